@@ -1,0 +1,166 @@
+"""Turn a user's columns into arrays, or say what is wrong with them."""
+
+import difflib
+import inspect
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from numbers import Integral, Real
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sae_teach._types import BoolArray, FloatArray
+
+
+class SmallAreaWarning(UserWarning):
+    """The result is valid, but there is something to know before using it."""
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the caller's line and not at one inside the package."""
+    package = str(Path(__file__).parent)
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, SmallAreaWarning, stacklevel=level)
+
+
+def listing(labels: Iterable[Hashable], most: int = 6) -> str:
+    """Name the first few distinct labels and count the others."""
+    names = [str(label) for label in dict.fromkeys(labels)]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def suggestion(name: object, options: Iterable[Hashable]) -> str:
+    close = difflib.get_close_matches(str(name), [str(option) for option in options], n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def one_of(argument: str, value: object, options: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{argument}={value!r} is not one of {', '.join(map(repr, options))}.")
+
+
+def whole_number(argument: str, value: object, minimum: int = 1) -> int:
+    if not is_number(value) or value != int(value) or value < minimum:  # type: ignore
+        raise ValueError(f"{argument} must be a whole number, {minimum} or more; got {value!r}.")
+    return int(value)  # type: ignore
+
+
+def is_number(value: object) -> bool:
+    """Is this one finite real number?"""
+    if isinstance(value, bool):
+        return False
+    return isinstance(value, Integral) or (isinstance(value, Real) and np.isfinite(float(value)))
+
+
+def table(data: object, argument: str) -> None:
+    if not isinstance(data, pd.DataFrame):
+        hint = " Pass its .table." if hasattr(data, "table") else ""
+        raise ValueError(f"{argument} must be a DataFrame, not a {type(data).__name__}.{hint}")
+    if len(data) == 0:
+        raise ValueError(f"{argument} has no rows.")
+
+
+def column(data: pd.DataFrame, name: str) -> pd.Series:
+    """Fetch a column, or the index level of that name."""
+    if not pd.api.types.is_scalar(name):
+        raise ValueError(f"Expected the name of a column, but got a {type(name).__name__}.")
+    if name in data.columns:
+        found = data[name]
+        if isinstance(found, pd.DataFrame):
+            raise ValueError(f"Several columns are named {name!r}. Rename all but one.")
+        return found
+    if name is not None and name in data.index.names:
+        return pd.Series(data.index.get_level_values(name), index=data.index, name=name)
+    raise ValueError(
+        f"There is no column {name!r}.{suggestion(name, data.columns)} "
+        f"The columns are: {listing(data.columns, 30)}."
+    )
+
+
+def refuse(bad: BoolArray, where: pd.Index, problem: str, advice: str) -> None:
+    """Raise if anything is bad, naming the areas or rows that it is in."""
+    if bad.any():
+        raise ValueError(f"{problem} for {where.name or 'row'} {listing(where[bad])}. {advice}")
+
+
+def labels(data: pd.DataFrame, name: str) -> pd.Index:
+    """A column of codes or names, none of them missing."""
+    found = column(data, name)
+    if isinstance(found.dtype, pd.CategoricalDtype):
+        found = pd.Series(np.asarray(found))
+    refuse(
+        found.isna().to_numpy(),
+        data.index.to_flat_index().rename("row"),
+        f"Column {name!r} is missing",
+        "Fill it in, or remove those rows.",
+    )
+    return pd.Index(found, name=name)
+
+
+def area_index(data: pd.DataFrame, area: str | None) -> pd.Index:
+    """The area codes of a table with one row per area: a column, or else the index."""
+    table(data, "data")
+    index = data.index if area is None else labels(data, area)
+    index = index.rename(index.name or "area") if index.nlevels == 1 else index
+    refuse(
+        index.duplicated(),
+        index,
+        "There are duplicate rows",
+        "Each area needs exactly one row: merge or remove the others.",
+    )
+    return index
+
+
+def numbers(data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = False) -> FloatArray:
+    """A column of finite numbers, as a new array. `where` names each row in messages."""
+    found = column(data, name)
+    if not pd.api.types.is_numeric_dtype(found):
+        parsed = pd.to_numeric(found.astype(object), errors="coerce")
+        text = (parsed.isna() & found.notna()).to_numpy()
+        if text.any():
+            problem = f"Column {name!r} holds text such as {str(found[text].iloc[0])!r}"
+            refuse(text, where, problem, "Convert it to numbers.")
+        found = parsed
+    values = found.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    refuse(np.isinf(values), where, f"Column {name!r} is infinite", "Correct those values.")
+    if not missing:
+        advice = "Fill it in, or remove those rows."
+        refuse(np.isnan(values), where, f"Column {name!r} is missing", advice)
+    return values
+
+
+def positive(data: pd.DataFrame, name: str, where: pd.Index) -> FloatArray:
+    values = numbers(data, name, where)
+    refuse(values <= 0, where, f"Column {name!r} is zero or negative", "It must be above zero.")
+    return values
+
+
+def column_or_number(
+    data: pd.DataFrame, value: str | float, where: pd.Index, *, missing: bool = False
+) -> FloatArray:
+    """An argument that is either a column's name or one number for every row."""
+    if isinstance(value, str):
+        return numbers(data, value, where, missing=missing)
+    if not is_number(value):
+        shown = repr(value) if pd.api.types.is_scalar(value) else f"a {type(value).__name__}"
+        raise ValueError(f"Expected the name of a column or one finite number, but got {shown}.")
+    return np.full(len(data), float(value))
+
+
+def sampling_variances(
+    data: pd.DataFrame, variance: str | float, areas: pd.Index, sampled: BoolArray
+) -> FloatArray:
+    """The direct estimates' variances: positive where sampled, missing elsewhere."""
+    psi = column_or_number(data, variance, areas, missing=True)
+    refuse(
+        sampled & ~(psi > 0),
+        areas,
+        f"The sampling variance {variance!r} is zero, negative or missing",
+        "A very small sample cannot estimate its own variance. "
+        "Use variance smoothing: see smooth_variances.",
+    )
+    return np.where(sampled, psi, np.nan)

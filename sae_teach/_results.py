@@ -1,0 +1,50 @@
+"""The result that every area estimator returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sae_teach._types import FloatArray
+
+Z95 = 1.959963984540054  # 95% of a normal distribution lies within this many deviations
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AreaEstimates:
+    """Estimates for a set of areas.
+
+    Attributes
+    ----------
+    table : DataFrame
+        Indexed by area. It starts with ``estimate``, ``mse``, ``cv`` (a fraction), and
+        ``lower`` and ``upper`` (a 95% interval); the estimator's own columns follow.
+    description : str
+        What kind of estimates these are.
+    """
+
+    table: pd.DataFrame
+    description: str
+
+    def __repr__(self) -> str:
+        count = len(self.table)
+        head = self.table.iloc[:5, :5].to_string(float_format=lambda value: f"{value:.5g}")
+        rest = f"\n... and {count - 5:,} more in .table" if count > 5 else ""
+        return f"{self.description}: {count:,} area{'' if count == 1 else 's'}\n{head}{rest}"
+
+
+def area_table(
+    areas: pd.Index,
+    estimate: FloatArray,
+    mse: FloatArray,
+    interval: tuple[FloatArray, FloatArray] | None = None,
+    **columns: ArrayLike,
+) -> pd.DataFrame:
+    """Lay out the standard columns, then the estimator's own."""
+    rmse = np.sqrt(mse)
+    lower, upper = interval or (estimate - Z95 * rmse, estimate + Z95 * rmse)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        cv = rmse / np.abs(estimate)
+    standard = {"estimate": estimate, "mse": mse, "cv": cv, "lower": lower, "upper": upper}
+    return pd.DataFrame(standard | columns, index=areas)

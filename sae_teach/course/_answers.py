@@ -1,0 +1,108 @@
+"""The kinds of answer: a number, a function and a choice.
+
+A judge takes an answer and returns None if it is right, or else a sentence about what is wrong.
+"""
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach._checks import is_number
+from sae_teach._results import AreaEstimates
+
+Judge = Callable[[Any], str | None]
+_CASES = 4
+
+
+class Unanswered(Exception):
+    """The placeholder is still there."""
+
+
+def as_number(answer: Any) -> float | None:
+    if isinstance(answer, np.ndarray | pd.Series) and answer.size == 1:
+        answer = answer.item()
+    return float(answer) if is_number(answer) else None
+
+
+def number(right: float, mistakes: Mapping[str, float]) -> Judge:
+    """A number, to half a percent. `mistakes` maps feedback to the value that earns it."""
+
+    def judge(answer: Any) -> str | None:
+        value = as_number(answer)
+        if value is None:
+            return "The answer should be a single number, with no quotes around it."
+        for message, expected in [(None, right), *mistakes.items()]:
+            if np.isclose(value, expected, rtol=0.005, atol=1e-12):
+                return message
+        return "That is not the value. Open the hint and go through the formula term by term."
+
+    return judge
+
+
+def choice(right: str, mistakes: Mapping[str, str]) -> Judge:
+    """A letter. `mistakes` maps each wrong letter to the reason that it is wrong."""
+    letters = ", ".join(f'"{letter}"' for letter in sorted([right, *mistakes]))
+
+    def judge(answer: Any) -> str | None:
+        letter = str(answer).strip(" ().").lower()
+        return None if letter == right else mistakes.get(letter, f"Answer with one of {letters}.")
+
+    return judge
+
+
+def function(
+    right: Callable[..., Any],
+    inputs: Callable[[np.random.Generator, int], tuple[Any, ...]],
+    mistakes: Mapping[str, Callable[..., Any]],
+) -> Judge:
+    """A function. `inputs` makes the arguments of case 0, 1, ...; `mistakes` are wrong versions."""
+
+    def judge(answer: Any) -> str | None:
+        if not callable(answer):
+            return "Pass the function itself, by its name and without brackets."
+        rng = np.random.default_rng(1952)
+        cases = [inputs(rng, i) for i in range(_CASES)]
+        got = [answer(*copy.deepcopy(case)) for case in cases]
+        if got[0] is ...:
+            raise Unanswered
+        if got[0] is None:
+            return "Your function returns nothing. Does it end in a return statement?"
+        expected = [right(*case) for case in cases]
+        if all(map(_same, got, expected)):
+            return None
+        for message, wrong in mistakes.items():
+            if all(_same(mine, wrong(*case)) for mine, case in zip(got, cases, strict=True)):
+                return message
+        if np.shape(_unwrap(got[0])) != np.shape(expected[0]):
+            kind = "one value for each area" if np.ndim(expected[0]) else "a single number"
+            return f"Your function should return {kind}."
+        if all(_same(mine, got[0]) for mine in got[1:]):
+            return "The result ignores the input. Use the arguments, not the sheet's variables."
+        return "On new inputs your function gives other values than it should. Open the hint."
+
+    return judge
+
+
+def _unwrap(result: Any) -> Any:
+    """Accept a whole result, or its table, where its estimates are asked for."""
+    if isinstance(result, AreaEstimates):
+        result = result.table
+    if isinstance(result, pd.DataFrame) and "estimate" in result:
+        return result["estimate"]
+    return result
+
+
+def _same(got: Any, expected: Any) -> bool:
+    got, expected = _unwrap(got), _unwrap(expected)
+    if np.shape(got) != np.shape(expected):
+        return False
+    if isinstance(got, pd.Series) and isinstance(expected, pd.Series):
+        got = got.reindex(expected.index) if got.index.isin(expected.index).all() else got
+    try:
+        a, b = np.asarray(got, dtype=float), np.asarray(expected, dtype=float)
+    except (TypeError, ValueError):
+        return False
+    return bool(np.allclose(a, b, rtol=1e-5, atol=1e-10, equal_nan=True))

@@ -1,0 +1,61 @@
+"""Check a learner's answer."""
+
+import warnings
+from dataclasses import dataclass
+from textwrap import fill
+from typing import Any
+
+from sae_teach._checks import listing
+from sae_teach.course import _lesson01, _lesson04, _lesson06, _lesson08, _lesson10
+from sae_teach.course._answers import Judge, Unanswered
+
+EXERCISES: dict[str, Judge] = {
+    name: judge
+    for lesson in (_lesson01, _lesson04, _lesson06, _lesson08, _lesson10)
+    for name, judge in lesson.EXERCISES.items()
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Feedback:
+    """The verdict on one answer. It is true when the answer is correct.
+
+    ``status`` is "correct", "wrong" or "unanswered".
+    """
+
+    exercise: str
+    status: str
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.status == "correct"
+
+    def __repr__(self) -> str:
+        return fill(f"Exercise {self.exercise}: {self.message}", 90)
+
+
+def check(exercise: str, answer: Any) -> Feedback:
+    """Say whether an answer is right and, if not, what is probably wrong.
+
+    A function is tried on inputs of the check's own. The check never raises an error and never
+    shows the answer.
+
+    >>> check("04.1", ...)
+    Exercise 04.1: not answered yet.
+    """
+    if not isinstance(exercise, str) or exercise not in EXERCISES:
+        known = listing(map(repr, EXERCISES), 3)
+        return Feedback(str(exercise), "wrong", f"there is no such exercise. Try {known}.")
+    try:
+        if answer is None or answer is ...:
+            raise Unanswered
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            problem = EXERCISES[exercise](answer)
+    except Unanswered:
+        return Feedback(exercise, "unanswered", "not answered yet.")
+    except (Exception, SystemExit) as error:
+        problem = f"Trying your answer raised {type(error).__name__}: {error}"
+    if problem is None:
+        return Feedback(exercise, "correct", "correct.")
+    return Feedback(exercise, "wrong", f"not quite. {problem}")

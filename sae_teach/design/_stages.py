@@ -1,0 +1,121 @@
+"""Describe a sampling design as stages, and compute a variance over the whole of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._types import FloatArray, IntArray
+
+Columns = str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Units drawn within groups: PSUs within strata, or second-stage units within PSUs."""
+
+    unit: IntArray  # for each row, its unit
+    group: IntArray  # for each unit, its group
+    n: IntArray  # for each group, the number of units sampled
+    f: FloatArray  # for each group, the sampling fraction; 0 without population counts
+
+
+def design_variance(
+    z: FloatArray, area: IntArray, stages: Sequence[Stage], lonely_psu: str
+) -> FloatArray:
+    """The variance of each area's sum of z, with z counted as 0 outside the area.
+
+    A stage adds, for each group, (1 - f) n / (n - 1) times the sum of squared deviations of
+    its units' totals. The second stage is scaled down by the fraction taken at the first.
+    """
+    variance = np.zeros(area.max() + 1)
+    reached = np.ones(len(stages[0].n))
+    for stage in stages:
+        # Only the units that touch an area are stored. The others have a total of 0.
+        cell, cell_area, cell_unit = pairs(area, stage.unit)
+        totals = np.bincount(cell, z)
+        block, block_area, group = pairs(cell_area, stage.group[cell_unit])
+        n = stage.n[group]
+        centre = np.bincount(block, totals) / n
+        if lonely_psu == "adjust":
+            centre[n == 1] = 0
+        squares = np.bincount(block, (totals - centre[block]) ** 2)
+        squares += (n - np.bincount(block)) * centre**2
+        scale = reached[group] * (1 - stage.f[group]) * n / np.maximum(n - 1, 1)
+        variance += np.bincount(block_area, scale * squares)
+        reached = (reached * stage.f)[stage.group]
+    return variance
+
+
+def pairs(first: IntArray, second: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+    """Number the distinct (first, second) pairs: each row's pair, and each pair's members."""
+    width = second.max() + 1
+    codes, distinct = pd.factorize(first * width + second)
+    return codes, distinct // width, distinct % width
+
+
+def read_stages(
+    sample: pd.DataFrame, stratum: str | None, psu: Columns, fpc: Columns, lonely_psu: str
+) -> list[Stage]:
+    """Check the design columns. A unit's label need only be unique within its group."""
+    checks.one_of("lonely_psu", lonely_psu, ["fail", "adjust", "certainty"])
+    units, counts = _as_list(psu) or [None], _as_list(fpc)
+    if len(units) > 2:
+        raise ValueError(f"psu names {len(units)} stages, but at most two are supported.")
+    if counts and len(counts) != len(units):
+        raise ValueError(
+            f"fpc needs one column for each stage: the design has {len(units)} "
+            f"and fpc names {len(counts)}. Name the stages in psu."
+        )
+    if stratum is None:
+        groups = pd.Index(["(whole sample)"], name="stratum")
+        row_group = np.zeros(len(sample), dtype=np.intp)
+    else:
+        row_group, groups = pd.factorize(checks.labels(sample, stratum))
+        groups = groups.rename(stratum)
+
+    stages: list[Stage] = []
+    # Without population counts the first stage counts as drawn with replacement, and its
+    # variance already includes that of the later stage.
+    for name, count in zip(units, counts or [None], strict=False):
+        codes, names = pd.factorize(
+            pd.RangeIndex(len(sample)) if name is None else checks.labels(sample, name)
+        )
+        unit, group, label = pairs(row_group, codes)
+        n = np.bincount(group)
+        f = np.zeros(len(n)) if count is None else n / _sizes(sample, count, row_group, groups, n)
+        if lonely_psu == "fail":
+            checks.refuse(
+                (n == 1) & (f < 1),
+                groups,
+                f"There is only one sampled {'second-stage unit' if stages else 'PSU'}",
+                'It cannot give a variance. Merge it with another, or choose lonely_psu="adjust" '
+                '(cautious) or lonely_psu="certainty" (adds no variance).',
+            )
+        stages.append(Stage(unit, group, n, f))
+        row_group, groups = unit, names[label].rename(name)
+    return stages
+
+
+def _as_list(columns: Columns) -> list[str | None]:
+    if columns is None:
+        return []
+    return list(columns) if isinstance(columns, list | tuple) else [columns]  # type: ignore
+
+
+def _sizes(
+    sample: pd.DataFrame, fpc: str, row_group: IntArray, groups: pd.Index, n: IntArray
+) -> FloatArray:
+    """The population count of each group."""
+    where = groups[row_group]
+    counts = checks.numbers(sample, fpc, where)
+    sizes = np.empty(len(n))
+    sizes[row_group] = counts
+    advice = "It must hold one population count for each. Is a stratum or a stage left out?"
+    checks.refuse(counts != sizes[row_group], where, f"Column {fpc!r} varies", advice)
+    advice = "It must hold population counts, not sampling fractions."
+    problem = f"The sample is larger than the population in column {fpc!r}"
+    checks.refuse(sizes < n, groups, problem, advice)
+    return sizes

@@ -1,0 +1,173 @@
+"""Simulation studies: repeat the survey, and compare each estimate with the truth."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._progress import repeat
+from sae_teach._results import AreaEstimates
+from sae_teach._types import FloatArray, Seed
+
+_RECORDED = ["estimate", "mse", "lower", "upper"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Study:
+    """The scores from `simulate`.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        One row per estimator, each area counting equally: ``bias``, ``relative_bias``, ``mse``,
+        ``rmse``, ``claimed_rmse`` (from the estimator's own ``mse``), ``coverage`` (of the
+        intervals that it gave), ``available`` (the share of estimates that it gave) and
+        ``warned`` (the share of samples on which it raised a `SmallAreaWarning`).
+    by_area : DataFrame
+        The same scores, but for ``warned``, indexed by estimator and area.
+    estimates : dict of DataFrame
+        For each estimator, one row per sample and one column per area.
+    truth : Series
+    """
+
+    summary: pd.DataFrame
+    by_area: pd.DataFrame
+    estimates: dict[str, pd.DataFrame]
+    truth: pd.Series
+
+    def score(self, name: str) -> pd.DataFrame:
+        """One score, such as "rmse", with a row per area and a column per estimator."""
+        checks.one_of("name", name, list(self.by_area.columns))
+        return pd.DataFrame({key: self.by_area.loc[key, name] for key in self.estimates})
+
+    def __repr__(self) -> str:
+        samples = len(next(iter(self.estimates.values())))
+        scores = self.summary[["bias", "rmse", "claimed_rmse", "coverage", "available"]]
+        text = scores.to_string(float_format=lambda value: f"{value:.3g}")
+        return f"{samples:,} samples, {len(self.truth):,} areas\n{text}"
+
+
+def simulate(
+    draw: Callable[[np.random.Generator], Any],
+    estimators: Mapping[str, Callable[[Any], AreaEstimates | pd.DataFrame | pd.Series]],
+    *,
+    truth: pd.Series,
+    replicates: int = 200,
+    seed: Seed = None,
+    progress: bool = True,
+) -> Study:
+    """Score any set of estimators against the truth, all on the same samples.
+
+    Parameters
+    ----------
+    draw : callable
+        Takes a random generator and returns a sample, in any form that the estimators accept.
+    estimators : mapping
+        Name to function. Each takes the sample and returns an `AreaEstimates`, a table like
+        its ``.table``, or a Series of estimates indexed by area. An area left out or missing
+        is not scored for that sample, and lowers ``available``.
+    truth : Series
+        Indexed by area.
+    replicates : int
+    seed : int or Generator, optional
+    progress : bool
+
+    Examples
+    --------
+    >>> truth = pd.Series({"a": 10.0, "b": 20.0})
+    >>> study = simulate(lambda rng: truth + rng.normal(size=2),
+    ...                  {"direct": lambda y: y, "constant": lambda y: 0 * y + 15},
+    ...                  truth=truth, replicates=20, seed=1, progress=False)
+    >>> study.score("bias")["constant"].to_dict()
+    {'a': 5.0, 'b': -5.0}
+    """
+    replicates = checks.whole_number("replicates", replicates)
+    if not isinstance(truth, pd.Series):
+        raise ValueError("truth must be a Series indexed by area.")
+    areas = checks.area_index(truth.to_frame("truth"), None)
+    theta = checks.numbers(truth.to_frame("truth"), "truth", areas)
+    if not isinstance(estimators, Mapping) or not estimators:
+        raise ValueError("estimators must be a dictionary from a name to a function.")
+    if not all(map(callable, [draw, *estimators.values()])):
+        raise ValueError("draw and each estimator must be a function, not its result.")
+
+    rng = np.random.default_rng(seed)
+    records = {name: np.empty((replicates, len(areas), len(_RECORDED))) for name in estimators}
+    warned: Counter[str] = Counter()
+    for replicate in repeat(replicates, "Samples", progress):
+        sample, drawing_warned = _run(draw, rng, f"draw on sample {replicate + 1}")
+        for name, estimator in estimators.items():
+            # A copy keeps one estimator from changing the sample that the next one sees.
+            own = sample.copy() if isinstance(sample, pd.DataFrame | pd.Series) else sample
+            result, did_warn = _run(estimator, own, f"{name!r} on sample {replicate + 1}")
+            records[name][replicate] = _align(result, areas, name)
+            warned[name] += did_warn or drawing_warned
+
+    by_area = pd.concat(
+        {name: _scores(record, theta, areas) for name, record in records.items()},
+        names=["estimator"],
+    )
+    summary = by_area.groupby("estimator", sort=False).mean()
+    summary["rmse"] = np.sqrt(summary["mse"])
+    claimed = (by_area["claimed_rmse"] ** 2).groupby("estimator", sort=False).mean()
+    summary["claimed_rmse"] = np.sqrt(claimed)
+    summary["warned"] = [warned[name] / replicates for name in summary.index]
+    estimates = {name: pd.DataFrame(r[:, :, 0], columns=areas) for name, r in records.items()}
+    return Study(summary, by_area, estimates, pd.Series(theta, areas, name="truth"))
+
+
+def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any, bool]:
+    """Call a function. Our own warnings are noted, not repeated hundreds of times."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", checks.SmallAreaWarning)
+        try:
+            result = function(argument)
+        except Exception as error:
+            error.add_note(f"This happened in simulate, while running {doing}.")
+            raise
+    others = [w for w in caught if not issubclass(w.category, checks.SmallAreaWarning)]
+    for other in others:
+        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+    return result, len(others) < len(caught)
+
+
+def _align(result: object, areas: pd.Index, name: str) -> FloatArray:
+    if isinstance(result, AreaEstimates):
+        result = result.table
+    if isinstance(result, pd.Series):
+        result = result.to_frame("estimate")
+    if not isinstance(result, pd.DataFrame) or "estimate" not in result:
+        raise ValueError(
+            f"Estimator {name!r} must return an estimator's result, a table with the column "
+            f"'estimate', or a Series indexed by area. It returned a {type(result).__name__}."
+        )
+    given = result.index.to_flat_index().rename("area")
+    advice = "Index the estimates and the truth by the same codes, once each."
+    checks.refuse(given.duplicated(), given, f"Estimator {name!r} gave two estimates", advice)
+    checks.refuse(~given.isin(areas), given, f"Estimator {name!r} has no truth", advice)
+    return result.reindex(index=areas, columns=_RECORDED).to_numpy(dtype=float, na_value=np.nan)
+
+
+def _scores(record: FloatArray, theta: FloatArray, areas: pd.Index) -> pd.DataFrame:
+    estimate, claimed, lower, upper = (
+        pd.DataFrame(values, columns=areas) for values in np.moveaxis(record, 2, 0)
+    )
+    error = estimate - theta
+    mse = (error**2).mean()
+    covered = ((lower <= theta) & (theta <= upper)).astype(float)
+    return pd.DataFrame(
+        {
+            "bias": error.mean(),
+            "relative_bias": error.mean() / np.where(theta == 0, np.nan, np.abs(theta)),
+            "mse": mse,
+            "rmse": np.sqrt(mse),
+            "claimed_rmse": np.sqrt(claimed.mean()),
+            "coverage": covered.where(lower.notna() & upper.notna()).mean(),
+            "available": estimate.notna().mean(),
+        }
+    )

@@ -1,0 +1,31 @@
+"""Figures with sliders. Each function builds an `Explorer`; the last line of a cell shows it."""
+
+from collections.abc import Callable as _Callable
+
+from sae_teach.explore._explorer import Explorer
+from sae_teach.explore._lesson00 import shrinking_sample
+from sae_teach.explore._lesson01 import sample_size, size_measure
+from sae_teach.explore._lesson04 import composite_weight, sample_size_rule
+from sae_teach.explore._lesson06 import shrinkage_factor, stein_risk
+from sae_teach.explore._lesson08 import area_variance, mse_parts
+from sae_teach.explore._lesson10 import back_transformation, box_cox_lambda
+
+__all__ = [
+    "ALL",
+    "Explorer",
+    "area_variance",
+    "back_transformation",
+    "box_cox_lambda",
+    "composite_weight",
+    "mse_parts",
+    "sample_size",
+    "sample_size_rule",
+    "shrinkage_factor",
+    "shrinking_sample",
+    "size_measure",
+    "stein_risk",
+]
+
+ALL: dict[str, _Callable[[], Explorer]] = {
+    name: globals()[name] for name in __all__ if name.islower()
+}

@@ -1,0 +1,146 @@
+"""The plumbing shared by every explorer."""
+
+import html
+import io
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from sae_teach import _checks as checks
+from sae_teach.plots._style import described
+
+
+class Explorer:
+    """Controls, a picture that follows them, and a sentence that reads the picture out.
+
+    The figure is drawn once. After that only the moving artists are redrawn, over a saved copy
+    of the rest.
+
+    Parameters
+    ----------
+    figure : Figure
+        With its axis limits already set: they never change.
+    controls : mapping
+        Name to ipywidgets control.
+    update : callable
+        Takes the controls' values as keywords, changes the moving artists, and returns the
+        readout.
+    moving : sequence of Artist
+        Everything that `update` changes, from back to front.
+    alt : str
+        What the picture shows, for somebody who cannot see it.
+
+    Attributes
+    ----------
+    controls : dict
+    png : bytes
+    readout : str
+    widget : ipywidgets.VBox
+    """
+
+    def __init__(
+        self,
+        figure: Figure,
+        controls: Mapping[str, widgets.ValueWidget],
+        update: Callable[..., str],
+        moving: Sequence[Artist],
+        alt: str,
+    ) -> None:
+        self.controls = dict(controls)
+        self.png, self.readout = b"", ""
+        self._update, self._moving, self._alt = update, list(moving), alt
+        self._drawn: dict[str, Any] | None = None
+        self._lock = threading.Lock()
+
+        for artist in self._moving:
+            artist.set_animated(True)
+            artist.set_in_layout(False)
+        self._canvas = FigureCanvasAgg(figure)
+        self._canvas.draw()
+        figure.set_layout_engine("none")
+        self._background = self._canvas.copy_from_bbox(figure.bbox)
+
+        width, height = self._canvas.get_width_height()
+        box = {"width": f"{width}px", "max_width": "100%"}
+        self._image = widgets.Image(
+            format="png",
+            tooltip=alt,
+            layout=box | {"height": f"{height}px", "object_fit": "contain", "margin": "4px 0"},
+        )
+        self._caption = widgets.HTML(layout=box | {"min_height": "3.2em", "margin": "0"})
+        self.widget = widgets.VBox([*self.controls.values(), self._image, self._caption])
+        self._draw()
+        for control in self.controls.values():
+            control.observe(self._follow, "value")
+
+    def set(self, **values: Any) -> None:
+        """Move controls. Returns once the picture and the readout are current."""
+        for name, value in values.items():
+            self._check(name, value)
+        with self._lock:
+            for name, value in values.items():
+                self.controls[name].value = value
+            self._draw()
+
+    def _check(self, name: str, value: Any) -> None:
+        """ipywidgets would quietly move a value into range."""
+        checks.one_of("control", name, list(self.controls))
+        control = self.controls[name]
+        if hasattr(control, "options"):
+            if value not in control.options:
+                raise ValueError(f"{name} must be one of: {checks.listing(control.options, 20)}.")
+        elif hasattr(control, "min"):
+            if not (checks.is_number(value) and control.min <= value <= control.max):
+                raise ValueError(f"{name} must be a number from {control.min} to {control.max}.")
+            if isinstance(control, widgets.IntSlider):
+                checks.whole_number(name, value, control.min)
+
+    def _values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
+
+    def _follow(self, _: object) -> None:
+        """Draw the newest position. One that arrives during a drawing replaces those waiting."""
+        while self._values() != self._drawn and self._lock.acquire(blocking=False):
+            try:
+                self._draw()
+            except Exception:
+                continue  # the caption shows it; raising here would only reach Jupyter's log
+            finally:
+                self._lock.release()
+
+    def _draw(self) -> None:
+        self._drawn = self._values()
+        try:
+            readout = self._update(**self._drawn)
+            self._canvas.restore_region(self._background)
+            for artist in self._moving:
+                self._canvas.figure.draw_artist(artist)
+        except Exception as error:
+            self._say(f"This position could not be drawn. {type(error).__name__}: {error}")
+            raise
+        png = io.BytesIO()
+        pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+        pixels.save(png, format="png", compress_level=1)
+        self.png = self._image.value = png.getvalue()
+        self._say(readout)
+
+    def _say(self, text: str) -> None:
+        self.readout = text
+        self._caption.value = (
+            f'<div role="status" style="line-height:1.5">{html.escape(text)}</div>'
+        )
+
+    def __repr__(self) -> str:
+        return f"{self._alt} {self.readout}"
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The live widget, and a plain picture for wherever widgets do not run."""
+        data, metadata = described(self.png, repr(self))
+        return self.widget._repr_mimebundle_(**options) | data, metadata

@@ -1,0 +1,137 @@
+"""Estimate the Fay-Herriot model's area variance, sigma2_u. Arrays in, numbers out.
+
+y holds the direct estimates, psi their variances and X the covariates, for sampled areas only.
+Nothing here builds a matrix with a row and a column for each area.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from sae_teach._types import FloatArray
+
+METHODS = {"reml": "REML", "ml": "ML", "moments": "moments", "adjusted": "adjusted REML"}
+_TOLERANCE = 1e-11  # relative, so that the unit of y does not matter
+_SCORING_STEPS = 25
+
+
+def weighted_regression(
+    y: FloatArray, X: FloatArray, w: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The coefficients beta and their covariance Q = (X'WX)⁻¹."""
+    Q = np.linalg.inv((X.T * w) @ X)
+    return Q @ (X.T @ (w * y)), Q
+
+
+def log_likelihood(
+    sigma2_u: float, y: FloatArray, X: FloatArray, psi: FloatArray, method: str = "ml"
+) -> float:
+    """What the method maximises. For REML and adjusted REML, up to a constant."""
+    w = 1 / (sigma2_u + psi)
+    beta, Q = weighted_regression(y, X, w)
+    value = -0.5 * np.sum(np.log(2 * np.pi / w) + w * (y - X @ beta) ** 2)
+    if method in ("reml", "adjusted"):
+        value += 0.5 * np.linalg.slogdet(Q)[1]
+    if method == "adjusted":
+        value += np.log(sigma2_u)
+    return float(value)
+
+
+def score_and_information(
+    sigma2_u: float, y: FloatArray, X: FloatArray, psi: FloatArray, method: str
+) -> tuple[float, float]:
+    """The slope of the log-likelihood in sigma2_u, and its expected curvature."""
+    w = 1 / (sigma2_u + psi)
+    beta, Q = weighted_regression(y, X, w)
+    r = w * (y - X @ beta)
+    if method == "ml":
+        return 0.5 * (r @ r - w.sum()), 0.5 * np.sum(w**2)
+    M2, M3 = Q @ ((X.T * w**2) @ X), Q @ ((X.T * w**3) @ X)
+    score = 0.5 * (r @ r - w.sum() + M2.trace())
+    information = 0.5 * (w @ w - 2 * M3.trace() + (M2 @ M2).trace())
+    if method == "adjusted":
+        return score + 1 / sigma2_u, information + 1 / sigma2_u**2
+    return score, information
+
+
+def estimate_area_variance(
+    y: FloatArray, X: FloatArray, psi: FloatArray, method: str
+) -> tuple[float, bool]:
+    """Return sigma2_u, and whether the search converged."""
+    residuals = y - X @ np.linalg.lstsq(X, y)[0]
+    spread = residuals @ residuals / (len(y) - X.shape[1])
+    # The solution is below this bound, except for adjusted REML. Working in its units keeps
+    # the powers of w within floating point, however large or small y is.
+    unit = max(psi.max(), 2 * spread)
+    y, psi = residuals / np.sqrt(unit), psi / unit
+    solve = _solve_moments if method == "moments" else _maximise
+    sigma2_u, converged = solve(y, X, psi, method)
+    return float(sigma2_u * unit), converged
+
+
+def _solve_moments(y: FloatArray, X: FloatArray, psi: FloatArray, _: str) -> tuple[float, bool]:
+    """Make the weighted squared residuals add up to their degrees of freedom."""
+
+    def excess(sigma2_u: float) -> float:
+        w = 1 / (sigma2_u + psi)
+        beta = weighted_regression(y, X, w)[0]
+        return w @ (y - X @ beta) ** 2 - (len(y) - X.shape[1])
+
+    if excess(0) <= 0:
+        return 0.0, True
+    root, report = brentq(excess, 0, 1, xtol=1e-15 * psi.min(), full_output=True, disp=False)
+    return root, bool(report.converged)
+
+
+def _maximise(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> tuple[float, bool]:
+    """Climb every peak of the likelihood and keep the highest.
+
+    With very unequal psi there can be several, and one of them can be at 0. A peak lies
+    wherever the score turns from positive to negative between two points of a coarse grid.
+    """
+
+    def score(sigma2_u: float) -> float:
+        return score_and_information(sigma2_u, y, X, psi, method)[0]
+
+    grid = [1.0]
+    while score(grid[-1]) > 0:
+        grid.append(3 * grid[-1])
+    while grid[0] > psi.min() / 3:
+        grid.insert(0, grid[0] / 3)
+    # The adjusted score is infinite at 0, and positive anywhere below 2 min(psi) / D.
+    grid.insert(0, grid[0] / len(y) if method == "adjusted" else 0.0)
+
+    scores = {point: score(point) for point in grid}
+    peaks = [
+        _climb(low, high, y, X, psi, method)
+        for low, high in pairwise(grid)
+        if scores[low] > 0 >= scores[high]
+    ]
+    if scores[grid[0]] <= 0:
+        peaks.append((grid[0], True))
+    if len(peaks) == 1:
+        return peaks[0]
+    return max(peaks, key=lambda peak: log_likelihood(peak[0], y, X, psi, method))
+
+
+def _climb(
+    low: float, high: float, y: FloatArray, X: FloatArray, psi: FloatArray, method: str
+) -> tuple[float, bool]:
+    """Fisher scoring between low and high, then a bracketed search if it strays or dawdles."""
+    sigma2_u = (low + high) / 2
+    for _ in range(_SCORING_STEPS):
+        score, information = score_and_information(sigma2_u, y, X, psi, method)
+        if information <= 0:
+            break
+        step = score / information
+        if abs(step) <= _TOLERANCE * sigma2_u:
+            return sigma2_u + step, True
+        if not low < sigma2_u + step < high:
+            break
+        sigma2_u += step
+    root, report = brentq(
+        lambda point: score_and_information(point, y, X, psi, method)[0],
+        low, high, xtol=1e-15 * high, rtol=_TOLERANCE, full_output=True, disp=False,
+    )  # fmt: skip
+    return root, bool(report.converged)

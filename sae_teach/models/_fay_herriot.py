@@ -1,0 +1,201 @@
+"""The Fay-Herriot model, from a table of direct estimates to a table of predictions."""
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._results import Z95, area_table
+from sae_teach._types import BoolArray, FloatArray, Seed
+from sae_teach.models._area_variance import METHODS, log_likelihood
+from sae_teach.models._back import back_transform, bootstrap_mse, check_finite, delta_mse
+from sae_teach.models._eblup import Prediction, eblup
+from sae_teach.models._fit import FayHerriotFit
+from sae_teach.models._formula import read_covariates, split_formula
+from sae_teach.models._scale import Profile, check_domain, delta_method, working_scale
+from sae_teach.models._transformations import WITH_LAMBDA, check_options, transformation
+
+
+def fay_herriot(
+    data: pd.DataFrame,
+    formula: str,
+    *,
+    variance: str | float | None = None,
+    area: str | None = None,
+    method: str = "reml",
+    transform: str | None = None,
+    lam: float | None = None,
+    back: str = "mean",
+    shift: float = 0.0,
+    n_eff: str | float | None = None,
+    mse: str = "analytic",
+    replicates: int = 200,
+    seed: Seed = None,
+    progress: bool = True,
+) -> FayHerriotFit:
+    """Fit the Fay-Herriot model and predict every area.
+
+    The model is y = x'beta + u + e, where the area effect u has variance sigma2_u and the
+    sampling error e has the known variance psi. The prediction (EBLUP) is
+    gamma y + (1 - gamma) x'beta, with gamma = sigma2_u / (sigma2_u + psi).
+
+    Parameters
+    ----------
+    data : DataFrame
+        One row per area. A row whose y is missing is an area with no sample.
+    formula : str
+        Such as ``"y ~ x1 + C(region)"``. The right-hand side is evaluated as Python, so use
+        only formulas that you trust.
+    variance : str or float
+        The sampling variance of y, on y's own scale.
+    area : str, optional
+        The column with the area code. By default, the index.
+    method : {"reml", "ml", "moments", "adjusted"}
+        How to estimate sigma2_u. Adjusted REML never gives 0.
+    transform : str, optional
+        "log", "log_shift", "box_cox", "dual", "sqrt", "arcsine" or "logit": see
+        `transformation`. Variances go in and come out by the delta method.
+    lam : float, optional
+        The transformation's lambda. By default it maximises the profile likelihood (ML).
+    back : {"mean", "naive"}
+        Average the inverse transformation over what is unknown about the area, or just apply it.
+    shift : float
+        Added to y before a log, Box-Cox, dual or square root, and taken off afterwards.
+    n_eff : str or float, optional
+        For the arcsine, in place of `variance`: the effective sample size. The variance is
+        then 1 / (4 n_eff), which also serves proportions of 0 and 1.
+    mse : {"analytic", "bootstrap"}
+        g1 + g2 + 2 g3 with the method's bias correction, or a parametric bootstrap. Both treat
+        psi and lambda as known.
+    replicates, seed, progress
+        For the bootstrap.
+
+    Returns
+    -------
+    FayHerriotFit
+
+    Notes
+    -----
+    The arithmetic is in ``sae_teach/models/_eblup.py`` and ``_area_variance.py``. The model is
+    Fay and Herriot's (1979); ``docs/methods.md`` has the formulas and their sources.
+
+    Examples
+    --------
+    >>> import sae_teach as sae
+    >>> milk = sae.load("milk").assign(psi=lambda table: table["std_error"] ** 2)
+    >>> fit = fay_herriot(milk, "spending ~ C(major_area)", variance="psi", area="area")
+    >>> fit.table.loc[1, ["direct", "gamma", "estimate"]].round(3).tolist()
+    [1.099, 0.411, 1.022]
+    """
+    # Check and align the input.
+    checks.one_of("method", method, list(METHODS))
+    checks.one_of("back", back, ["mean", "naive"])
+    checks.one_of("mse", mse, ["analytic", "bootstrap"])
+    replicates = checks.whole_number("replicates", replicates)
+    check_options(transform, lam, shift)
+    areas = checks.area_index(data, area)
+    outcome, right = split_formula(formula)
+    y = checks.numbers(data, outcome, areas, missing=True)
+    s = ~np.isnan(y)  # the sampled areas
+    if not s.any():
+        raise ValueError(f"Column {outcome!r} is missing for every area, so none is sampled.")
+    check_domain(y, outcome, areas, transform, lam, shift, ends_allowed=n_eff is not None)
+    psi = _variances(data, variance, n_eff, transform, areas, s)
+    covariates = read_covariates(data, right, areas, s, spare=3 if method == "adjusted" else 1)
+    X = covariates.X
+
+    # Choose the scale. Box-Cox works in units of the geometric mean when an intercept can
+    # absorb the change.
+    rescale = transform == "box_cox" and covariates.constant is not None
+    unit = float(np.exp(np.log(y[s] + shift).mean())) if rescale else 1.0
+    profile, parameters = None, X.shape[1] + 1
+    if transform in WITH_LAMBDA:
+        profile = Profile(transform, y[s], X[s], psi[s], shift, unit)
+        if lam is None:
+            lam, parameters = profile.best, parameters + 1
+            profile.warn_at_edge()
+    T = working_scale(transform, lam, shift, unit)
+    z, psi_z = delta_method(T, y, psi) if n_eff is None else (T.forward(y), psi)
+
+    # Fit, and come back.
+    model = eblup(z, X, psi_z, method)
+    _warn_about(model)
+    check_finite(T, model.estimate, areas)
+    if mse == "bootstrap":
+        check_finite(T, model.synthetic, areas)
+        mse_z, mse_y = bootstrap_mse(
+            T, model, X, psi_z,
+            method=method, back=back, replicates=replicates, seed=seed, progress=progress,
+        )  # fmt: skip
+    else:
+        mse_z, mse_y = model.mse, delta_mse(T, model, areas)
+    margin = Z95 * np.sqrt(mse_z)
+    jacobian = np.log(T.derivative(y[s])).sum()
+    # At a proportion of exactly 0 or 1 the Jacobian is infinite, and y has no density.
+    jacobian = jacobian if np.isfinite(jacobian) else np.nan
+    loglik = float(log_likelihood(model.sigma2_u, z[s], X[s], psi_z[s]) + jacobian)
+
+    # Report on the scale T(y) = stretch z + origin, which differs from z only for Box-Cox.
+    stretch, origin, beta = 1.0, 0.0, model.beta
+    if rescale and lam is not None and covariates.constant is not None:
+        stretch, origin = unit**lam, float(transformation("box_cox", lam).forward(unit))
+        beta = stretch * beta + origin * covariates.constant
+    covariance = stretch**2 * covariates.to_user @ model.Q @ covariates.to_user.T
+    columns = {
+        "direct": y,
+        "psi": psi if n_eff is None else 4 * y * (1 - y) * psi,
+        "synthetic": T.inverse(model.synthetic),
+        "gamma": model.gamma,
+        "g1": stretch**2 * model.g1,
+        "g2": stretch**2 * model.g2,
+        "g3": stretch**2 * model.g3,
+    }
+    if transform is not None:
+        columns["transformed"] = stretch * model.estimate + origin
+        columns["transformed_mse"] = stretch**2 * mse_z
+    interval = T.inverse(model.estimate - margin), T.inverse(model.estimate + margin)
+    return FayHerriotFit(
+        table=area_table(areas, back_transform(T, model, back), mse_y, interval, **columns),
+        description=f"Fay-Herriot model by {METHODS[method]}: {formula.strip()}",
+        sigma2_u=stretch**2 * model.sigma2_u,
+        coefficients=pd.Series(covariates.to_user @ beta, covariates.names, name="coefficient"),
+        std_errors=pd.Series(np.sqrt(np.diag(covariance)), covariates.names, name="std_error"),
+        converged=model.converged,
+        loglik=loglik,
+        aic=-2 * loglik + 2 * parameters,
+        bic=-2 * loglik + parameters * float(np.log(s.sum())),
+        method=method,
+        transform=transform,
+        lam=None if lam is None else float(lam),
+        _profile=profile,
+    )
+
+
+def _variances(
+    data: pd.DataFrame,
+    variance: str | float | None,
+    n_eff: str | float | None,
+    transform: str | None,
+    areas: pd.Index,
+    sampled: BoolArray,
+) -> FloatArray:
+    """psi on y's own scale or, from n_eff, already on the arcsine scale."""
+    if n_eff is None:
+        if variance is None:
+            raise ValueError("variance must name the column with the sampling variances of y.")
+        return checks.sampling_variances(data, variance, areas, sampled)
+    if transform != "arcsine" or variance is not None:
+        raise ValueError('n_eff replaces variance, and only with transform="arcsine".')
+    n = checks.column_or_number(data, n_eff, areas, missing=True)
+    problem = f"The effective sample size {n_eff!r} is zero, negative or missing"
+    checks.refuse(sampled & ~(n > 0), areas, problem, "Every sampled area needs one.")
+    return 1 / (4 * np.where(sampled, n, np.nan))
+
+
+def _warn_about(model: Prediction) -> None:
+    if not model.converged:
+        checks.warn("The search for sigma2_u did not converge. Try another method.")
+    elif model.sigma2_u == 0:
+        checks.warn(
+            "sigma2_u is estimated at 0, so all estimates are synthetic and no area's own sample "
+            'gets any weight. method="adjusted" always gives a positive estimate.'
+        )

@@ -1,0 +1,12 @@
+"""The course's figures.
+
+Each function returns a matplotlib figure, which shows when it is the last line of a cell and
+can be saved with ``.savefig``. Series are given as a dictionary from a name to values. A name
+that starts with "direct", "synthetic" or "truth" always gets that role's colour and marker.
+"""
+
+from sae_teach.plots._areas import estimates, shrinkage, stacked
+from sae_teach.plots._charts import curves, histograms, qq, scatter
+from sae_teach.plots._maps import maps
+
+__all__ = ["curves", "estimates", "histograms", "maps", "qq", "scatter", "shrinkage", "stacked"]

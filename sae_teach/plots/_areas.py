@@ -1,0 +1,85 @@
+"""Charts with one mark for each named area."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sae_teach._results import AreaEstimates
+from sae_teach.plots._style import canvas, finish, label_axes, legend_below, plain, styles
+from sae_teach.plots._values import Named, aligned, as_series, named_series
+
+_MOST_NAMES = 80
+
+
+def estimates(
+    values: Named,
+    *,
+    order: pd.Series,
+    xlabel: str,
+    ylabel: str,
+    title: str = "",
+    intervals: bool = False,
+) -> Figure:
+    """Plot estimates area by area, sorted by `order`, with results' 95% `intervals` if asked."""
+    areas = as_series(order).sort_values(kind="stable").index
+    series = named_series(values)
+    figure, (panel,) = canvas(height=4.6)
+    entries = []
+    for i, ((name, y), style) in enumerate(zip(series.items(), styles(series), strict=True)):
+        x = np.arange(len(areas)) + (0.3 * (i - (len(series) - 1) / 2) if intervals else 0)
+        y = aligned(y, areas, name, "order")
+        entries.append((panel.plot(x, y, **style.points(4.5), zorder=3)[0], name))
+        given = values.get(name)
+        table = given.table if isinstance(given, AreaEstimates) else given
+        if intervals and isinstance(table, pd.DataFrame):
+            ends = table.reindex(areas)
+            panel.vlines(x, ends["lower"], ends["upper"], color=style.colour, linewidth=1)
+    _name_areas(panel, areas)
+    label_axes(panel, xlabel, ylabel)
+    legend_below(figure, entries)
+    shown = "; ".join(series) + (", with 95% intervals" if intervals else "")
+    return finish(figure, title, f"Dot plot of {ylabel} by {xlabel}, showing: {shown}.")
+
+
+def stacked(
+    values: Named, *, order: pd.Series, xlabel: str, ylabel: str, title: str = ""
+) -> Figure:
+    """Stack the parts of a quantity in one bar per area, sorted by `order`."""
+    areas = as_series(order).sort_values(kind="stable").index
+    series = named_series(values)
+    figure, (panel,) = canvas(height=4.3)
+    entries, bottom = [], np.zeros(len(areas))
+    for (name, y), style in zip(series.items(), styles(series), strict=True):
+        heights = aligned(y, areas, name, "order").fillna(0).to_numpy()
+        bars = panel.bar(np.arange(len(areas)), heights, bottom=bottom, color=style.colour)
+        entries.append((bars, name))
+        bottom = bottom + heights
+    _name_areas(panel, areas)
+    label_axes(panel, xlabel, ylabel)
+    legend_below(figure, entries)
+    shown = "; ".join(series)
+    return finish(figure, title, f"Stacked bars of {ylabel} by {xlabel}, showing: {shown}.")
+
+
+def shrinkage(values: Named, *, xlabel: str, title: str = "") -> Figure:
+    """Put each series on its own row, and join each area's values from row to row."""
+    series = named_series(values)
+    first, areas = next((name, each.index) for name, each in series.items())
+    rows = np.array([aligned(each, areas, name, repr(first)) for name, each in series.items()])
+    figure, (panel,) = canvas(height=1.4 + 0.9 * len(series), width=7.5)
+    panel.plot(rows, np.arange(len(rows)), color="#999999", linewidth=0.7)
+    for i, style in enumerate(styles(series)):
+        panel.plot(rows[i], np.full(len(areas), i), **style.points())
+    panel.set_yticks(range(len(rows)), [plain(name) for name in series], fontsize=10)
+    panel.invert_yaxis()
+    label_axes(panel, xlabel)
+    return finish(figure, title, f"Lines join each area's {xlabel} across: {'; '.join(series)}.")
+
+
+def _name_areas(panel: Axes, areas: pd.Index) -> None:
+    step = -(-len(areas) // _MOST_NAMES)
+    names = [plain(area) for area in areas[::step]]
+    rotation = 90 if max(map(len, names)) > 2 else 0
+    panel.set_xticks(range(0, len(areas), step), names, rotation=rotation, fontsize=7.5)
+    panel.set_xlim(-1, len(areas))

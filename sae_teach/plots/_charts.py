@@ -1,0 +1,143 @@
+"""General charts: points, curves and distributions."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+
+from sae_teach._types import FloatArray
+from sae_teach.plots._style import (
+    GUIDE,
+    TRUTH,
+    canvas,
+    finish,
+    label_axes,
+    legend_below,
+    log_axis,
+    plain,
+    styles,
+)
+from sae_teach.plots._values import Named, aligned, as_series, named_series
+
+
+def scatter(
+    x: pd.Series,
+    values: Named,
+    *,
+    xlabel: str,
+    ylabel: str,
+    title: str = "",
+    lines: Named | None = None,
+    diagonal: bool = False,
+    level: float | None = None,
+    log: str = "",
+    label_areas: Iterable[Hashable] = (),
+) -> Figure:
+    """Plot each series against x, matched by index.
+
+    `lines` are further series, joined up in the order of x. `diagonal` draws y = x, and `level`
+    a horizontal guide. `log` is "x", "y" or "xy". `label_areas` are named on the last series.
+    """
+    x = as_series(x)
+    points = {n: aligned(s, x.index, n, "x") for n, s in named_series(values).items()}
+    joined = {} if lines is None else named_series(lines)
+    figure, (panel,) = canvas(width=7, height=4.2)
+    entries = []
+    for (name, y), style in zip((points | joined).items(), styles(points | joined), strict=True):
+        if name in joined:
+            order = x.sort_values().index
+            drawn = panel.plot(x[order], aligned(y, order, name, "x"), **style.curve())
+        else:
+            drawn = panel.plot(x, y, **style.points(5.5 if len(x) < 500 else 2, alpha=0.8))
+        entries.append((drawn[0], name))
+    last = list(points.values())[-1]
+    for area in label_areas:
+        place = (x.loc[area], last.loc[area])
+        panel.annotate(plain(area), place, (0, 6), textcoords="offset points", size=8, ha="center")
+    panel.margins(0.07)
+    if diagonal:
+        entries.append((panel.plot([x.min(), x.max()], [x.min(), x.max()], **GUIDE)[0], "equal"))
+    if level is not None:
+        panel.axhline(level, **GUIDE)
+    for letter in log:
+        log_axis(panel.xaxis if letter == "x" else panel.yaxis)
+    label_axes(panel, xlabel, ylabel)
+    if len(entries) > 1:
+        legend_below(figure, entries)
+    shown = "; ".join(points | joined)
+    return finish(figure, title, f"Scatter plot of {ylabel} against {xlabel}, showing: {shown}.")
+
+
+def curves(
+    values: Named,
+    *,
+    xlabel: str,
+    ylabel: str,
+    title: str = "",
+    level: float | None = None,
+    mark: float | None = None,
+    log: str = "",
+) -> Figure:
+    """Draw each series against its index, with guides at the height `level` and at x = `mark`."""
+    series = named_series(values)
+    figure, (panel,) = canvas(width=7)
+    entries = []
+    for (name, y), style in zip(series.items(), styles(series), strict=True):
+        marker = style.marker if len(y) <= 15 else ""
+        entries.append((panel.plot(y.index, y, **style.curve(marker=marker))[0], name))
+    if level is not None:
+        panel.axhline(level, **GUIDE)
+    if mark is not None:
+        panel.axvline(mark, **GUIDE)
+    for letter in log:
+        log_axis(panel.xaxis if letter == "x" else panel.yaxis)
+    label_axes(panel, xlabel, ylabel)
+    if len(entries) > 1:
+        legend_below(figure, entries)
+    shown = "; ".join(series)
+    return finish(figure, title, f"Line chart of {ylabel} against {xlabel}, showing: {shown}.")
+
+
+def histograms(
+    values: Named,
+    *,
+    xlabel: str,
+    ylabel: str = "Samples",
+    title: str = "",
+    truth: float | None = None,
+    bins: int = 50,
+    shared: bool = True,
+) -> Figure:
+    """One histogram per series, with a line at the `truth`. `shared` gives them one x axis."""
+    series = {name: each.dropna() for name, each in named_series(values).items()}
+    height = 1.5 + (1.15 if shared else 1.4) * len(series)
+    figure, panels = canvas(rows=len(series), height=height, width=7, sharex=shared)
+    edges = np.histogram_bin_edges(np.concatenate(list(series.values())), bins).tolist()
+    for panel, (name, each), style in zip(panels, series.items(), styles(series), strict=True):
+        colour = "#777777" if style is TRUTH else style.colour
+        panel.hist(each, edges if shared else bins, color=colour)
+        label_axes(panel, xlabel if panel is panels[-1] else "", ylabel, name)
+        if truth is not None:
+            panel.axvline(truth, **TRUTH.curve(linewidth=1.5), label="truth")
+    if truth is not None:
+        legend_below(figure)
+    return finish(figure, title, f"Histograms of {xlabel}, showing: {'; '.join(series)}.")
+
+
+def qq(values: Named, *, title: str = "") -> Figure:
+    """Normal Q-Q plots of the standardised values: normal data follow the dotted line."""
+    series = {name: each.dropna() for name, each in named_series(values).items()}
+    figure, panels = canvas(len(series), width=min(8.4, 4.5 * len(series)), sharey=True)
+    for panel, (name, each), style in zip(panels, series.items(), styles(series), strict=True):
+        panel.plot(*qq_points(each.to_numpy()), **style.points(4))
+        panel.axline((0, 0), slope=1, **GUIDE)
+        ylabel = "Sorted values (standard deviations)" if panel is panels[0] else ""
+        label_axes(panel, "Expected if normal", ylabel, name)
+    return finish(figure, title, f"Normal Q-Q plots, showing: {'; '.join(series)}.")
+
+
+def qq_points(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    expected = ndtri((np.arange(len(values)) + 0.5) / len(values))
+    return expected, np.sort(values - values.mean()) / values.std(ddof=1)

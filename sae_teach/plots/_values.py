@@ -1,0 +1,37 @@
+"""Read what the plotting functions are given."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._results import AreaEstimates
+
+Named: TypeAlias = Mapping[str, Any] | pd.DataFrame
+
+
+def as_series(values: Any) -> pd.Series:
+    """The estimates in a result or its table; or else the values themselves."""
+    if isinstance(values, AreaEstimates):
+        values = values.table
+    if isinstance(values, pd.DataFrame):
+        values = checks.column(values, "estimate")
+    series = values if isinstance(values, pd.Series) else pd.Series(np.ravel(values))
+    return series.astype(float)
+
+
+def named_series(values: Named) -> dict[str, pd.Series]:
+    if not isinstance(values, Mapping | pd.DataFrame) or len(values) == 0:
+        raise ValueError('Give the values as a dictionary, such as {"direct": result}.')
+    return {str(name): as_series(each) for name, each in values.items()}
+
+
+def aligned(series: pd.Series, areas: pd.Index, name: str, within: str) -> pd.Series:
+    """Match by area code. An area may lack a value, but every value needs its area."""
+    given = series.index.to_flat_index().rename("area")
+    checks.refuse(given.duplicated(), given, f"{name!r} has two values", "Keep one for each.")
+    advice = "Make the spelling and the type of the codes agree."
+    checks.refuse(~given.isin(areas), given, f"{name!r} has no match in {within}", advice)
+    return series.reindex(areas)
