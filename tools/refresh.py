@@ -1,0 +1,72 @@
+"""Run notebooks and store their outputs. A solutions notebook also makes its exercise sheet.
+
+python tools/refresh.py notebooks/04_composite.ipynb solutions/04_composite.ipynb
+"""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+from sheets import add_grading_metadata, is_untouched, make_sheet
+
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python"},
+}
+
+
+def run(notebook: NotebookNode, folder: Path) -> None:
+    """Execute, then keep only what reads the same everywhere: no widgets, times or versions."""
+    os.environ["TQDM_DISABLE"] = "1"
+    client = NotebookClient(
+        notebook,
+        kernel_name="python3",
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+    )
+    client.execute(cwd=str(folder))
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+
+
+def save(notebook: NotebookNode, path: Path) -> None:
+    """Replace the file in one step, so that an interruption cannot leave half of it."""
+    nbformat.validate(notebook)
+    draft = path.with_suffix(".partial")
+    draft.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+    draft.replace(path)
+
+
+def write_sheet(solutions: NotebookNode, path: Path) -> None:
+    if path.exists() and not is_untouched(nbformat.read(path, as_version=4)):
+        sys.exit(f"Somebody has worked in {path}, so it is left as it is. Move it and run again.")
+    path.parent.mkdir(exist_ok=True)
+    save(make_sheet(solutions), path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("notebooks", nargs="+", type=Path)
+    for path in parser.parse_args().notebooks:
+        folder = path.resolve().parent
+        if folder.name not in ("notebooks", "solutions") or not path.is_file():
+            sys.exit(f"{path} is not a notebook in notebooks/ or solutions/.")
+        print(f"Running {path}")
+        notebook = nbformat.read(path, as_version=4)
+        run(notebook, folder)
+        add_grading_metadata(notebook)
+        save(notebook, path)
+        if folder.name == "solutions":
+            write_sheet(notebook, folder.parent / "exercises" / path.name)
+
+
+if __name__ == "__main__":
+    main()

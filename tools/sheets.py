@@ -1,0 +1,67 @@
+"""Make a learner's exercise sheet from a solutions notebook."""
+
+import ast
+import copy
+import hashlib
+import json
+import re
+
+import nbformat
+from nbformat import NotebookNode
+
+SOLUTION = re.compile(r"^( *)[^\n]*BEGIN SOLUTION.*?END SOLUTION[^\n]*$", re.M | re.S)
+HIDDEN_TESTS = re.compile(r"^### BEGIN HIDDEN TESTS.*?END HIDDEN TESTS\n", re.M | re.S)
+
+
+def checked(cell: NotebookNode) -> tuple[str, str]:
+    """The exercise and the variable in the check("04.2", answer) that ends a cell."""
+    last = ast.parse(cell.source).body[-1]
+    match last:
+        case ast.Expr(ast.Call(ast.Name("check"), [ast.Constant(str(name)), ast.Name(variable)])):
+            return name, variable
+    raise ValueError(f'The cell after a solution must end in check("NN.N", name):\n{cell.source}')
+
+
+def add_grading_metadata(solutions: NotebookNode) -> None:
+    """Mark the answers and their tests for nbgrader, going by the delimiters."""
+    common = {"schema_version": 3, "task": False}
+    for i, cell in enumerate(solutions.cells):
+        if not SOLUTION.search(cell.source):
+            continue
+        answer = common | {"locked": False, "solution": True}
+        if cell.cell_type == "markdown":
+            cell.metadata["nbgrader"] = answer | {"grade": True, "grade_id": "written", "points": 2}
+            continue
+        tests = solutions.cells[i + 1]
+        name = checked(tests)[0].replace(".", "-")
+        cell.metadata["nbgrader"] = answer | {"grade": False, "grade_id": f"answer-{name}"}
+        graded = {"grade": True, "grade_id": f"check-{name}", "points": 1}
+        tests.metadata["nbgrader"] = common | graded | {"locked": True, "solution": False}
+
+
+def make_sheet(solutions: NotebookNode) -> NotebookNode:
+    """Drop the cells tagged "solution", the hidden tests and the outputs; blank the answers."""
+    sheet = copy.deepcopy(solutions)
+    sheet.cells = [cell for cell in sheet.cells if "solution" not in cell.metadata.get("tags", [])]
+    for i, cell in enumerate(sheet.cells):
+        cell.metadata.pop("nbgrader", None)
+        if cell.cell_type == "markdown":
+            cell.source = SOLUTION.sub("*Double-click here and write your answer.*", cell.source)
+            continue
+        cell.outputs, cell.execution_count = [], None
+        cell.source = HIDDEN_TESTS.sub("", cell.source)
+        if found := SOLUTION.search(cell.source):
+            indent, variable = found[1], checked(sheet.cells[i + 1])[1]
+            blank = f"{indent}return ..." if indent else f"{variable} = ..."
+            cell.source = SOLUTION.sub(f"{blank}  # your answer replaces the dots", cell.source)
+    sheet.metadata["sae_teach"] = {"generated": fingerprint(sheet)}
+    return nbformat.from_dict(sheet)
+
+
+def fingerprint(sheet: NotebookNode) -> str:
+    return hashlib.sha256(json.dumps([c.source for c in sheet.cells]).encode()).hexdigest()[:16]
+
+
+def is_untouched(sheet: NotebookNode) -> bool:
+    """False once somebody has written in the sheet. Running it does not count."""
+    return bool(sheet.metadata.get("sae_teach", {}).get("generated") == fingerprint(sheet))
