@@ -71,7 +71,6 @@ class Explorer:
         box = {"width": f"{width}px", "max_width": "100%"}
         self._image = widgets.Image(
             format="png",
-            tooltip=alt,
             layout=box | {"height": f"{height}px", "object_fit": "contain", "margin": "4px 0"},
         )
         self._caption = widgets.HTML(layout=box | {"min_height": "3.2em", "margin": "0"})
@@ -133,7 +132,9 @@ class Explorer:
 
     def _say(self, text: str) -> None:
         self.readout = text
+        # The image widget has no alt text, so screen readers get the description from here.
         self._caption.value = (
+            f'<div role="img" aria-label="{html.escape(self._alt)}"></div>'
             f'<div role="status" style="line-height:1.5">{html.escape(text)}</div>'
         )
 
