@@ -1,0 +1,19 @@
+# For Binder and conda. postBuild then installs the course's own package.
+name: sae-teach
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - formulaic>=1.1
+  - geopandas>=1.0
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbval>=0.11
+  - numpy>=2.0
+  - pandas>=2.2
+  - pillow>=10.0
+  - pip
+  - scipy>=1.13
+  - tqdm>=4.66

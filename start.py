@@ -1,0 +1,136 @@
+"""Set the course up, and open it or test it.
+
+    python start.py [JupyterLab options]    open the first lesson
+    python start.py test [pytest options]   run the tests
+
+Everything is installed in the folder .venv, beside this file. Deleting that folder undoes it.
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+FIRST_LESSON = "notebooks/00_start_here.ipynb"
+
+
+def say(message: str) -> None:
+    print(f"[sae-teach] {message}", flush=True)
+
+
+def python_in(venv: Path) -> Path:
+    return venv / "Scripts" / "python.exe" if os.name == "nt" else venv / "bin" / "python"
+
+
+def succeeds(command: "list[str]", quiet: bool = False) -> bool:
+    try:
+        return subprocess.run(command, capture_output=quiet).returncode == 0
+    except OSError:
+        return False
+
+
+def recipe(root: Path) -> str:
+    """A digest of all that decides what is installed. An editable install knows its folder."""
+    files = [(root / name).read_bytes() for name in ("constraints.txt", "pyproject.toml")]
+    return hashlib.sha256(b"\0".join([*files, os.fsencode(root)])).hexdigest()
+
+
+def make_environment(venv: Path) -> None:
+    """Make the environment, unless a working one is there already."""
+    python = str(python_in(venv))
+    has_pip = [python, "-m", "pip", "--version"]
+    if succeeds(has_pip, quiet=True):
+        return
+    if succeeds([python, "-m", "ensurepip"], quiet=True) and succeeds(has_pip, quiet=True):
+        return
+    ours = {"bin", "include", "lib", "lib64", "scripts", "pyvenv.cfg", ".gitignore"}
+    if venv.exists():
+        names = {path.name.lower() for path in venv.iterdir()}
+        if "pyvenv.cfg" not in names and not names <= ours:
+            sys.exit(f"{venv} holds files but is not a Python environment. Move it and run again.")
+        say("The environment in .venv is incomplete, so it is being made again.")
+        shutil.rmtree(venv)
+    say("Making a Python environment in .venv")
+    if not succeeds([sys.executable, "-m", "venv", str(venv)]):
+        sys.exit(
+            "Python could not make the environment. On Debian or Ubuntu, install the package "
+            "python3-venv and run this again."
+        )
+
+
+def install(root: Path, extra: str = "") -> Path:
+    """Install the kit unless that is done, and return the environment's Python."""
+    venv = root / ".venv"
+    make_environment(venv)
+    python = python_in(venv)
+    done, started = venv / "sae-teach-installed", venv / "sae-teach-installing"
+    stamp = done.read_text(encoding="utf-8").split() if done.exists() else []
+    stamp = stamp if stamp[:1] == [recipe(root)] else [recipe(root)]
+    if (extra or "course") in stamp and not started.exists():
+        say("Already installed.")
+        return python
+
+    command = [str(python), "-m", "pip", "install", "--disable-pip-version-check"]
+    if started.exists():
+        # pip would take a half-written package for a whole one.
+        say("The last installation did not finish, so it is being repaired.")
+        command.append("--ignore-installed")
+        stamp = stamp[:1]
+    what = "the course and its test tools" if extra else "the course"
+    say(f"Installing {what}. The first time, this takes a few minutes and needs the internet.")
+    started.touch()
+    # pip reads a space in a constraint's path as the end of it, so the paths are relative.
+    command += ["--constraint", "constraints.txt", "--editable", f".[{extra}]" if extra else "."]
+    if subprocess.run(command, cwd=root).returncode != 0:
+        sys.exit("The installation failed; pip's reason is above. Run this again to resume it.")
+    done.write_text(" ".join([*stamp, "course", extra]), encoding="utf-8")
+    started.unlink()
+    return python
+
+
+def lab_arguments(root: Path, options: "list[str]") -> "list[str]":
+    """JupyterLab's own defaults, a token and the loopback address, are left alone."""
+    ours = [f"--ServerApp.root_dir={root}", f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        ours.append("--allow-root")
+    given = {option.partition("=")[0] for option in options}
+    return ["-m", "jupyterlab", *(o for o in ours if o.partition("=")[0] not in given), *options]
+
+
+def run(python: Path, arguments: "list[str]") -> int:
+    """Hand over to the environment's Python, so that Ctrl+C reaches it alone."""
+    os.environ["PATH"] = str(python.parent) + os.pathsep + os.environ.get("PATH", "")
+    os.chdir(ROOT)
+    if os.name != "nt":
+        os.execv(python, [str(python), *arguments])
+    process = subprocess.Popen([str(python), *arguments])
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            continue
+
+
+def main(options: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an old Python meets first
+        sys.exit(f"The course needs Python 3.11 or newer. This is {sys.version.split()[0]}.")
+    if options[:1] in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    if options[:1] == ["test"]:
+        python = install(ROOT, "test")
+        say("Running the tests.")
+        return run(python, ["-m", "pytest", *options[1:]])
+    python = install(ROOT)
+    say("Starting JupyterLab. To stop it, press Ctrl+C here, twice.")
+    return run(python, lab_arguments(ROOT, options))
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit("\nStopped. Run the same command to carry on.")
