@@ -1,0 +1,98 @@
+"""The shape of the notebooks. nbval runs them."""
+
+import os
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+import refresh
+from sheets import is_untouched, make_sheet
+
+from sae_teach import explore
+from sae_teach.course._check import EXERCISES
+
+ROOT = Path(__file__).resolve().parents[2]
+LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+SOLUTIONS = sorted((ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def source(path):
+    return "\n".join(cell.source for cell in read(path).cells)
+
+
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name[:2]}")
+
+
+@each(LESSONS + SOLUTIONS)
+def test_stored_outputs_are_small_clean_and_described(path):
+    notebook = read(path)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert path.stat().st_size < 1e6 and "widgets" not in notebook.metadata
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for output in (output for cell in code for output in cell.outputs):
+        data = output.get("data", {})
+        assert output.output_type != "error" and output.get("name") != "stderr"
+        assert not any("widget" in kind for kind in data)
+        assert "image/png" not in data or output.metadata["image/png"]["alt"]
+
+
+def test_every_explorer_is_used_and_every_lesson_is_in_the_outlines():
+    used = set(re.findall(r"explore\.(\w+)\(", "".join(map(source, LESSONS))))
+    assert used >= set(explore.ALL)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    for before, lesson in zip(LESSONS, LESSONS[1:], strict=False):
+        assert lesson.name in readme and lesson.name in source(LESSONS[0])
+        assert lesson.name in source(before).partition("**Next:**")[2]
+
+
+@each(SOLUTIONS)
+def test_a_lesson_has_two_explorers_and_four_to_six_asserted_exercises(path):
+    assert len(set(re.findall(r"explore\.\w+\(", source(ROOT / "notebooks" / path.name)))) >= 2
+    asserted = re.findall(r'assert check\("(.*?)"', source(path))
+    assert asserted == [name for name in EXERCISES if name.startswith(path.name[:2])]
+    assert 4 <= len(asserted) <= 6
+
+
+@each(SOLUTIONS)
+def test_the_sheet_is_current(path):
+    sheet = read(ROOT / "exercises" / path.name)
+    if not is_untouched(sheet) and not os.environ.get("CI"):
+        pytest.skip("a learner has worked in this sheet")
+    expected = make_sheet(read(path))
+    assert [c.source for c in sheet.cells] == [c.source for c in expected.cells], "run refresh.py"
+
+
+@each(SOLUTIONS)
+def test_an_untouched_sheet_passes_nothing(path):
+    namespace, statuses = {}, []
+    for cell in make_sheet(read(path)).cells:
+        assert "SOLUTION" not in cell.source and "HIDDEN" not in cell.source
+        if cell.cell_type == "code" and cell.source.startswith("check("):
+            statuses.append(eval(cell.source, namespace).status)
+        elif cell.cell_type == "code":
+            exec(cell.source, namespace)
+    assert set(statuses) == {"unanswered"}
+
+
+def test_a_sheet_with_somebodys_work_is_never_replaced(tmp_path):
+    solutions, path = read(SOLUTIONS[0]), tmp_path / "sheet.ipynb"
+    sheet = make_sheet(solutions)
+    sheet.cells[-1].source = "my answer"
+    nbformat.write(sheet, path)
+    with pytest.raises(SystemExit, match="Somebody has worked"):
+        refresh.write_sheet(solutions, path)
+    assert read(path).cells[-1].source == "my answer"
+
+
+@each([*LESSONS, *SOLUTIONS, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
+def test_links_lead_somewhere(path):
+    text = source(path) if path.suffix == ".ipynb" else path.read_text(encoding="utf-8")
+    text = re.sub(r"```.*?```|`[^`\n]*`|\$\$.*?\$\$", "", text, flags=re.S)
+    links = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", text)
+    assert [link for link in links if not (path.parent / link).exists()] == []

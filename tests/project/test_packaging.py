@@ -1,0 +1,49 @@
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+
+# A package may import from those on a lower level only.
+LEVELS = {"design": 0, "shrinkage": 1, "models": 1, "evaluate": 2, "data": 2, "plots": 3}
+LEVELS |= {"explore": 4, "course": 4}
+
+
+@pytest.fixture
+def project(root):
+    return tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def test_binder_gets_what_the_package_needs(root, project):
+    listed = set(yaml.safe_load((root / "environment.yml").read_text())["dependencies"])
+    (python,) = {entry for entry in listed if re.fullmatch(r"python=3\.\d+", entry)}
+    nbval = {entry for entry in project["optional-dependencies"]["test"] if "nbval" in entry}
+    assert listed - {python, "pip"} == set(project["dependencies"]) | nbval
+    assert int(python.split(".")[1]) >= int(project["requires-python"].split(".")[1])
+    assert re.search(r"pip install .*\.$", (root / "postBuild").read_text(), re.M)
+
+
+def test_every_dependency_has_a_pinned_version(root, project):
+    pinned = set(re.findall(r"^([\w-]+)==", (root / "constraints.txt").read_text(), re.M))
+    wanted = sum(project["optional-dependencies"].values(), project["dependencies"])
+    assert {re.match(r"[\w-]+", entry)[0] for entry in wanted} <= pinned
+
+
+def test_importing_the_package_loads_no_plotting_code():
+    heavy = "{'matplotlib', 'ipywidgets', 'geopandas'}"
+    code = f"import sys, sae_teach; print({heavy} & set(sys.modules), sae_teach.plots.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [
+        b"set()",
+        b"sae_teach.plots",
+    ]
+
+
+def test_imports_point_one_way(root):
+    for path in (root / "sae_teach").glob("*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("sae_teach."):
+                other, own = node.module.split(".")[1], path.parent.name
+                assert other == own or LEVELS.get(other, -1) < LEVELS[own], f"{path}: {other}"

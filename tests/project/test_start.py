@@ -1,0 +1,69 @@
+"""start.py, with pip and venv replaced by a recorder. CI runs the real thing."""
+
+import os
+from types import SimpleNamespace
+
+import pytest
+
+import start
+
+
+@pytest.fixture
+def pip(tmp_path, monkeypatch):
+    for name in ("constraints.txt", "pyproject.toml"):
+        (tmp_path / name).write_text("first")
+    state = SimpleNamespace(installs=[], failure=None)
+
+    def run(command, **_):
+        if command[1:3] == ["-m", "venv"]:
+            (tmp_path / ".venv").mkdir()
+            (tmp_path / ".venv/pyvenv.cfg").touch()
+        if "install" in command:
+            state.installs.append(command)
+            if state.failure:
+                raise state.failure
+        return SimpleNamespace(returncode=int(not (tmp_path / ".venv/pyvenv.cfg").exists()))
+
+    monkeypatch.setattr(start.subprocess, "run", run)
+    return state
+
+
+def test_it_installs_once_and_again_only_for_new_needs(tmp_path, pip):
+    for extra in ("", "", "test", "test", ""):
+        start.install(tmp_path, extra)
+    assert [command[-1] for command in pip.installs] == [".", ".[test]"]
+    assert "constraints.txt" in pip.installs[0]
+    (tmp_path / "constraints.txt").write_text("second")
+    start.install(tmp_path)
+    assert len(pip.installs) == 3
+
+
+def test_an_interrupted_install_is_repaired(tmp_path, pip):
+    start.install(tmp_path)
+    pip.failure = KeyboardInterrupt
+    with pytest.raises(KeyboardInterrupt):
+        start.install(tmp_path, "test")
+    pip.failure = None
+    start.install(tmp_path)
+    start.install(tmp_path)
+    assert ["--ignore-installed" in command for command in pip.installs] == [False, False, True]
+
+
+def test_a_half_made_environment_is_replaced_but_a_strangers_folder_is_not(tmp_path, pip):
+    (tmp_path / ".venv/lib").mkdir(parents=True)
+    (tmp_path / ".venv/thesis.txt").write_text("mine")
+    with pytest.raises(SystemExit, match="not a Python environment"):
+        start.install(tmp_path)
+    (tmp_path / ".venv/thesis.txt").unlink()
+    start.install(tmp_path)
+    assert len(pip.installs) == 1
+
+
+@pytest.mark.parametrize("user", [0, 1000])
+def test_options_pass_through_and_security_defaults_stay(root, monkeypatch, user):
+    monkeypatch.setattr(os, "geteuid", lambda: user, raising=False)
+    arguments = start.lab_arguments(root, ["--no-browser", "--port=8890"])
+    assert arguments[-2:] == ["--no-browser", "--port=8890"]
+    assert ("--allow-root" in arguments) == (user == 0)
+    assert not any("token" in each or each.startswith("--ip") for each in arguments)
+    assert (root / start.FIRST_LESSON).exists()

@@ -1,0 +1,40 @@
+import io
+
+import pandas as pd
+import pytest
+
+import sae_teach as sae
+from sae_teach import plots
+
+
+def test_a_users_text_is_not_read_as_mathematics():
+    nasty = r"$\nonsense{$"
+    values = pd.Series({nasty: 1.0, "b": 2.0})
+    figure = plots.estimates({nasty: values}, order=values, xlabel=nasty, ylabel=nasty, title=nasty)
+    picture = io.BytesIO()
+    figure.savefig(picture)
+    assert picture.getvalue().startswith(b"\x89PNG")
+
+
+def test_direct_and_truth_keep_their_look_in_any_order():
+    x = pd.Series([1.0, 2.0])
+
+    def looks(names):
+        lines = plots.scatter(x, dict.fromkeys(names, x), xlabel="x", ylabel="y").axes[0].lines
+        return {
+            n: (line.get_color(), line.get_marker()) for n, line in zip(names, lines, strict=True)
+        }
+
+    assert looks(["direct", "model", "truth"]) == looks(["truth", "direct", "model"])
+
+
+def test_a_map_joins_by_code_marks_missing_areas_and_names_strays():
+    shapes = sae.load("california_counties")
+    values = {"a": pd.Series({"Yuba": 2.0, "Alameda": 1.0})}
+    figure = plots.maps(shapes, values, area="county", label="Score")
+    coloured = figure.axes[0].collections[0].get_array()
+    assert (coloured[0], coloured[-1], coloured.count()) == (1, 2, 2)
+    assert [text.get_text() for text in figure.legends[0].texts] == ["no data"]
+    assert "Score" in figure._repr_mimebundle_()[0]["text/plain"]
+    with pytest.raises(ValueError, match="no match in the boundaries for area Narnia"):
+        plots.maps(shapes, {"a": pd.Series({"Narnia": 1.0})}, area="county", label="Score")
