@@ -22,6 +22,23 @@ _ENTRIES = {
     "batters": _Entry("real", "18 baseball batters in 1970"),
     "milk": _Entry("real", "Spending on fresh milk in 43 areas in 1989"),
     "incomes": _Entry("real", "Weekly income of 29,501 people, US Census 2000"),
+    "corn": _Entry("real", "Hectares of corn and satellite pixels in 37 Iowa segments"),
+    "corn_counties": _Entry("real", "Mean pixels per segment in those 12 counties"),
+    "ecuador_provinces": _Entry("real", "Boundaries of Ecuador's 23 mainland provinces"),
+    "ecuador_cantons": _Entry("real", "Boundaries and recent populations of their cantons"),
+    "costa_rica_cantons": _Entry("real", "Boundaries of Costa Rica's 81 cantons of 2004"),
+    "cundinamarca_municipalities": _Entry("real", "Boundaries of 116 municipalities in Colombia"),
+    "mexico_municipalities": _Entry("real", "Boundaries of Mexico's 2,465 municipalities"),
+    "espac_frame": _Entry("published", "Segments in the frame and sample of Ecuador's farm survey"),
+    "ecuador_population": _Entry("published", "Indigenous and total population in 2010"),
+    "ecuador_estimates": _Entry("published", "Survey, composite and census percentages in 2010"),
+    "ecuador_distances": _Entry("published", "Those estimates' distances from the census"),
+    "costa_rica_poverty": _Entry("published", "Estimated poverty in 79 cantons, 2000 to 2004"),
+    "costa_rica_regions": _Entry("published", "Three estimates of poverty in six regions, 2004"),
+    "mexico_coefficients": _Entry("published", "The model of municipal income in Mexico"),
+    "cundinamarca_cvs": _Entry("published", "CVs under each transformation in Cundinamarca"),
+    "cundinamarca_lambdas": _Entry("published", "The lambdas of those transformations"),
+    "cundinamarca_estimates": _Entry("published", "The lowest incomes and highest unemployment"),
 }
 
 
@@ -60,4 +77,5 @@ def load(name: str) -> pd.DataFrame:
 
         return geopandas.read_file(boundaries)
     # Only an empty field is missing: "NA" can be the name of an area.
-    return pd.read_csv(_folder() / f"{name}.csv", keep_default_na=False, na_values=[""])
+    options = {"keep_default_na": False, "na_values": [""], "dtype": {"stratum": str}}
+    return pd.read_csv(_folder() / f"{name}.csv", **options)
