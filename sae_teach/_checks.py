@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sae_teach._types import BoolArray, FloatArray
+from sae_teach._types import BoolArray, FloatArray, IntArray
 
 
 class SmallAreaWarning(UserWarning):
@@ -101,6 +101,31 @@ def labels(data: pd.DataFrame, name: str) -> pd.Index:
     return pd.Index(found, name=name)
 
 
+def groups(
+    data: pd.DataFrame, name: str | None, kind: str = "stratum"
+) -> tuple[IntArray, pd.Index]:
+    """Each row's position among the sorted labels, and those labels. No name means one group."""
+    if name is None:
+        return np.zeros(len(data), dtype=np.intp), pd.Index(["all"], name=kind)
+    codes, names = pd.factorize(labels(data, name), sort=True)
+    return codes, names.rename(name)
+
+
+def flags(data: pd.DataFrame, name: str) -> BoolArray:
+    values = numbers(data, name, data.index)
+    problem = f"Column {name!r} is neither True nor False"
+    refuse((values != 0) & (values != 1), data.index, problem, "Use True and False, or 1 and 0.")
+    return values == 1
+
+
+def positions(wanted: pd.Index, within: pd.Index, where: str) -> IntArray:
+    """Join by code: the position of each wanted label, all of which must be there."""
+    found = within.get_indexer(wanted)
+    advice = "Add them, or make the spelling and the type of the codes agree."
+    refuse(found < 0, wanted, f"{where} has no row", advice)
+    return found
+
+
 def area_index(data: pd.DataFrame, area: str | None) -> pd.Index:
     """The area codes of a table with one row per area: a column, or else the index."""
     table(data, "data")
@@ -136,6 +161,15 @@ def numbers(data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = F
 def positive(data: pd.DataFrame, name: str, where: pd.Index) -> FloatArray:
     values = numbers(data, name, where)
     refuse(values <= 0, where, f"Column {name!r} is zero or negative", "It must be above zero.")
+    return values
+
+
+def proportions(
+    data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = False
+) -> FloatArray:
+    values = numbers(data, name, where, missing=missing)
+    problem = f"Column {name!r} is not a proportion from 0 to 1"
+    refuse((values < 0) | (values > 1), where, problem, "Divide percentages by 100.")
     return values
 
 

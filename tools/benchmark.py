@@ -8,9 +8,9 @@ import argparse
 import os
 import platform
 
-from benchmarks import lessons, sliders
+from benchmarks import estimators, lessons, sliders
 
-PARTS = {"sliders": sliders.run, "lessons": lessons.run}
+PARTS = {"sliders": sliders.run, "estimators": estimators.run, "lessons": lessons.run}
 
 
 def main() -> None:

@@ -2,17 +2,18 @@
 
 import warnings
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
 from textwrap import fill
 from typing import Any
 
 from sae_teach._checks import listing
-from sae_teach.course import _lesson01, _lesson04, _lesson06, _lesson08, _lesson10
 from sae_teach.course._answers import Judge, Unanswered
 
 EXERCISES: dict[str, Judge] = {
     name: judge
-    for lesson in (_lesson01, _lesson04, _lesson06, _lesson08, _lesson10)
-    for name, judge in lesson.EXERCISES.items()
+    for path in sorted(Path(__file__).parent.glob("_lesson*.py"))
+    for name, judge in import_module(f"sae_teach.course.{path.stem}").EXERCISES.items()
 }
 
 

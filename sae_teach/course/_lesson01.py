@@ -12,6 +12,11 @@ def _cv(sample: pd.DataFrame, fpc: str | None = "fpc") -> pd.Series:
     return direct(sample, "income", area="state", fpc=fpc).table["cv"]
 
 
+def _cv_within(sample: pd.DataFrame) -> pd.Series:
+    incomes = sample.groupby("state")["income"]
+    return np.sqrt(1 - sample["pi"].iloc[0]) * incomes.sem() / incomes.mean()
+
+
 def _people(rng: np.random.Generator, case: int) -> tuple[pd.DataFrame, float]:
     n, limit = [(300, 0.2), (1000, 0.15), (9000, 0.06), (15000, 0.04)][case]
     return simple_random_sample(load("incomes"), n=n, seed=rng), limit
@@ -73,6 +78,9 @@ EXERCISES = {
         {
             "Pass fpc: in a large sample the finite population correction matters.": (
                 lambda sample, limit: (_cv(sample, None) < limit).sum()
+            ),
+            "You used s²/n within each state. An area's variance differs: call sae.direct.": (
+                lambda sample, limit: (_cv_within(sample) < limit).sum()
             ),
             "You counted the unreliable states. A small CV is a good one.": (
                 lambda sample, limit: (_cv(sample) >= limit).sum()

@@ -19,8 +19,8 @@ def _shares(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame]:
     return (pd.DataFrame({"share": low.mean(), "n": low.size(), "meals": meals}),)
 
 
-def _arcsine(table: pd.DataFrame, **options: Any) -> pd.DataFrame:
-    return fay_herriot(table, "share ~ meals", transform="arcsine", n_eff="n", **options).table
+def _arcsine(table: pd.DataFrame, right: str = "meals", **options: Any) -> pd.DataFrame:
+    return fay_herriot(table, f"share ~ {right}", transform="arcsine", n_eff="n", **options).table
 
 
 EXERCISES = {
@@ -86,6 +86,7 @@ EXERCISES = {
             "The counties with a share of 0 or 1 are missing. They are data too.": (
                 lambda table: _arcsine(table.query("0 < share < 1"))
             ),
+            "The model needs its covariate, meals.": lambda table: _arcsine(table, "1"),
             "That is the naive way back. Keep the default.": lambda t: _arcsine(t, back="naive"),
         },
     ),

@@ -1,7 +1,17 @@
 """Samples, and the estimators that rely on nothing but how the sample was drawn."""
 
-from sae_teach.design._direct import direct
+from sae_teach.design._area_frame import lay_grid, split_into_segments, stratify_cells
+from sae_teach.design._direct import design_effect, direct
+from sae_teach.design._dual_frame import dual_frame
+from sae_teach.design._replicates import (
+    allocate_segments,
+    expansion_factors,
+    rotate,
+    select_replicates,
+    selection_zones,
+)
 from sae_teach.design._sampling import (
+    cluster_sample,
     inclusion_probabilities,
     pps_sample,
     simple_random_sample,
@@ -9,16 +19,30 @@ from sae_teach.design._sampling import (
 )
 from sae_teach.design._smoothing import smooth_variances
 from sae_teach.design._totals import Estimate, hajek, hansen_hurwitz, horvitz_thompson
+from sae_teach.design._weights import adjust_for_nonresponse, scale_weights
 
 __all__ = [
     "Estimate",
+    "adjust_for_nonresponse",
+    "allocate_segments",
+    "cluster_sample",
+    "design_effect",
     "direct",
+    "dual_frame",
+    "expansion_factors",
     "hajek",
     "hansen_hurwitz",
     "horvitz_thompson",
     "inclusion_probabilities",
+    "lay_grid",
     "pps_sample",
+    "rotate",
+    "scale_weights",
+    "select_replicates",
+    "selection_zones",
     "simple_random_sample",
     "smooth_variances",
+    "split_into_segments",
     "stratified_sample",
+    "stratify_cells",
 ]

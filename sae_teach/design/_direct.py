@@ -1,6 +1,7 @@
 """Direct estimates: each area from its own part of the sample."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,11 +66,7 @@ def direct(
     """
     checks.table(sample, "sample")
     checks.one_of("statistic", statistic, ["mean", "total"])
-    if area is None:
-        d, index = np.zeros(len(sample), dtype=np.intp), pd.Index(["all"], name="area")
-    else:
-        d, index = pd.factorize(checks.labels(sample, area), sort=True)
-        index = index.rename(area)
+    d, index = checks.groups(sample, area, "area")
     where = sample.index if area is None else index[d]
     values, w = checks.numbers(sample, y, where), checks.positive(sample, weight, where)
     stages = read_stages(sample, stratum, psu, fpc, lonely_psu)
@@ -97,6 +94,29 @@ def direct(
     if areas is not None:
         table = _list_all(table, areas)
     return AreaEstimates(table, f"Direct estimates of the {statistic} of {y}")
+
+
+def design_effect(
+    sample: pd.DataFrame, y: str, *, area: str | None = None, weight: str = "weight", **design: Any
+) -> pd.DataFrame:
+    """Compare each area's mean with that of a simple random sample of the same size.
+
+    Takes the arguments of `direct`. Returns ``n``, ``deff`` (the ratio of the two variances)
+    and ``n_eff`` (n / deff). They are missing for an area with no variance to compare.
+
+    >>> import sae_teach as sae
+    >>> effect = design_effect(sae.load("schools_cluster"), "score", psu="district", fpc="fpc")
+    >>> effect.round(1).loc["all"].tolist()
+    [183.0, 9.3, 19.6]
+    """
+    table = direct(sample, y, area=area, weight=weight, statistic="mean", **design).table
+    d, index = checks.groups(sample, area, "area")
+    own = table.reindex(index)
+    values, w = (checks.numbers(sample, name, sample.index) for name in (y, weight))
+    squares = np.bincount(d, w * (values - own["estimate"].to_numpy()[d]) ** 2)
+    simple = (1 - own["n"] / own["N_hat"]) * squares / own["N_hat"] / (own["n"] - 1)
+    deff = (own["mse"] / simple.where(simple > 0)).reindex(table.index)
+    return table[["n"]].assign(deff=deff, n_eff=table["n"] / deff)
 
 
 def _list_all(table: pd.DataFrame, areas: Iterable[Hashable]) -> pd.DataFrame:

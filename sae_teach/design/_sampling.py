@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from sae_teach import _checks as checks
 from sae_teach._types import FloatArray, IntArray, Seed
+from sae_teach.design._stages import pairs
 
 
 def simple_random_sample(population: pd.DataFrame, *, n: int, seed: Seed = None) -> pd.DataFrame:
@@ -61,12 +62,48 @@ def stratified_sample(
     [10.0, 10.0, 10.0, 10.0, 3.0, 3.0]
     """
     checks.table(population, "population")
-    codes, strata = pd.factorize(checks.labels(population, stratum), sort=True)
+    codes, strata = checks.groups(population, stratum)
     counts = np.bincount(codes)
-    sizes = _allocate(strata.rename(stratum), counts, n, fraction, minimum)
+    sizes = _allocate(strata, counts, n, fraction, minimum)
     rows = stratified_rows(codes, sizes, np.random.default_rng(seed))
     pi = (sizes / counts)[codes[rows]]
     return _take(population, rows, pi=pi, weight=1 / pi, fpc=counts[codes[rows]])
+
+
+def cluster_sample(
+    population: pd.DataFrame,
+    psu: str,
+    *,
+    n: int | Mapping[Hashable, int] | pd.Series,
+    m: int | None = None,
+    stratum: str | None = None,
+    seed: Seed = None,
+) -> pd.DataFrame:
+    """Draw n clusters with equal probability, then m units in each.
+
+    With `stratum`, n is the number of clusters in each stratum. Without `m`, or where a cluster
+    has no more than m units, all of them are taken. The sample gains ``pi``, ``weight``,
+    ``fpc1`` (the clusters in the stratum) and ``fpc2`` (the units in the cluster).
+
+    >>> homes = pd.DataFrame({"village": list("aaaabbbbcccc")})
+    >>> cluster_sample(homes, "village", n=2, m=2, seed=1)["weight"].tolist()
+    [3.0, 3.0, 3.0, 3.0]
+    """
+    checks.table(population, "population")
+    rng = np.random.default_rng(seed)
+    row_stratum, strata = checks.groups(population, stratum)
+    cluster, its_stratum, _ = pairs(row_stratum, pd.factorize(checks.labels(population, psu))[0])
+    clusters, units = np.bincount(its_stratum), np.bincount(cluster)
+    sizes = _allocate(strata, clusters, n, None, 1)
+    taken = np.zeros(len(units), dtype=np.intp)
+    chosen = stratified_rows(its_stratum, sizes, rng)
+    taken[chosen] = np.minimum(
+        units[chosen], checks.whole_number("m", len(cluster) if m is None else m)
+    )
+    rows = stratified_rows(cluster, taken, rng)
+    h, i = row_stratum[rows], cluster[rows]
+    pi = sizes[h] / clusters[h] * taken[i] / units[i]
+    return _take(population, rows, pi=pi, weight=1 / pi, fpc1=clusters[h], fpc2=units[i])
 
 
 def inclusion_probabilities(size: ArrayLike, n: int) -> FloatArray:

@@ -69,12 +69,7 @@ def read_stages(
             f"fpc needs one column for each stage: the design has {len(units)} "
             f"and fpc names {len(counts)}. Name the stages in psu."
         )
-    if stratum is None:
-        groups = pd.Index(["(whole sample)"], name="stratum")
-        row_group = np.zeros(len(sample), dtype=np.intp)
-    else:
-        row_group, groups = pd.factorize(checks.labels(sample, stratum))
-        groups = groups.rename(stratum)
+    row_group, groups = checks.groups(sample, stratum)
 
     stages: list[Stage] = []
     # Without population counts the first stage counts as drawn with replacement, and its
@@ -85,7 +80,11 @@ def read_stages(
         )
         unit, group, label = pairs(row_group, codes)
         n = np.bincount(group)
-        f = np.zeros(len(n)) if count is None else n / _sizes(sample, count, row_group, groups, n)
+        f = (
+            np.zeros(len(n))
+            if count is None
+            else n / group_sizes(sample, count, row_group, groups, n)
+        )
         if lonely_psu == "fail":
             checks.refuse(
                 (n == 1) & (f < 1),
@@ -105,7 +104,7 @@ def _as_list(columns: Columns) -> list[str | None]:
     return list(columns) if isinstance(columns, list | tuple) else [columns]  # type: ignore
 
 
-def _sizes(
+def group_sizes(
     sample: pd.DataFrame, fpc: str, row_group: IntArray, groups: pd.Index, n: IntArray
 ) -> FloatArray:
     """The population count of each group."""

@@ -5,6 +5,8 @@ from collections.abc import Callable as _Callable
 from sae_teach.explore._explorer import Explorer
 from sae_teach.explore._lesson00 import shrinking_sample
 from sae_teach.explore._lesson01 import sample_size, size_measure
+from sae_teach.explore._lesson02 import cluster_size, publishable_counties
+from sae_teach.explore._lesson03 import hartley_rho, list_cutoff, refusals
 from sae_teach.explore._lesson04 import composite_weight, sample_size_rule
 from sae_teach.explore._lesson06 import shrinkage_factor, stein_risk
 from sae_teach.explore._lesson08 import area_variance, mse_parts
@@ -16,8 +18,13 @@ __all__ = [
     "area_variance",
     "back_transformation",
     "box_cox_lambda",
+    "cluster_size",
     "composite_weight",
+    "hartley_rho",
+    "list_cutoff",
     "mse_parts",
+    "publishable_counties",
+    "refusals",
     "sample_size",
     "sample_size_rule",
     "shrinkage_factor",

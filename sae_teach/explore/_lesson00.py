@@ -51,6 +51,6 @@ def shrinking_sample() -> Explorer:
             "sample": counter("Which random sample", 1, 1, len(orders)),
         },
         update,
-        [direct_map.shapes, direct_map.hatching, model_map.shapes, model_map.hatching],
+        [*direct_map.artists, *model_map.artists],
         "Three maps of California's counties: direct estimates, model estimates and the truth.",
     )

@@ -82,10 +82,12 @@ def box_cox_lambda() -> Explorer:
         profile.set_data(curves[model].index, curves[model])
         cursor.set_xdata([lam, lam])
         drop = chosen.curve.max() - chosen.loglik(lam)
+        verdict = f"This λ is {'inside' if drop <= Z95**2 / 2 else 'outside'} the 95% interval."
+        if abs(chosen.best) == 2:
+            verdict = "That is the edge of the range, so the profile is no guide."
         return (
-            f"At λ = {lam:.2f} the log-likelihood is {abs(drop):.1f} below its peak at "
-            f"λ = {chosen.best:.2f}, so the data "
-            f"{'accept' if drop <= Z95**2 / 2 else 'reject'} this scale."
+            f"At λ = {lam:.2f} the log-likelihood is {abs(drop):.1f} below its highest point, at "
+            f"λ = {chosen.best:.2f}. {verdict}"
         )
 
     return Explorer(

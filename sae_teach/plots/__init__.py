@@ -7,6 +7,16 @@ that starts with "direct", "synthetic" or "truth" always gets that role's colour
 
 from sae_teach.plots._areas import estimates, shrinkage, stacked
 from sae_teach.plots._charts import curves, histograms, qq, scatter
-from sae_teach.plots._maps import maps
+from sae_teach.plots._maps import classes, maps
 
-__all__ = ["curves", "estimates", "histograms", "maps", "qq", "scatter", "shrinkage", "stacked"]
+__all__ = [
+    "classes",
+    "curves",
+    "estimates",
+    "histograms",
+    "maps",
+    "qq",
+    "scatter",
+    "shrinkage",
+    "stacked",
+]

@@ -86,7 +86,7 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def label_axes(panel: Axes, x: str = "", y: str = "", title: str = "", **limits: Any) -> None:
+def label_axes(panel: Axes, x: str = "", y: str = "", title: str = "", /, **limits: Any) -> None:
     panel.set(xlabel=plain(x), ylabel=plain(y), **limits)
     panel.set_title(plain(title), fontsize=10.5, loc="left")
 

@@ -80,8 +80,7 @@ def synthetic(
     else:
         estimate = pd.Series(np.average(values, weights=w), checks.area_index(population, area))
 
-    advice = "Add them, or make the spelling and the type of the codes agree."
-    checks.refuse(~where.isin(estimate.index), where, "The population has no row", advice)
+    checks.positions(where, estimate.index, "The population")
     with warnings.catch_warnings():
         # An area with one unit has no variance, and simply stays out of the average below.
         warnings.simplefilter("ignore", checks.SmallAreaWarning)

@@ -50,6 +50,15 @@ def test_two_stages_without_counts_agree_with_r(reference):
     assert_agrees(result, reference("schools_designs")["two_stage_no_counts"])
 
 
+def test_design_effects_agree_with_r(reference):
+    expected, design = reference("schools_designs"), DESIGNS["apistrat"][1]
+    sample = sae.load("schools_stratified").assign(poor=lambda s: s["meals"] > 50)
+    by_area = sae.design_effect(sample, "score", area="poor", **design)
+    assert by_area["deff"].tolist() == pytest.approx(expected["deff_by_poverty"], rel=1e-8)
+    whole = sae.design_effect(sample, "score", **design)
+    assert whole["n_eff"].item() == pytest.approx(200 / expected["deff"], rel=1e-8)
+
+
 def test_two_stage_area_totals_and_variances_are_unbiased_over_every_sample():
     units = pd.DataFrame({"psu": np.repeat([0, 1, 2], 3), "unit": range(9), "N": 3, "M": 3})
     units = units.assign(y=[1, 5, 2, 9, 4, 4, 20, 3, 7], area=list("abaabbbab"), weight=9 / 4)

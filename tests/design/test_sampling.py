@@ -24,6 +24,10 @@ def test_inclusion_probabilities_add_up_to_n_and_follow_size(sizes, data):
     [
         (lambda rng: sae.simple_random_sample(FARMS, n=2, seed=rng), [1 / 3] * 6),
         (lambda rng: sae.stratified_sample(FARMS, "zone", n=1, seed=rng), [0.25] * 4 + [0.5] * 2),
+        (
+            lambda rng: sae.cluster_sample(FARMS, "zone", n=1, m=3, seed=rng),
+            [3 / 8] * 4 + [0.5] * 2,
+        ),
         (lambda rng: sae.pps_sample(FARMS, "size", n=3, seed=rng), [0.1, 0.2, 0.3, 0.4, 1, 1]),
     ],
 )

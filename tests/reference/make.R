@@ -22,6 +22,9 @@ for (rule in c("adjust", "certainty")) {
 }
 design <- svydesign(~district + school, weights = ~weight, data = two_stage)
 designs$two_stage_no_counts <- by_type(design, svymean)
+design <- svydesign(~1, strata = ~type, weights = ~weight, fpc = ~fpc, data = stratified)
+designs$deff_by_poverty <- svyby(~score, ~ I(meals > 50), design, svymean, deff = TRUE)$DEff.score
+designs$deff <- c(deff(svymean(~score, design, deff = TRUE)))
 keep(designs, "schools_designs.json")
 
 # Fay-Herriot on hard inputs. metafor's random-effects model is the same model.

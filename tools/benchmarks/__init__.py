@@ -1,6 +1,7 @@
 """The parts of tools/benchmark.py. Each prints a Markdown table."""
 
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
@@ -20,3 +21,16 @@ def seconds(work: Callable[..., object], *arguments: object, **options: object) 
     start = time.perf_counter()
     work(*arguments, **options)
     return time.perf_counter() - start
+
+
+def best_of(times: int, work: Callable[[], object]) -> float:
+    return min(seconds(work) for _ in range(times))
+
+
+def megabytes(work: Callable[[], object]) -> float:
+    """The most memory that the work allocates at one time, arrays included."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6

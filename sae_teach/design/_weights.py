@@ -1,0 +1,53 @@
+"""Adjust survey weights after the fieldwork."""
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+
+
+def adjust_for_nonresponse(
+    sample: pd.DataFrame, responded: str, *, group: str | None = None, weight: str = "weight"
+) -> pd.DataFrame:
+    """Return the respondents, who take over the weight of the non-respondents in their group.
+
+    This removes the bias only if, within a group, responding is unrelated to the outcome.
+
+    >>> sample = pd.DataFrame({"answered": [True, True, False], "weight": [10, 10, 10]})
+    >>> adjust_for_nonresponse(sample, "answered")["weight"].tolist()
+    [15.0, 15.0]
+    """
+    checks.table(sample, "sample")
+    g, groups = checks.groups(sample, group, "group")
+    w, answered = checks.positive(sample, weight, sample.index), checks.flags(sample, responded)
+    kept = np.bincount(g, w * answered)
+    advice = "Merge each with a similar group, whose respondents can stand in."
+    checks.refuse(kept == 0, groups, "Nobody responded", advice)
+    return sample.assign(**{weight: w * (np.bincount(g, w) / kept)[g]})[answered]
+
+
+def scale_weights(
+    sample: pd.DataFrame,
+    group: str,
+    *,
+    population: pd.DataFrame,
+    size: str = "N",
+    weight: str = "weight",
+) -> pd.DataFrame:
+    """Scale the weights so that each sampled group's add up to its census count.
+
+    `population` has one row per group, with the count in `size`. Scaling within an area changes
+    the area's total and not its mean. `direct` treats the new weights as fixed, so it gives no
+    credit for the variance that scaling removes from a total.
+
+    >>> sample = pd.DataFrame({"town": list("aab"), "weight": [10, 30, 10]})
+    >>> census = pd.DataFrame({"town": list("ba"), "N": [12, 60]})
+    >>> scale_weights(sample, "town", population=census)["weight"].tolist()
+    [15.0, 45.0, 12.0]
+    """
+    checks.table(sample, "sample")
+    g, groups = checks.groups(sample, group)
+    w = checks.positive(sample, weight, groups[g])
+    rows = checks.positions(groups, checks.area_index(population, group), "The population")
+    counts = checks.positive(population.iloc[rows], size, groups)
+    return sample.assign(**{weight: w * (counts / np.bincount(g, w))[g]})
