@@ -103,6 +103,8 @@ def lab_arguments(root: Path, options: "list[str]") -> "list[str]":
 def run(python: Path, arguments: "list[str]") -> int:
     """Hand over to the environment's Python, so that Ctrl+C reaches it alone."""
     os.environ["PATH"] = str(python.parent) + os.pathsep + os.environ.get("PATH", "")
+    # The course's matrices are small, and on a busy machine extra threads only slow them down.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.chdir(ROOT)
     if os.name != "nt":
         os.execv(python, [str(python), *arguments])

@@ -14,7 +14,15 @@ from types import ModuleType as _ModuleType
 
 from sae_teach._checks import SmallAreaWarning
 from sae_teach._results import AreaEstimates
-from sae_teach.data import catalogue, espac_simulated, fieldwork_simulated, land_use_simulated, load
+from sae_teach.data import (
+    catalogue,
+    costa_rica_simulated,
+    ecuador_case,
+    espac_simulated,
+    fieldwork_simulated,
+    land_use_simulated,
+    load,
+)
 from sae_teach.design import (
     Estimate,
     adjust_for_nonresponse,
@@ -29,7 +37,9 @@ from sae_teach.design import (
     horvitz_thompson,
     inclusion_probabilities,
     lay_grid,
+    neighbours,
     pps_sample,
+    ring_distances,
     rotate,
     scale_weights,
     select_replicates,
@@ -40,22 +50,28 @@ from sae_teach.design import (
     stratified_sample,
     stratify_cells,
 )
-from sae_teach.evaluate import Study, simulate
+from sae_teach.evaluate import Study, ring_experiment, simulate
 from sae_teach.models import FayHerriotFit, Transformation, fay_herriot, transformation
 from sae_teach.shrinkage import (
+    CensusUpdate,
+    SpatialComposite,
     best_weight,
     composite,
     james_stein,
     sample_size_weight,
+    spatial_composite,
     synthetic,
+    update_census,
     variance_ratio_weight,
 )
 
 __all__ = [
     "AreaEstimates",
+    "CensusUpdate",
     "Estimate",
     "FayHerriotFit",
     "SmallAreaWarning",
+    "SpatialComposite",
     "Study",
     "Transformation",
     "adjust_for_nonresponse",
@@ -64,9 +80,11 @@ __all__ = [
     "catalogue",
     "cluster_sample",
     "composite",
+    "costa_rica_simulated",
     "design_effect",
     "direct",
     "dual_frame",
+    "ecuador_case",
     "espac_simulated",
     "expansion_factors",
     "fay_herriot",
@@ -79,7 +97,10 @@ __all__ = [
     "land_use_simulated",
     "lay_grid",
     "load",
+    "neighbours",
     "pps_sample",
+    "ring_distances",
+    "ring_experiment",
     "rotate",
     "sample_size_weight",
     "scale_weights",
@@ -88,11 +109,13 @@ __all__ = [
     "simple_random_sample",
     "simulate",
     "smooth_variances",
+    "spatial_composite",
     "split_into_segments",
     "stratified_sample",
     "stratify_cells",
     "synthetic",
     "transformation",
+    "update_census",
     "variance_ratio_weight",
 ]
 

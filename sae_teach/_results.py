@@ -48,3 +48,10 @@ def area_table(
         cv = rmse / np.abs(estimate)
     standard = {"estimate": estimate, "mse": mse, "cv": cv, "lower": lower, "upper": upper}
     return pd.DataFrame(standard | columns, index=areas)
+
+
+def clipped_to_proportions(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.assign(
+        **{name: table[name].clip(0, 1) for name in ("estimate", "lower", "upper")}
+    )
+    return table.assign(cv=np.sqrt(table["mse"]) / table["estimate"])

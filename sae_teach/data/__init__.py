@@ -1,6 +1,16 @@
 """The course's datasets."""
 
 from sae_teach.data._catalogue import catalogue, load
+from sae_teach.data._costa_rica import costa_rica_simulated
+from sae_teach.data._ecuador import ecuador_case
 from sae_teach.data._espac import espac_simulated, fieldwork_simulated, land_use_simulated
 
-__all__ = ["catalogue", "espac_simulated", "fieldwork_simulated", "land_use_simulated", "load"]
+__all__ = [
+    "catalogue",
+    "costa_rica_simulated",
+    "ecuador_case",
+    "espac_simulated",
+    "fieldwork_simulated",
+    "land_use_simulated",
+    "load",
+]

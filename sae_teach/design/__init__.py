@@ -3,6 +3,7 @@
 from sae_teach.design._area_frame import lay_grid, split_into_segments, stratify_cells
 from sae_teach.design._direct import design_effect, direct
 from sae_teach.design._dual_frame import dual_frame
+from sae_teach.design._neighbours import neighbours, ring_distances
 from sae_teach.design._replicates import (
     allocate_segments,
     expansion_factors,
@@ -35,7 +36,9 @@ __all__ = [
     "horvitz_thompson",
     "inclusion_probabilities",
     "lay_grid",
+    "neighbours",
     "pps_sample",
+    "ring_distances",
     "rotate",
     "scale_weights",
     "select_replicates",

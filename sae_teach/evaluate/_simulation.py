@@ -45,6 +45,17 @@ class Study:
         checks.one_of("name", name, list(self.by_area.columns))
         return pd.DataFrame({key: self.by_area.loc[key, name] for key in self.estimates})
 
+    def pairwise(self) -> pd.DataFrame:
+        """Compare every estimator with every other.
+
+        Indexed by the two. ``gain`` is how much lower the first one's RMSE is, summed over the
+        areas, and ``areas_won`` the number of areas in which it is lower.
+        """
+        rmse = self.score("rmse")
+        gains = {(a, b): rmse[b] - rmse[a] for a in rmse for b in rmse if a != b}
+        table = pd.DataFrame(gains).rename_axis(columns=["estimator", "against"])
+        return pd.DataFrame({"gain": table.sum(), "areas_won": (table > 0).sum()})
+
     def __repr__(self) -> str:
         samples = len(next(iter(self.estimates.values())))
         scores = self.summary[["bias", "rmse", "claimed_rmse", "coverage", "available"]]
@@ -108,6 +119,16 @@ def simulate(
             records[name][replicate] = _align(result, areas, name)
             warned[name] += did_warn or drawing_warned
 
+    return study_of(records, theta, areas, {n: warned[n] / replicates for n in estimators})
+
+
+def study_of(
+    records: Mapping[str, FloatArray],
+    theta: FloatArray,
+    areas: pd.Index,
+    warned: Mapping[str, float],
+) -> Study:
+    """Score records that hold, for each sample and area, the estimate, mse and interval."""
     by_area = pd.concat(
         {name: _scores(record, theta, areas) for name, record in records.items()},
         names=["estimator"],
@@ -116,7 +137,7 @@ def simulate(
     summary["rmse"] = np.sqrt(summary["mse"])
     claimed = (by_area["claimed_rmse"] ** 2).groupby("estimator", sort=False).mean()
     summary["claimed_rmse"] = np.sqrt(claimed)
-    summary["warned"] = [warned[name] / replicates for name in summary.index]
+    summary["warned"] = pd.Series(warned)
     estimates = {name: pd.DataFrame(r[:, :, 0], columns=areas) for name, r in records.items()}
     return Study(summary, by_area, estimates, pd.Series(theta, areas, name="truth"))
 

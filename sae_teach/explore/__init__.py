@@ -8,7 +8,9 @@ from sae_teach.explore._lesson01 import sample_size, size_measure
 from sae_teach.explore._lesson02 import cluster_size, publishable_counties
 from sae_teach.explore._lesson03 import hartley_rho, list_cutoff, refusals
 from sae_teach.explore._lesson04 import composite_weight, sample_size_rule
+from sae_teach.explore._lesson05 import ring_errors, ring_weights
 from sae_teach.explore._lesson06 import shrinkage_factor, stein_risk
+from sae_teach.explore._lesson07 import census_drift, census_weight, poverty_by_year
 from sae_teach.explore._lesson08 import area_variance, mse_parts
 from sae_teach.explore._lesson10 import back_transformation, box_cox_lambda
 
@@ -18,13 +20,18 @@ __all__ = [
     "area_variance",
     "back_transformation",
     "box_cox_lambda",
+    "census_drift",
+    "census_weight",
     "cluster_size",
     "composite_weight",
     "hartley_rho",
     "list_cutoff",
     "mse_parts",
+    "poverty_by_year",
     "publishable_counties",
     "refusals",
+    "ring_errors",
+    "ring_weights",
     "sample_size",
     "sample_size_rule",
     "shrinkage_factor",

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq
 
 from sae_teach import _checks as checks
 from sae_teach._results import Z95
+from sae_teach._search import highest_point
 from sae_teach._types import FloatArray
 from sae_teach.models._area_variance import estimate_area_variance, log_likelihood
 from sae_teach.models._transformations import (
@@ -79,22 +80,7 @@ class Profile:
 
     @cached_property
     def best(self) -> float:
-        """Refine every peak of a coarse grid, and keep the highest."""
-        grid = self.grid(13)
-        values = np.array([self.loglik(lam) for lam in grid])
-        padded = np.pad(values, 1, constant_values=-np.inf)
-        found = []
-        for i in np.flatnonzero((values > padded[:-2]) & (values >= padded[2:])).tolist():
-            height, lam = self._peak(grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)])
-            found.append((height, lam) if height > values[i] + 1e-10 else (values[i], grid[i]))
-        return float(max(found)[1])
-
-    def _peak(self, low: float, high: float) -> tuple[float, float]:
-        search = minimize_scalar(
-            lambda share: -self.loglik(low + share * (high - low)),
-            bounds=(0, 1), method="bounded", options={"xatol": 1e-7},
-        )  # fmt: skip
-        return -search.fun, low + search.x * (high - low)
+        return highest_point(self.loglik, self.grid(13))
 
     @cached_property
     def curve(self) -> pd.Series:

@@ -26,7 +26,7 @@ def maps(
     boundaries: pd.DataFrame,
     values: Named,
     *,
-    area: str,
+    area: str | None = None,
     label: str,
     title: str = "",
     limits: tuple[float, float] | None = None,
@@ -34,7 +34,8 @@ def maps(
 ) -> Figure:
     """Draw one map per series, on one colour scale. An area with no value is grey and hatched.
 
-    `area` is the column of the GeoDataFrame `boundaries` that the series are indexed by.
+    `area` is the column of the GeoDataFrame `boundaries` that the series are indexed by; by
+    default, its index.
     `diverging` centres the colours on 0, for errors and differences.
     """
     areas = _areas(boundaries, area)
@@ -166,9 +167,16 @@ def class_legend(colours: Mapping[Any, str], missing: bool) -> list[tuple[Patch,
     return entries + [(hatched, "no data")] * missing
 
 
-def map_legend(figure: Figure, layer: MapLayer, label: str, clipped: bool, missing: bool) -> None:
+def map_legend(
+    figure: Figure,
+    layer: MapLayer,
+    label: str,
+    clipped: bool,
+    missing: bool,
+    beside: Axes | None = None,
+) -> None:
     extend = "both" if clipped else "neither"
-    bar = figure.colorbar(layer.shapes, ax=figure.axes, shrink=0.85, extend=extend)
+    bar = figure.colorbar(layer.shapes, ax=beside or figure.axes, shrink=0.85, extend=extend)
     bar.set_label(plain(label))
     bar.ax.tick_params(labelsize=9)
     if missing:
