@@ -17,11 +17,14 @@ from sae_teach._results import AreaEstimates
 from sae_teach.data import (
     catalogue,
     costa_rica_simulated,
+    cundinamarca_simulated,
     ecuador_case,
     espac_simulated,
     fieldwork_simulated,
     land_use_simulated,
     load,
+    mexico_simulated,
+    mexico_survey_simulated,
 )
 from sae_teach.design import (
     Estimate,
@@ -51,7 +54,18 @@ from sae_teach.design import (
     stratify_cells,
 )
 from sae_teach.evaluate import Study, ring_experiment, simulate
-from sae_teach.models import FayHerriotFit, Transformation, fay_herriot, transformation
+from sae_teach.models import (
+    Comparison,
+    Diagnostics,
+    FayHerriotFit,
+    Selection,
+    Transformation,
+    compare_transformations,
+    diagnose,
+    fay_herriot,
+    select_covariates,
+    transformation,
+)
 from sae_teach.shrinkage import (
     CensusUpdate,
     SpatialComposite,
@@ -68,8 +82,11 @@ from sae_teach.shrinkage import (
 __all__ = [
     "AreaEstimates",
     "CensusUpdate",
+    "Comparison",
+    "Diagnostics",
     "Estimate",
     "FayHerriotFit",
+    "Selection",
     "SmallAreaWarning",
     "SpatialComposite",
     "Study",
@@ -79,9 +96,12 @@ __all__ = [
     "best_weight",
     "catalogue",
     "cluster_sample",
+    "compare_transformations",
     "composite",
     "costa_rica_simulated",
+    "cundinamarca_simulated",
     "design_effect",
+    "diagnose",
     "direct",
     "dual_frame",
     "ecuador_case",
@@ -97,6 +117,8 @@ __all__ = [
     "land_use_simulated",
     "lay_grid",
     "load",
+    "mexico_simulated",
+    "mexico_survey_simulated",
     "neighbours",
     "pps_sample",
     "ring_distances",
@@ -104,6 +126,7 @@ __all__ = [
     "rotate",
     "sample_size_weight",
     "scale_weights",
+    "select_covariates",
     "select_replicates",
     "selection_zones",
     "simple_random_sample",

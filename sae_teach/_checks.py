@@ -3,7 +3,8 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -24,6 +25,20 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, SmallAreaWarning, stacklevel=level)
+
+
+@contextmanager
+def quiet() -> Iterator[list[str]]:
+    """Hold our own warnings back. Once the block has ended, the list has their messages."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SmallAreaWarning)
+        yield messages
+    for each in caught:
+        if issubclass(each.category, SmallAreaWarning):
+            messages.append(str(each.message))
+        else:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
 
 def listing(labels: Iterable[Hashable], most: int = 6) -> str:

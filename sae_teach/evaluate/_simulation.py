@@ -1,6 +1,5 @@
 """Simulation studies: repeat the survey, and compare each estimate with the truth."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -144,17 +143,13 @@ def study_of(
 
 def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any, bool]:
     """Call a function. Our own warnings are noted, not repeated hundreds of times."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", checks.SmallAreaWarning)
-        try:
+    try:
+        with checks.quiet() as messages:
             result = function(argument)
-        except Exception as error:
-            error.add_note(f"This happened in simulate, while running {doing}.")
-            raise
-    others = [w for w in caught if not issubclass(w.category, checks.SmallAreaWarning)]
-    for other in others:
-        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
-    return result, len(others) < len(caught)
+    except Exception as error:
+        error.add_note(f"This happened in simulate, while running {doing}.")
+        raise
+    return result, bool(messages)
 
 
 def _align(result: object, areas: pd.Index, name: str) -> FloatArray:

@@ -12,7 +12,9 @@ from sae_teach.explore._lesson05 import ring_errors, ring_weights
 from sae_teach.explore._lesson06 import shrinkage_factor, stein_risk
 from sae_teach.explore._lesson07 import census_drift, census_weight, poverty_by_year
 from sae_teach.explore._lesson08 import area_variance, mse_parts
+from sae_teach.explore._lesson09 import covariate_choice, national_map, smoothed_variances
 from sae_teach.explore._lesson10 import back_transformation, box_cox_lambda
+from sae_teach.explore._lesson11 import lambda_and_error, sample_size_gain
 
 __all__ = [
     "ALL",
@@ -24,19 +26,24 @@ __all__ = [
     "census_weight",
     "cluster_size",
     "composite_weight",
+    "covariate_choice",
     "hartley_rho",
+    "lambda_and_error",
     "list_cutoff",
     "mse_parts",
+    "national_map",
     "poverty_by_year",
     "publishable_counties",
     "refusals",
     "ring_errors",
     "ring_weights",
     "sample_size",
+    "sample_size_gain",
     "sample_size_rule",
     "shrinkage_factor",
     "shrinking_sample",
     "size_measure",
+    "smoothed_variances",
     "stein_risk",
 ]
 

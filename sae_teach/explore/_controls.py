@@ -32,3 +32,7 @@ def steps(label: str, value: Any, options: Iterable[Any]) -> widgets.SelectionSl
 
 def menu(label: str, options: Iterable[str]) -> widgets.Dropdown:
     return widgets.Dropdown(options=list(options), **_look(label))
+
+
+def switch(label: str, value: bool) -> widgets.Checkbox:
+    return widgets.Checkbox(value, description=label, indent=False, layout={"width": "170px"})

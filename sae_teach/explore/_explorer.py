@@ -74,7 +74,10 @@ class Explorer:
             layout=box | {"height": f"{height}px", "object_fit": "contain", "margin": "4px 0"},
         )
         self._caption = widgets.HTML(layout=box | {"min_height": "3.2em", "margin": "0"})
-        self.widget = widgets.VBox([*self.controls.values(), self._image, self._caption])
+        rows = [c for c in self.controls.values() if not isinstance(c, widgets.Checkbox)]
+        if switches := [c for c in self.controls.values() if c not in rows]:
+            rows.append(widgets.Box(switches, layout=box | {"flex_flow": "row wrap"}))
+        self.widget = widgets.VBox([*rows, self._image, self._caption])
         self._draw()
         for control in self.controls.values():
             control.observe(self._follow, "value")

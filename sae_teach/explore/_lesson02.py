@@ -1,10 +1,8 @@
 """Lesson 02: what clusters cost, and what a rule for publishing lets through."""
 
-import warnings
-
 import numpy as np
 
-from sae_teach._checks import SmallAreaWarning
+from sae_teach._checks import quiet
 from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample
 from sae_teach.explore._controls import counter, menu, steps
@@ -86,8 +84,7 @@ def publishable_counties() -> Explorer:
     schools, shapes = load("schools"), load("california_counties")
     truth = schools.groupby("county")["english_learners"].mean().reindex(shapes["county"])
     tables = {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SmallAreaWarning)
+    with quiet():
         for n in (200, 400, 800, 1600, 3200):
             sample = simple_random_sample(schools, n=n, seed=SEED)
             result = direct(sample, "english_learners", area="county", fpc="fpc", areas=truth.index)

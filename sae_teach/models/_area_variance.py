@@ -20,8 +20,9 @@ def weighted_regression(
     y: FloatArray, X: FloatArray, w: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The coefficients beta and their covariance Q = (X'WX)⁻¹."""
-    Q = np.linalg.inv((X.T * w) @ X)
-    return Q @ (X.T @ (w * y)), Q
+    XW = X.T * w
+    Q = np.linalg.inv(XW @ X)
+    return Q @ (XW @ y), Q
 
 
 def log_likelihood(
@@ -46,8 +47,9 @@ def score_and_information(
     beta, Q = weighted_regression(y, X, w)
     r = w * (y - X @ beta)
     if method == "ml":
-        return 0.5 * (r @ r - w.sum()), 0.5 * np.sum(w**2)
-    M2, M3 = Q @ ((X.T * w**2) @ X), Q @ ((X.T * w**3) @ X)
+        return 0.5 * (r @ r - w.sum()), 0.5 * (w @ w)
+    XW = X.T * w
+    M2, M3 = Q @ (XW @ XW.T), Q @ ((XW * w) @ XW.T)
     score = 0.5 * (r @ r - w.sum() + M2.trace())
     information = 0.5 * (w @ w - 2 * M3.trace() + (M2 @ M2).trace())
     if method == "adjusted":
@@ -59,7 +61,8 @@ def estimate_area_variance(
     y: FloatArray, X: FloatArray, psi: FloatArray, method: str
 ) -> tuple[float, bool]:
     """Return sigma2_u, and whether the search converged."""
-    residuals = y - X @ np.linalg.lstsq(X, y)[0]
+    X = np.asfortranarray(X)  # column by column, which makes X'W quick
+    residuals = y - X @ weighted_regression(y, X, np.ones(len(y)))[0]
     spread = residuals @ residuals / (len(y) - X.shape[1])
     # The solution is below this bound, except for adjusted REML. Working in its units keeps
     # the powers of w within floating point, however large or small y is.

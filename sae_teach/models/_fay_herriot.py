@@ -9,8 +9,8 @@ from sae_teach._types import BoolArray, FloatArray, Seed
 from sae_teach.models._area_variance import METHODS, log_likelihood
 from sae_teach.models._back import back_transform, bootstrap_mse, check_finite, delta_mse
 from sae_teach.models._eblup import Prediction, eblup
-from sae_teach.models._fit import FayHerriotFit
-from sae_teach.models._formula import read_covariates, split_formula
+from sae_teach.models._fit import FayHerriotFit, Working
+from sae_teach.models._formula import parse_formula, read_covariates
 from sae_teach.models._scale import Profile, check_domain, delta_method, working_scale
 from sae_teach.models._transformations import WITH_LAMBDA, check_options, transformation
 
@@ -43,8 +43,8 @@ def fay_herriot(
     data : DataFrame
         One row per area. A row whose y is missing is an area with no sample.
     formula : str
-        Such as ``"y ~ x1 + C(region)"``. The right-hand side is evaluated as Python, so use
-        only formulas that you trust.
+        Such as ``"y ~ x1 + C(region)"``. A column's name may hold spaces or any other
+        character, and is never run. The rest of the right-hand side is evaluated as Python.
     variance : str or float
         The sampling variance of y, on y's own scale.
     area : str, optional
@@ -93,14 +93,15 @@ def fay_herriot(
     replicates = checks.whole_number("replicates", replicates)
     check_options(transform, lam, shift)
     areas = checks.area_index(data, area)
-    outcome, right = split_formula(formula)
+    parsed = parse_formula(formula, data)
+    outcome = parsed.outcome
     y = checks.numbers(data, outcome, areas, missing=True)
     s = ~np.isnan(y)  # the sampled areas
     if not s.any():
         raise ValueError(f"Column {outcome!r} is missing for every area, so none is sampled.")
     check_domain(y, outcome, areas, transform, lam, shift, ends_allowed=n_eff is not None)
     psi = _variances(data, variance, n_eff, transform, areas, s)
-    covariates = read_covariates(data, right, areas, s, spare=3 if method == "adjusted" else 1)
+    covariates = read_covariates(data, parsed, areas, s, spare=3 if method == "adjusted" else 1)
     X = covariates.X
 
     # Choose the scale. Box-Cox works in units of the geometric mean when an intercept can
@@ -167,6 +168,7 @@ def fay_herriot(
         transform=transform,
         lam=None if lam is None else float(lam),
         _profile=profile,
+        _working=Working(z, psi_z, s, covariates.raw, model, stretch, origin),
     )
 
 

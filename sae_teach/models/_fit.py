@@ -1,11 +1,28 @@
 """The result of fitting a Fay-Herriot model, and how it shows itself."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from sae_teach._results import AreaEstimates
+from sae_teach._types import BoolArray, FloatArray
+from sae_teach.models._eblup import Prediction
 from sae_teach.models._scale import Profile
+
+
+class Working(NamedTuple):
+    """The data and the fit on the scale that was fitted. T(y) is stretch z + origin."""
+
+    z: FloatArray
+    psi: FloatArray
+    sampled: BoolArray
+    X: FloatArray
+    model: Prediction
+    stretch: float
+    origin: float
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,6 +57,26 @@ class FayHerriotFit(AreaEstimates):
     transform: str | None
     lam: float | None
     _profile: Profile | None
+    _working: Working
+
+    @property
+    def coefficient_table(self) -> pd.DataFrame:
+        """Each coefficient, its standard error, their ratio t, and its normal p-value."""
+        table = pd.concat([self.coefficients, self.std_errors], axis=1)
+        t = table["coefficient"] / table["std_error"]
+        return table.assign(t=t, p_value=2 * ndtr(-t.abs()))
+
+    def _sampled(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The sampled areas' residuals, and their covariates."""
+        z, psi, s, X, model, stretch, origin = self._working
+        gap = z - model.synthetic
+        columns = {
+            "fitted": stretch * model.synthetic + origin,
+            "residual": gap / np.sqrt(model.sigma2_u + psi),
+            "area_effect": stretch * model.gamma * gap,
+        }
+        areas = self.table.index
+        return pd.DataFrame(columns, areas)[s], pd.DataFrame(X, areas, self.coefficients.index)[s]
 
     @property
     def profile(self) -> pd.Series | None:
@@ -61,5 +98,5 @@ class FayHerriotFit(AreaEstimates):
             f"sigma2_u = {self.sigma2_u:.4g}{'' if self.converged else ' (NOT converged)'}"
         )
         lines.append(f"loglik = {self.loglik:.2f}, AIC = {self.aic:.2f}, BIC = {self.bic:.2f}")
-        terms = pd.DataFrame({"coefficient": self.coefficients, "std_error": self.std_errors})
+        terms = self.coefficient_table[["coefficient", "std_error"]]
         return "\n".join([*lines, "", terms.to_string(float_format=lambda value: f"{value:.4g}")])

@@ -1,6 +1,8 @@
 """Turn a formula into a checked, well-conditioned matrix of covariates."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,10 @@ from scipy.linalg import solve_triangular
 
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
+from sae_teach.models._names import restored, with_placeholders
 
 _COLLINEAR = 1e-8  # the share of a column's length that the earlier columns must leave over
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -23,33 +27,38 @@ class Covariates:
     """
 
     X: FloatArray
+    raw: FloatArray  # the user's own columns
     names: list[str]
     to_user: FloatArray  # turns coefficients of X into coefficients of the user's columns
     constant: FloatArray | None  # coefficients of X that predict 1 everywhere, if there are any
 
 
-def split_formula(formula: str) -> tuple[str, str]:
-    """Separate the outcome's column from the right-hand side."""
-    if not isinstance(formula, str) or "~" not in formula:
+class ParsedFormula(NamedTuple):
+    """A formula in which placeholders stand for the columns."""
+
+    outcome: Any
+    right: str
+    names: dict[str, Hashable]
+
+
+def parse_formula(formula: str, data: pd.DataFrame) -> ParsedFormula:
+    text, names = with_placeholders(formula if isinstance(formula, str) else "", data)
+    if "~" not in text:
         raise ValueError(f"The formula must look like 'y ~ x1 + x2'; got {formula!r}.")
-    text = formula.strip()
-    if text.startswith("`") and "`" in text[1:]:
-        outcome, _, rest = text[1:].partition("`")
-        return outcome, rest.partition("~")[2]
-    outcome, _, right = text.partition("~")
-    if "(" in outcome:
+    left, _, right = (part.strip() for part in text.partition("~"))
+    if "(" in left:
         raise ValueError(
-            f"The left of the formula must be a column, not {outcome.strip()!r}. "
+            f"The left of the formula must be a column, not {restored(left, names)!r}. "
             "To transform it use transform=, which converts the variances too."
         )
-    return outcome.strip(), right
+    return ParsedFormula(names.get(left, restored(left, names)), right, names)
 
 
 def read_covariates(
-    data: pd.DataFrame, right: str, areas: pd.Index, sampled: BoolArray, spare: int
+    data: pd.DataFrame, formula: ParsedFormula, areas: pd.Index, sampled: BoolArray, spare: int
 ) -> Covariates:
     """Build the matrix. The sampled areas must outnumber its columns by `spare`."""
-    raw, names, factors = _model_matrix(data, right, areas)
+    raw, names, factors = _model_matrix(data, formula, areas)
     for name, values in zip(names, raw.T, strict=True):
         problem = f"The covariate {name!r} is not a finite number"
         checks.refuse(~np.isfinite(values), areas, problem, "Correct the data or the formula.")
@@ -69,22 +78,24 @@ def read_covariates(
 
 
 def _model_matrix(
-    data: pd.DataFrame, right: str, areas: pd.Index
+    data: pd.DataFrame, formula: ParsedFormula, areas: pd.Index
 ) -> tuple[FloatArray, list[str], dict[str, pd.Series]]:
+    _, right, names = formula
     try:
         terms = Formula(right)
         used = sorted(terms.required_variables)
     except (FormulaicError, SyntaxError) as error:
-        raise ValueError(_unreadable(right, error)) from None
+        raise ValueError(_unreadable(formula, error)) from None
 
     columns = {}
-    for name in used:
-        values = checks.column(data, str(name)).reset_index(drop=True)
+    for word in map(str, used):
+        name: Any = names.get(word, word)
+        values = checks.column(data, name).reset_index(drop=True)
         advice = "Every area needs its covariates, sampled or not."
         checks.refuse(values.isna().to_numpy(), areas, f"The covariate {name!r} is missing", advice)
         if isinstance(values.dtype, pd.CategoricalDtype):
             values = values.cat.remove_unused_categories()
-        columns[str(name)] = values
+        columns[word] = values
     frame = pd.DataFrame(columns, index=pd.RangeIndex(len(data)))
     try:
         with np.errstate(all="ignore"):
@@ -94,22 +105,32 @@ def _model_matrix(
             raise ValueError("it must give one set of one or more covariates")
         raw = np.asarray(matrix, dtype=float)
     except (FormulaicError, TypeError, ValueError) as error:
-        raise ValueError(_unreadable(right, error)) from None
+        raise ValueError(_unreadable(formula, error)) from None
 
     written = [factor.expr for factor in spec.factor_contrasts]
     factors = {
-        name: values
-        for name, values in columns.items()
-        if any(e in (name, f"C({name})", f"C(`{name}`)") for e in written)
+        restored(word, names): values
+        for word, values in columns.items()
+        if word in written or f"C({word})" in written
     }
-    return raw, list(spec.column_names), factors
+    return raw, [restored(name, names) for name in spec.column_names], factors
 
 
-def _unreadable(right: str, error: Exception) -> str:
-    return (
-        f"Cannot use {right.strip()!r} as the right of a formula: {str(error).splitlines()[0]} "
-        "(a name with spaces goes between backticks, as in `mean age`)."
-    )
+def _unreadable(formula: ParsedFormula, error: Exception) -> str:
+    right, reason = (restored(t, formula.names) for t in (formula.right, str(error).splitlines()[0]))
+    return f"Cannot use {right!r} as the right of a formula: {reason} Are the names spelt right?"
+
+
+def orthonormal_basis(raw: FloatArray) -> FloatArray | None:
+    """Orthonormal columns that span the same models, or None if some are collinear."""
+    centred = raw - np.append(0, raw[:, 1:].mean(axis=0))  # the first column is the intercept
+    Q, R = np.linalg.qr(centred)
+    return None if _redundant(R, centred, raw).any() else Q
+
+
+def _redundant(R: FloatArray, centred: FloatArray, raw: FloatArray) -> BoolArray:
+    lengths, rounding = np.linalg.norm(centred, axis=0), _ROUNDING * np.linalg.norm(raw, axis=0)
+    return np.abs(np.diag(R)) <= np.maximum(_COLLINEAR * lengths, rounding)
 
 
 def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covariates:
@@ -120,13 +141,12 @@ def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covar
         to_user[0, 1:] = -means
     R = np.asarray(np.linalg.qr(centred[sampled], mode="r"))
 
-    lengths = np.linalg.norm(centred[sampled], axis=0)
-    rounding = 1e-13 * np.linalg.norm(raw[sampled], axis=0)
-    redundant = np.abs(np.diag(R)) <= np.maximum(_COLLINEAR * lengths, rounding)
+    redundant = _redundant(R, centred[sampled], raw[sampled])
     if redundant.any():
-        j = int(np.argmax(redundant))
+        j, lengths = int(np.argmax(redundant)), np.linalg.norm(centred[sampled], axis=0)
+        noise = max(1e-6 * lengths[j], _ROUNDING * np.linalg.norm(raw[sampled, j]))
         shares = np.abs(np.linalg.lstsq(R[:j, :j], R[:j, j])[0]) * lengths[:j]
-        partners = [names[i] for i in range(j) if shares[i] > max(1e-6 * lengths[j], rounding[j])]
+        partners = [names[i] for i in range(j) if shares[i] > noise]
         relation = f"is collinear with {checks.listing(partners)}" if partners else "is constant"
         raise ValueError(
             f"The covariate {names[j]!r} {relation} in the sampled areas, so it adds nothing "
@@ -136,4 +156,4 @@ def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covar
     X = centred @ inverse
     constant = X[sampled].sum(axis=0)
     spans_one = np.allclose(X @ constant, 1)
-    return Covariates(X, names, to_user @ inverse, constant if spans_one else None)
+    return Covariates(X, raw, names, to_user @ inverse, constant if spans_one else None)

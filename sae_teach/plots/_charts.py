@@ -1,9 +1,11 @@
 """General charts: points, curves and distributions."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
@@ -131,13 +133,17 @@ def qq(values: Named, *, title: str = "") -> Figure:
     series = {name: each.dropna() for name, each in named_series(values).items()}
     figure, panels = canvas(len(series), width=min(8.4, 4.5 * len(series)), sharey=True)
     for panel, (name, each), style in zip(panels, series.items(), styles(series), strict=True):
-        panel.plot(*qq_points(each.to_numpy()), **style.points(4))
-        panel.axline((0, 0), slope=1, **GUIDE)
-        ylabel = "Sorted values (standard deviations)" if panel is panels[0] else ""
-        label_axes(panel, "Expected if normal", ylabel, name)
+        draw_qq(panel, each, style.points(4), name, labelled=panel is panels[0])
     return finish(figure, title, f"Normal Q-Q plots, showing: {'; '.join(series)}.")
+
+
+def draw_qq(panel: Axes, values: pd.Series, look: dict[str, Any], title: str, labelled: bool) -> None:
+    panel.plot(*qq_points(values.to_numpy()), **look)
+    panel.axline((0, 0), slope=1, **GUIDE)
+    ylabel = "Sorted values (standard deviations)" if labelled else ""
+    label_axes(panel, "Expected if normal", ylabel, title)
 
 
 def qq_points(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     expected = ndtri((np.arange(len(values)) + 0.5) / len(values))
-    return expected, np.sort(values - values.mean()) / values.std(ddof=1)
+    return expected, np.sort(values - values.mean()) / (values.std(ddof=1) or 1)

@@ -1,7 +1,5 @@
 """Synthetic estimates: what holds for the whole sample is assumed to hold in each area."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
@@ -81,9 +79,8 @@ def synthetic(
         estimate = pd.Series(np.average(values, weights=w), checks.area_index(population, area))
 
     checks.positions(where, estimate.index, "The population")
-    with warnings.catch_warnings():
+    with checks.quiet():
         # An area with one unit has no variance, and simply stays out of the average below.
-        warnings.simplefilter("ignore", checks.SmallAreaWarning)
         own = direct(
             sample, y, area=area, weight=weight,
             stratum=stratum, psu=psu, fpc=fpc, lonely_psu=lonely_psu,

@@ -1,0 +1,113 @@
+"""Fit the same data under several transformations, and lay the results side by side."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach.models._diagnostics import diagnose
+from sae_teach.models._fay_herriot import fay_herriot
+from sae_teach.models._fit import FayHerriotFit
+from sae_teach.models._names import formula_of
+from sae_teach.models._selection import select_covariates
+from sae_teach.models._transformations import NAMES
+
+_COLUMNS = ["covariates", "lam", "aic", "normality_p", "cv_sampled", "cv_unsampled", "note"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison:
+    """The outcome of `compare_transformations`.
+
+    Attributes
+    ----------
+    table : DataFrame
+        One row per model: the number of ``covariates``, ``lam``, ``aic`` (with the Jacobian, so
+        that the rows compare), the Shapiro-Wilk ``normality_p`` of the residuals, the mean
+        estimated CV of the sampled and the unsampled areas, and any warning or error as a ``note``.
+    fits : dict of FayHerriotFit
+    """
+
+    table: pd.DataFrame
+    fits: dict[str, FayHerriotFit]
+
+    def __repr__(self) -> str:
+        formats = {"lam": "{:.3g}".format, "aic": "{:.1f}".format, "covariates": "{:.0f}".format}
+        shown = self.table.drop(columns="note")
+        text = shown.to_string(formatters=formats, float_format="{:.3f}".format, na_rep="")
+        notes = self.table["note"][self.table["note"] != ""]
+        return "\n".join([text, *(f"{name}: {note.split('. ')[0]}." for name, note in notes.items())])
+
+
+def compare_transformations(
+    data: pd.DataFrame,
+    y: str,
+    candidates: Iterable[Hashable],
+    *,
+    variance: str | float,
+    area: str | None = None,
+    transforms: Iterable[str] = ("log", "log_shift", "box_cox", "dual"),
+    select: str | None = "each",
+    criterion: str = "aic",
+) -> Comparison:
+    """Compare the direct estimates and Fay-Herriot models on several scales, all fitted by ML.
+
+    The rows are "direct", "intercept only", "untransformed" and then each of `transforms`. One
+    that the data do not allow gets a note in place of a fit. A smaller estimated CV is not
+    evidence of a smaller error: see lesson 11.
+
+    Parameters
+    ----------
+    data, y, variance, area
+        As for `fay_herriot`.
+    candidates : list
+        The names of the possible covariates.
+    select : {"each", "once", None}
+        Choose covariates stepwise on each scale; once, untransformed; or use them all.
+    criterion : {"aic", "bic", "lr"}
+
+    Examples
+    --------
+    >>> import sae_teach as sae
+    >>> milk = sae.load("milk").astype({"major_area": str}).eval("psi = std_error ** 2")
+    >>> found = compare_transformations(milk, "spending", ["major_area"], variance="psi")
+    >>> round(float(found.table.loc["untransformed", "aic"]), 2)
+    -15.54
+    """
+    if select is not None:
+        checks.one_of("select", select, ["each", "once"])
+    candidates, transforms = ([v] if isinstance(v, str) else list(v) for v in (candidates, transforms))
+    for name in transforms:
+        checks.one_of("transforms", name, NAMES)
+    shared: Any = {"variance": variance, "area": area}
+
+    def chosen(transform: Any) -> list[Hashable]:
+        options = shared | {"criterion": criterion, "transform": transform}
+        return select_covariates(data, y, candidates, **options).covariates
+
+    plain = list(candidates) if select is None else chosen(None)
+    fits, rows = {}, {}
+    for label in ["intercept only", "untransformed", *map(str, transforms)]:
+        transform = label if label in NAMES else None
+        try:
+            with checks.quiet() as notes:
+                names = chosen(transform) if transform and select == "each" else plain
+                names = [] if label == "intercept only" else names
+                fit = fay_herriot(data, formula_of(y, names), method="ml", transform=transform, **shared)
+        except ValueError as error:
+            if transform is None:
+                raise
+            rows[label] = [*[np.nan] * 6, str(error)]
+            continue
+        fits[label], sampled = fit, fit.table["direct"].notna()
+        normality = diagnose(fit).table.loc["Normal residuals", "p_value"]
+        cvs = [fit.table.loc[group, "cv"].mean() for group in (sampled, ~sampled)]
+        lam = np.nan if fit.lam is None else fit.lam
+        rows[label] = [len(names), lam, fit.aic, normality, *cvs, " ".join(notes)]
+
+    own = fits["intercept only"].table
+    direct = [*[np.nan] * 4, (np.sqrt(own["psi"]) / own["direct"].abs()).mean(), np.nan, ""]
+    return Comparison(pd.DataFrame.from_dict({"direct": direct} | rows, "index", columns=_COLUMNS), fits)

@@ -1,0 +1,23 @@
+"""Pictures of a model's residuals."""
+
+from matplotlib.figure import Figure
+
+from sae_teach.models import Diagnostics
+from sae_teach.plots._charts import draw_qq
+from sae_teach.plots._style import GUIDE, MODEL, PURPLE, canvas, finish, label_axes
+
+
+def diagnostics(report: Diagnostics, *, title: str = "") -> Figure:
+    """Q-Q plots of the residuals and the area effects, and residuals against fitted values."""
+    if not isinstance(report, Diagnostics):
+        raise ValueError("Pass the result of diagnose(fit).")
+    values, size = report.residuals, 4 if len(report.residuals) < 200 else 2.5
+    figure, (left, middle, right) = canvas(3, height=3.3)
+    draw_qq(left, values["residual"], MODEL.points(size), "Residuals", labelled=True)
+    draw_qq(middle, values["area_effect"], PURPLE.points(size), "Area effects", labelled=False)
+    right.plot(values["fitted"], values["residual"], **MODEL.points(size, alpha=0.7))
+    right.axhline(0, **GUIDE)
+    right.locator_params(axis="x", nbins=4)
+    label_axes(right, "Fitted value (model's scale)", "Standardised residual", "Spread")
+    what = "Q-Q plots of residuals and area effects, and residuals against fitted values."
+    return finish(figure, title, what)
