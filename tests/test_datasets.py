@@ -31,3 +31,10 @@ def test_california_has_its_real_borders():
     assert set(shapes.index) - set(sae.load("schools")["county"]) == {"Alpine"}
     touching = shapes.index[shapes.touches(shapes["Orange"])]
     assert set(touching) == {"Los Angeles", "Riverside", "San Bernardino", "San Diego"}
+
+
+def test_the_mexican_survey_has_the_papers_shape():
+    sample = sae.mexico_survey_simulated(sae.mexico_simulated(), seed=1)
+    psus = sample.groupby("code")["psu"].nunique()
+    assert (len(psus), (psus == 1).sum()) == (600, 333)
+    assert set(sample.groupby("psu").size()) == {5, 20}

@@ -10,7 +10,7 @@ from sae_teach.course._answers import as_number, choice, function, number
 from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample, smooth_variances
 from sae_teach.models import fay_herriot
-from sae_teach.models._area_variance import score_and_information, weighted_regression
+from sae_teach.models._area_variance import information, score, weighted_regression
 
 
 def _areas(rng: np.random.Generator, case: int) -> tuple[FloatArray, FloatArray, FloatArray, float]:
@@ -25,8 +25,7 @@ def _mix(y: FloatArray, X: FloatArray, w: FloatArray, gamma: FloatArray | float)
 
 
 def _step(y: FloatArray, X: FloatArray, psi: FloatArray, start: float, method: str = "ml") -> float:
-    score, information = score_and_information(start, y, X, psi, method)
-    return score / information
+    return score(start, y, X, psi, method) / information(start, X, psi, method)
 
 
 def _states(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame]:

@@ -59,9 +59,13 @@ def cundinamarca_simulated(
     development = 0.6 * places["near"].to_numpy() + 0.8 * rng.standard_normal(D)
     covariates = 0.65 * development + 0.76 * rng.standard_normal((len(_CANDIDATES), D))
     x = dict(zip(_CANDIDATES, covariates, strict=True))
-    relative = 0.1 * x["wages"] + 0.07 * x["cars"] + 0.05 * x["fiscal_score"] + rng.normal(0, 0.1, D)
+    relative = (
+        0.1 * x["wages"] + 0.07 * x["cars"] + 0.05 * x["fiscal_score"] + rng.normal(0, 0.1, D)
+    )
     income = 2.05e6 * np.exp(spread * relative)
-    rate = expit(-3.65 + 0.17 * x["employees"] + 0.14 * x["town_population"] + rng.normal(0, 0.2, D))
+    rate = expit(
+        -3.65 + 0.17 * x["employees"] + 0.14 * x["town_population"] + rng.normal(0, 0.2, D)
+    )
 
     n = checks.whole_number("households", households) * rng.lognormal(0, 0.15, D)
     cv2, workers = 0.39**2 / n, np.ceil(4.2 * n).astype(int)

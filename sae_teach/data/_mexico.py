@@ -41,7 +41,9 @@ def mexico_simulated(*, hidden: float = 0.0, seed: Seed = 2010) -> pd.DataFrame:
     size = rng.standard_normal(D)
     development = 0.5 * (north - north.mean()) / north.std() + 0.5 * size + rng.normal(0, 0.7, D)
     table = pd.DataFrame(shapes[["municipality", "state"]])
-    table["region"] = pd.cut(north, [0, 18.6, 22.5, 90], labels=["south", "centre", "north"]).astype(str)
+    table["region"] = pd.cut(
+        north, [0, 18.6, 22.5, 90], labels=["south", "centre", "north"]
+    ).astype(str)
     table["dwellings"] = 200 + np.rint(np.exp(8 + 1.55 * size)).astype(int)
     for name, (level, slope, own) in _COVARIATES.items():
         table[name] = (100 * expit(level + slope * development + rng.normal(0, own, D))).round(1)
@@ -62,7 +64,8 @@ def mexico_survey_simulated(municipalities: pd.DataFrame, *, seed: Seed = None) 
     rng, N = np.random.default_rng(seed), municipalities["dwellings"].to_numpy()
     reached = np.argsort(rng.exponential(size=len(N)) / N)[:_SAMPLED]  # large ones come first
     reached = reached[np.argsort(-N[reached] * rng.lognormal(0, 0.3, _SAMPLED))]
-    psus = np.where(np.arange(_SAMPLED) < _SAMPLED - _ONE_PSU, 2 + N[reached] // 12_000, 1)
+    several = np.arange(_SAMPLED) < _SAMPLED - _ONE_PSU
+    psus = np.where(several, np.maximum(2, N[reached] // 9_000), 1)
     area = np.repeat(reached, psus)
     urban = rng.random(len(area)) < expit(np.log(N[area] / 12_000))
     taken, homes = np.where(urban, 5, 20), rng.integers(80, 161, len(area))

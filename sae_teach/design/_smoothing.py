@@ -97,7 +97,9 @@ def smooth_variances(
     return pd.Series(smoothed, index=data.index, name="psi")
 
 
-def _log_linear(psi: FloatArray, y: FloatArray, per_unit: FloatArray, known: BoolArray) -> FloatArray:
+def _log_linear(
+    psi: FloatArray, y: FloatArray, per_unit: FloatArray, known: BoolArray
+) -> FloatArray:
     partly = per_unit > 0  # the others are observed in full
     X = np.column_stack([np.ones(len(y)), np.log(y), np.log(np.where(partly, per_unit, 1))])
     fitted = np.exp(X @ np.linalg.lstsq(X[known], np.log(psi[known]))[0])

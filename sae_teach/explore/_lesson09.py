@@ -39,7 +39,9 @@ def _municipalities() -> pd.DataFrame:
     design = {"psu": ["psu", "dwelling"], "fpc": ["fpc1", "fpc2"]}
     sample = mexico_survey_simulated(census, seed=2010)
     with quiet():
-        result = direct(sample, "income", area="code", stratum="region", areas=census.index, **design)
+        result = direct(
+            sample, "income", area="code", stratum="region", areas=census.index, **design
+        )
     table = result.table.join(census)
     table["the paper's"] = smooth_variances(table, method="root_n")
     table["log-linear"] = smooth_variances(table, n="n_psu", method="log_linear")
@@ -77,7 +79,7 @@ def covariate_choice() -> Explorer:
     middle.invert_yaxis()
     label_axes(middle, "VIF", xlim=(0, 14))
     error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=MODEL.colour)
-    label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(1000, 3600))
+    label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(0, 2800))
 
     def update(**on: bool) -> str:
         chosen = [name for name in names if on[name]]
@@ -115,14 +117,16 @@ def smoothed_variances() -> Explorer:
 
     def error(share: float, method: str) -> float:
         model = eblup(np.sqrt(y), X, variances(share, method) / (4 * y), "reml")
-        return float(np.sqrt(np.mean((model.estimate**2 + model.g1 - table["truth"])[several] ** 2)))
+        return float(
+            np.sqrt(np.mean((model.estimate**2 + model.g1 - table["truth"])[several] ** 2))
+        )
 
     curves = {method: [error(share, method) for share in shares] for method in methods}
     figure, (left, right) = canvas(2)
     psus = table["n_psu"] * np.random.default_rng(1).uniform(0.93, 1.07, len(table))
     (dots,) = left.plot([], [], **DIRECT.points(3, alpha=0.6))
     label_axes(left, "PSUs sampled", "CV given to the model (%)", "Simulated data")
-    left.set(xlim=(0.8, 60), ylim=(0, 75))
+    left.set(xlim=(0.8, 160), ylim=(0, 75))
     log_axis(left.xaxis)
     for (method, curve), look in zip(curves.items(), (MODEL, PURPLE, SKY), strict=True):
         right.plot(shares, curve, **look.curve(), label=method)
@@ -136,7 +140,7 @@ def smoothed_variances() -> Explorer:
         dot.set_data([share], [rmse])
         two = cv[table["n_psu"] == 2]
         return (
-            f"Municipalities with two PSUs are given CVs from {two.min():.0f}% to {two.max():.0f}%. "
+            f"Municipalities with two PSUs get CVs from {two.min():.0f}% to {two.max():.0f}%. "
             f"The true RMSE of those with two or more is {rmse:,.0f} pesos."
         )
 
@@ -165,10 +169,10 @@ def national_map() -> Explorer:
     def update(limit: int, estimator: str) -> str:
         cv = 100 * tables[estimator]["cv"].to_numpy()
         layer.show(np.select([cv < limit, cv >= limit], [0, 1], 2))
+        share = table["dwellings"][cv < limit].sum() / table["dwellings"].sum()
         return (
             f"With a limit of {limit}%, {np.sum(cv < limit):,} of the {len(cv):,} municipalities "
-            f"are published, with {table['dwellings'][cv < limit].sum() / table['dwellings'].sum():.0%}"
-            " of the dwellings."
+            f"are published, with {share:.0%} of the dwellings."
         )
 
     return Explorer(

@@ -36,7 +36,11 @@ class _Worlds:
         ]
         names = ["income", "income_psi", "income_truth", "wages", "cars", "fiscal_score"]
         values = pd.concat(tables)[names].to_numpy().reshape(_WORLDS, -1, len(names))
-        self.y, self.psi, self.truth = values[..., 0] / 1e6, values[..., 1] / 1e12, values[..., 2] / 1e6
+        self.y, self.psi, self.truth = (
+            values[..., 0] / 1e6,
+            values[..., 1] / 1e12,
+            values[..., 2] / 1e6,
+        )
         self.X = np.dstack([np.ones_like(self.y), values[..., 3:]])
         self.sampled = ~np.isnan(self.y[0])
         self.direct = 100 * np.sqrt(np.nanmean((self.y / self.truth - 1) ** 2))
@@ -45,7 +49,9 @@ class _Worlds:
         """The median estimated CV, then the true relative RMSE, in %: sampled and unsampled."""
         z, psi = delta_method(T, self.y, self.psi)
         fits = [eblup(*each, "reml") for each in zip(z, self.X, psi, strict=True)]
-        centre, g1, mse = (np.array([getattr(f, n) for f in fits]) for n in ("estimate", "g1", "mse"))
+        centre, g1, mse = (
+            np.array([getattr(f, n) for f in fits]) for n in ("estimate", "g1", "mse")
+        )
         estimate = T.inverse_mean(centre, g1)
         slope = T.derivative(np.maximum(T.inverse(centre), 1e-3 - min(T.shift, 0)))
         cv, error = np.sqrt(mse) / slope / np.abs(estimate), estimate / self.truth - 1
@@ -64,7 +70,9 @@ def lambda_and_error() -> Explorer:
     }
     figure, panels = canvas(2)
     looks = {"estimated CV": PURPLE, "true error": MODEL}
-    lines = [[p.plot([], [], **s.curve(), label=name)[0] for p in panels] for name, s in looks.items()]
+    lines = [
+        [p.plot([], [], **s.curve(), label=name)[0] for p in panels] for name, s in looks.items()
+    ]
     cursors = [panel.axvline(0, **GUIDE) for panel in panels]
     panels[0].axhline(worlds.direct, **DIRECT.curve(linewidth=5, alpha=0.6), label="direct")
     for panel, title, top in zip(panels, ["37 sampled", "79 unsampled"], [2, 20], strict=True):
@@ -104,7 +112,8 @@ def sample_size_gain() -> Explorer:
         return np.array(found) / [worlds.direct, 1]
 
     results = {
-        label: np.array([errors(_Worlds(n, spread)) for n in sizes]) for label, spread in spreads.items()
+        label: np.array([errors(_Worlds(n, spread)) for n in sizes])
+        for label, spread in spreads.items()
     }
     figure, (left, right) = canvas(2)
     looks = styles(scales)
@@ -118,7 +127,7 @@ def sample_size_gain() -> Explorer:
     left.set(xlim=(2.5, 1000), ylim=(0.4, 1.25))
     log_axis(left.xaxis)
     bars = right.bar(list(scales), [0, 0, 0], color=[look.colour for look in looks])
-    label_axes(right, "", "True error (%)", "79 unsampled (simulated data)", ylim=(0, 180))
+    label_axes(right, "", "True error (%)", "79 unsampled (simulated data)", ylim=(0, 110))
     legend_below(figure)
 
     def update(households: int, incomes: str) -> str:

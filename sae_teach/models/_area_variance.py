@@ -4,6 +4,8 @@ y holds the direct estimates, psi their variances and X the covariates, for samp
 Nothing here builds a matrix with a row and a column for each area.
 """
 
+from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +16,7 @@ from sae_teach._types import FloatArray
 METHODS = {"reml": "REML", "ml": "ML", "moments": "moments", "adjusted": "adjusted REML"}
 _TOLERANCE = 1e-11  # relative, so that the unit of y does not matter
 _SCORING_STEPS = 25
+_Curve = Callable[[float], float]
 
 
 def weighted_regression(
@@ -39,22 +42,29 @@ def log_likelihood(
     return float(value)
 
 
-def score_and_information(
-    sigma2_u: float, y: FloatArray, X: FloatArray, psi: FloatArray, method: str
-) -> tuple[float, float]:
-    """The slope of the log-likelihood in sigma2_u, and its expected curvature."""
+def score(sigma2_u: float, y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> float:
+    """The slope of the log-likelihood in sigma2_u."""
     w = 1 / (sigma2_u + psi)
-    beta, Q = weighted_regression(y, X, w)
-    r = w * (y - X @ beta)
-    if method == "ml":
-        return 0.5 * (r @ r - w.sum()), 0.5 * (w @ w)
     XW = X.T * w
-    M2, M3 = Q @ (XW @ XW.T), Q @ ((XW * w) @ XW.T)
-    score = 0.5 * (r @ r - w.sum() + M2.trace())
-    information = 0.5 * (w @ w - 2 * M3.trace() + (M2 @ M2).trace())
-    if method == "adjusted":
-        return score + 1 / sigma2_u, information + 1 / sigma2_u**2
-    return score, information
+    Q = np.linalg.inv(XW @ X)
+    r = w * (y - X @ (Q @ (XW @ y)))
+    slope = 0.5 * (r @ r - w.sum())
+    if method != "ml":
+        XW *= w  # in place, which saves time with many areas
+        slope += 0.5 * (Q @ (XW @ X)).trace()
+    return slope + 1 / sigma2_u if method == "adjusted" else slope
+
+
+def information(sigma2_u: float, X: FloatArray, psi: FloatArray, method: str) -> float:
+    """The expected curvature of the log-likelihood in sigma2_u."""
+    w = 1 / (sigma2_u + psi)
+    if method == "ml":
+        return 0.5 * (w @ w)
+    XW = X.T * w
+    Q = np.linalg.inv(XW @ X)
+    M2, M3 = Q @ ((XW * w) @ X), Q @ ((XW * w**2) @ X)
+    curvature = 0.5 * (w @ w - 2 * M3.trace() + (M2 @ M2).trace())
+    return curvature + 1 / sigma2_u**2 if method == "adjusted" else curvature
 
 
 def estimate_area_variance(
@@ -94,47 +104,48 @@ def _maximise(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> tup
     wherever the score turns from positive to negative between two points of a coarse grid.
     """
 
-    def score(sigma2_u: float) -> float:
-        return score_and_information(sigma2_u, y, X, psi, method)[0]
+    @cache
+    def slope(sigma2_u: float) -> float:
+        return score(sigma2_u, y, X, psi, method)
 
     grid = [1.0]
-    while score(grid[-1]) > 0:
+    while slope(grid[-1]) > 0:
         grid.append(3 * grid[-1])
     while grid[0] > psi.min() / 3:
         grid.insert(0, grid[0] / 3)
     # The adjusted score is infinite at 0, and positive anywhere below 2 min(psi) / D.
     grid.insert(0, grid[0] / len(y) if method == "adjusted" else 0.0)
 
-    scores = {point: score(point) for point in grid}
     peaks = [
-        _climb(low, high, y, X, psi, method)
+        _climb(low, high, slope, lambda point: information(point, X, psi, method))
         for low, high in pairwise(grid)
-        if scores[low] > 0 >= scores[high]
+        if slope(low) > 0 >= slope(high)
     ]
-    if scores[grid[0]] <= 0:
+    if slope(grid[0]) <= 0:
         peaks.append((grid[0], True))
     if len(peaks) == 1:
         return peaks[0]
     return max(peaks, key=lambda peak: log_likelihood(peak[0], y, X, psi, method))
 
 
-def _climb(
-    low: float, high: float, y: FloatArray, X: FloatArray, psi: FloatArray, method: str
-) -> tuple[float, bool]:
-    """Fisher scoring between low and high, then a bracketed search if it strays or dawdles."""
+def _climb(low: float, high: float, slope: _Curve, curvature: _Curve) -> tuple[float, bool]:
+    """Fisher scoring between low and high, then a bracketed search if it strays or dawdles.
+
+    After the first jump, the last two slopes give the curvature more cheaply and more exactly.
+    """
     sigma2_u = (low + high) / 2
+    bend = curvature(sigma2_u)
     for _ in range(_SCORING_STEPS):
-        score, information = score_and_information(sigma2_u, y, X, psi, method)
-        if information <= 0:
+        if bend <= 0:
             break
-        step = score / information
+        step = slope(sigma2_u) / bend
         if abs(step) <= _TOLERANCE * sigma2_u:
             return sigma2_u + step, True
         if not low < sigma2_u + step < high:
             break
+        bend = (slope(sigma2_u) - slope(sigma2_u + step)) / step
         sigma2_u += step
     root, report = brentq(
-        lambda point: score_and_information(point, y, X, psi, method)[0],
-        low, high, xtol=1e-15 * high, rtol=_TOLERANCE, full_output=True, disp=False,
-    )  # fmt: skip
+        slope, low, high, xtol=1e-15 * high, rtol=_TOLERANCE, full_output=True, disp=False
+    )
     return root, bool(report.converged)

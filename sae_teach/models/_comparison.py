@@ -39,7 +39,9 @@ class Comparison:
         shown = self.table.drop(columns="note")
         text = shown.to_string(formatters=formats, float_format="{:.3f}".format, na_rep="")
         notes = self.table["note"][self.table["note"] != ""]
-        return "\n".join([text, *(f"{name}: {note.split('. ')[0]}." for name, note in notes.items())])
+        return "\n".join(
+            [text, *(f"{name}: {note.split('. ')[0]}." for name, note in notes.items())]
+        )
 
 
 def compare_transformations(
@@ -79,7 +81,9 @@ def compare_transformations(
     """
     if select is not None:
         checks.one_of("select", select, ["each", "once"])
-    candidates, transforms = ([v] if isinstance(v, str) else list(v) for v in (candidates, transforms))
+    candidates, transforms = (
+        [v] if isinstance(v, str) else list(v) for v in (candidates, transforms)
+    )
     for name in transforms:
         checks.one_of("transforms", name, NAMES)
     shared: Any = {"variance": variance, "area": area}
@@ -96,7 +100,9 @@ def compare_transformations(
             with checks.quiet() as notes:
                 names = chosen(transform) if transform and select == "each" else plain
                 names = [] if label == "intercept only" else names
-                fit = fay_herriot(data, formula_of(y, names), method="ml", transform=transform, **shared)
+                fit = fay_herriot(
+                    data, formula_of(y, names), method="ml", transform=transform, **shared
+                )
         except ValueError as error:
             if transform is None:
                 raise
@@ -110,4 +116,6 @@ def compare_transformations(
 
     own = fits["intercept only"].table
     direct = [*[np.nan] * 4, (np.sqrt(own["psi"]) / own["direct"].abs()).mean(), np.nan, ""]
-    return Comparison(pd.DataFrame.from_dict({"direct": direct} | rows, "index", columns=_COLUMNS), fits)
+    return Comparison(
+        pd.DataFrame.from_dict({"direct": direct} | rows, "index", columns=_COLUMNS), fits
+    )

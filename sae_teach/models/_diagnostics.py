@@ -35,7 +35,11 @@ class Diagnostics:
 
     def __repr__(self) -> str:
         return "\n".join(
-            fill(f"{'LOOK' if row.concern else 'fine'}  {row.Index}: {row.reading}", 90, subsequent_indent=" " * 6)
+            fill(
+                f"{'LOOK' if row.concern else 'fine'}  {row.Index}: {row.reading}",
+                90,
+                subsequent_indent=" " * 6,
+            )
             for row in self.table.itertuples()
         )
 
@@ -125,5 +129,7 @@ def _test(statistic: float, p: float, fine: str, otherwise: str) -> tuple[float,
     return statistic, p, p < _LEVEL, f"{shown}. {otherwise if p < _LEVEL else fine}"
 
 
-def _limit(value: float, limit: float, found: str, otherwise: str) -> tuple[float, float, bool, str]:
+def _limit(
+    value: float, limit: float, found: str, otherwise: str
+) -> tuple[float, float, bool, str]:
     return value, np.nan, value > limit, f"{found} {otherwise}" if value > limit else found

@@ -9,6 +9,7 @@ import numpy as np
 
 from sae_teach._types import FloatArray
 from sae_teach.models._area_variance import estimate_area_variance, weighted_regression
+from sae_teach.models._formula import rows
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def eblup(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> Predict
     is synthetic, and the MSE comes to sigma2_u + x'Qx.
     """
     sampled = ~np.isnan(y)
-    sigma2_u, converged = estimate_area_variance(y[sampled], X[sampled], psi[sampled], method)
+    sigma2_u, converged = estimate_area_variance(y[sampled], rows(X, sampled), psi[sampled], method)
     y, psi = np.where(sampled, y, 0), np.where(sampled, psi, np.inf)
 
     w = 1 / (sigma2_u + psi)
@@ -49,7 +50,7 @@ def eblup(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> Predict
     synthetic = X @ beta
     estimate = gamma * y + (1 - gamma) * synthetic
 
-    leverage = np.sum((X @ Q) * X, axis=1)
+    leverage = np.sum((Q @ X.T) * X.T, axis=0)
     variance, bias = _variance_and_bias(sigma2_u, w[sampled], leverage[sampled], method)
     g1 = (1 - gamma) * sigma2_u  # equal to gamma * psi
     g2 = (1 - gamma) ** 2 * leverage

@@ -10,7 +10,7 @@ from sae_teach.models._area_variance import METHODS, log_likelihood
 from sae_teach.models._back import back_transform, bootstrap_mse, check_finite, delta_mse
 from sae_teach.models._eblup import Prediction, eblup
 from sae_teach.models._fit import FayHerriotFit, Working
-from sae_teach.models._formula import parse_formula, read_covariates
+from sae_teach.models._formula import parse_formula, read_covariates, rows
 from sae_teach.models._scale import Profile, check_domain, delta_method, working_scale
 from sae_teach.models._transformations import WITH_LAMBDA, check_options, transformation
 
@@ -133,7 +133,7 @@ def fay_herriot(
     jacobian = np.log(T.derivative(y[s])).sum()
     # At a proportion of exactly 0 or 1 the Jacobian is infinite, and y has no density.
     jacobian = jacobian if np.isfinite(jacobian) else np.nan
-    loglik = float(log_likelihood(model.sigma2_u, z[s], X[s], psi_z[s]) + jacobian)
+    loglik = float(log_likelihood(model.sigma2_u, z[s], rows(X, s), psi_z[s]) + jacobian)
 
     # Report on the scale T(y) = stretch z + origin, which differs from z only for Box-Cox.
     stretch, origin, beta = 1.0, 0.0, model.beta

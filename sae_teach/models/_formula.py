@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from formulaic import Formula, ModelSpec
 from formulaic.errors import FormulaicError
-from scipy.linalg import solve_triangular
+from scipy.linalg import qr, solve_triangular
 
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
@@ -77,10 +77,29 @@ def read_covariates(
     return _orthonormal(raw, names, sampled)
 
 
+def covariate(data: pd.DataFrame, name: Any, areas: pd.Index) -> pd.Series:
+    values = checks.column(data, name)
+    advice = "Every area needs its covariates, sampled or not."
+    checks.refuse(values.isna().to_numpy(), areas, f"The covariate {name!r} is missing", advice)
+    return values
+
+
+def rows(X: FloatArray, chosen: BoolArray) -> FloatArray:
+    """X[chosen], stored column by column, which makes sums down the columns quick."""
+    return np.asfortranarray(X) if chosen.all() else X.T.compress(chosen, axis=1).T
+
+
 def _model_matrix(
     data: pd.DataFrame, formula: ParsedFormula, areas: pd.Index
 ) -> tuple[FloatArray, list[str], dict[str, pd.Series]]:
     _, right, names = formula
+    # A plain sum of numeric columns needs no parser, which would take longer than the fit.
+    words = [word for word in dict.fromkeys(map(str.strip, right.split("+"))) if word != "1"]
+    if all(word in names for word in words):
+        found = [covariate(data, names[word], areas) for word in words]
+        if all(values.dtype.kind in "iuf" for values in found):
+            raw = np.array([np.ones(len(data)), *(values.to_numpy(float) for values in found)]).T
+            return raw, ["Intercept", *(str(names[word]) for word in words)], {}
     try:
         terms = Formula(right)
         used = sorted(terms.required_variables)
@@ -89,10 +108,7 @@ def _model_matrix(
 
     columns = {}
     for word in map(str, used):
-        name: Any = names.get(word, word)
-        values = checks.column(data, name).reset_index(drop=True)
-        advice = "Every area needs its covariates, sampled or not."
-        checks.refuse(values.isna().to_numpy(), areas, f"The covariate {name!r} is missing", advice)
+        values = covariate(data, names.get(word, word), areas).reset_index(drop=True)
         if isinstance(values.dtype, pd.CategoricalDtype):
             values = values.cat.remove_unused_categories()
         columns[word] = values
@@ -117,7 +133,9 @@ def _model_matrix(
 
 
 def _unreadable(formula: ParsedFormula, error: Exception) -> str:
-    right, reason = (restored(t, formula.names) for t in (formula.right, str(error).splitlines()[0]))
+    right, reason = (
+        restored(t, formula.names) for t in (formula.right, str(error).splitlines()[0])
+    )
     return f"Cannot use {right!r} as the right of a formula: {reason} Are the names spelt right?"
 
 
@@ -125,26 +143,26 @@ def orthonormal_basis(raw: FloatArray) -> FloatArray | None:
     """Orthonormal columns that span the same models, or None if some are collinear."""
     centred = raw - np.append(0, raw[:, 1:].mean(axis=0))  # the first column is the intercept
     Q, R = np.linalg.qr(centred)
-    return None if _redundant(R, centred, raw).any() else Q
+    return None if _redundant(R, raw).any() else Q
 
 
-def _redundant(R: FloatArray, centred: FloatArray, raw: FloatArray) -> BoolArray:
-    lengths, rounding = np.linalg.norm(centred, axis=0), _ROUNDING * np.linalg.norm(raw, axis=0)
+def _redundant(R: FloatArray, raw: FloatArray) -> BoolArray:
+    lengths, rounding = np.linalg.norm(R, axis=0), _ROUNDING * np.linalg.norm(raw, axis=0)
     return np.abs(np.diag(R)) <= np.maximum(_COLLINEAR * lengths, rounding)
 
 
 def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covariates:
-    to_user, centred = np.eye(len(names)), raw.copy()
+    to_user, centred, own = np.eye(len(names)), raw, rows(raw, sampled)
     if (raw[:, 0] == 1).all():
-        means = raw[sampled, 1:].mean(axis=0)
-        centred[:, 1:] -= means
-        to_user[0, 1:] = -means
-    R = np.asarray(np.linalg.qr(centred[sampled], mode="r"))
+        means = np.append(0, own[:, 1:].mean(axis=0))
+        centred = raw - means
+        to_user[0] -= means
+    R = qr(rows(centred, sampled), mode="raw", check_finite=False)[1]
 
-    redundant = _redundant(R, centred[sampled], raw[sampled])
+    redundant = _redundant(R, own)
     if redundant.any():
-        j, lengths = int(np.argmax(redundant)), np.linalg.norm(centred[sampled], axis=0)
-        noise = max(1e-6 * lengths[j], _ROUNDING * np.linalg.norm(raw[sampled, j]))
+        j, lengths = int(np.argmax(redundant)), np.linalg.norm(R, axis=0)
+        noise = max(1e-6 * lengths[j], _ROUNDING * np.linalg.norm(own[:, j]))
         shares = np.abs(np.linalg.lstsq(R[:j, :j], R[:j, j])[0]) * lengths[:j]
         partners = [names[i] for i in range(j) if shares[i] > noise]
         relation = f"is collinear with {checks.listing(partners)}" if partners else "is constant"
@@ -153,7 +171,7 @@ def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covar
             "and its coefficient cannot be estimated. Remove it from the formula."
         )
     inverse = solve_triangular(R, np.eye(len(names)))
-    X = centred @ inverse
-    constant = X[sampled].sum(axis=0)
-    spans_one = np.allclose(X @ constant, 1)
+    X = (inverse.T @ centred.T).T
+    constant = sampled @ X
+    spans_one = np.abs(X @ constant - 1).max() < 1e-5
     return Covariates(X, raw, names, to_user @ inverse, constant if spans_one else None)

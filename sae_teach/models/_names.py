@@ -25,7 +25,9 @@ def with_placeholders(text: str, data: pd.DataFrame) -> tuple[str, dict[str, Has
     name wins, so that "mean age" is not read as the column "age".
     """
     columns = {str(name): name for name in [*data.index.names, *data.columns] if name is not None}
-    bare = [name for name in columns if name in text and name not in ("", "0", "1") and "`" not in name]
+    bare = [
+        name for name in columns if name in text and name not in ("", "0", "1") and "`" not in name
+    ]
     choices = "|".join(map(re.escape, sorted(bare, key=len, reverse=True))) or "(?!)"
     words: dict[Hashable, str] = {}
 

@@ -13,7 +13,7 @@ from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.models._area_variance import estimate_area_variance, log_likelihood
 from sae_teach.models._fay_herriot import fay_herriot
-from sae_teach.models._formula import orthonormal_basis
+from sae_teach.models._formula import covariate, orthonormal_basis
 from sae_teach.models._names import formula_of
 from sae_teach.models._transformations import WITH_LAMBDA
 
@@ -79,7 +79,8 @@ def select_covariates(
     --------
     >>> import sae_teach as sae
     >>> milk = sae.load("milk").astype({"major_area": str}).eval("psi = std_error ** 2")
-    >>> select_covariates(milk, "spending", ["n", "major_area"], variance="psi", criterion="bic").formula
+    >>> candidates = ["n", "major_area"]
+    >>> select_covariates(milk, "spending", candidates, variance="psi", criterion="bic").formula
     'spending ~ major_area'
     """
     checks.one_of("direction", direction, ["stepwise", "forward", "backward"])
@@ -113,11 +114,11 @@ def select_covariates(
     return Selection(chosen, formula_of(y, chosen), path.rename_axis("step"), skipped)
 
 
-def _columns(data: pd.DataFrame, name: Any, areas: pd.Index, sampled: BoolArray) -> FloatArray | str:
+def _columns(
+    data: pd.DataFrame, name: Any, areas: pd.Index, sampled: BoolArray
+) -> FloatArray | str:
     """A candidate's columns in the sampled areas, or the reason that it cannot be used."""
-    values = checks.column(data, name)
-    advice = "Every area needs its covariates, sampled or not."
-    checks.refuse(values.isna().to_numpy(), areas, f"The covariate {name!r} is missing", advice)
+    values = covariate(data, name, areas)
     if pd.api.types.is_numeric_dtype(values):
         return checks.numbers(data, name, areas)[sampled, None]
     codes, levels = pd.factorize(values)

@@ -137,7 +137,9 @@ def qq(values: Named, *, title: str = "") -> Figure:
     return finish(figure, title, f"Normal Q-Q plots, showing: {'; '.join(series)}.")
 
 
-def draw_qq(panel: Axes, values: pd.Series, look: dict[str, Any], title: str, labelled: bool) -> None:
+def draw_qq(
+    panel: Axes, values: pd.Series, look: dict[str, Any], title: str, labelled: bool
+) -> None:
     panel.plot(*qq_points(values.to_numpy()), **look)
     panel.axline((0, 0), slope=1, **GUIDE)
     ylabel = "Sorted values (standard deviations)" if labelled else ""

@@ -10,6 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from PIL import Image
 
 
 class Style(NamedTuple):
@@ -55,8 +56,11 @@ class Picture(Figure):
     alt = ""
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        png = io.BytesIO()
-        self.savefig(png, format="png", dpi=self.dpi, metadata={"Software": None})
+        drawn, png = io.BytesIO(), io.BytesIO()
+        self.savefig(drawn, format="png", dpi=self.dpi)
+        # 256 colours look the same, and make the notebook's file less than half the size.
+        pixels = Image.open(drawn).convert("RGB")
+        pixels.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(png, "png")
         return described(png.getvalue(), self.alt)
 
     def __repr__(self) -> str:

@@ -23,3 +23,16 @@ def test_pooled_cv_scales_with_the_squared_estimate_and_skips_unsampled_areas():
 def test_nothing_to_pool():
     with pytest.raises(ValueError, match="nothing to pool"):
         sae.smooth_variances(pd.DataFrame({"estimate": [1, 2], "mse": np.nan, "n": 1}))
+
+
+def test_the_log_linear_fit_recovers_an_exact_power_law():
+    table = pd.DataFrame({"estimate": [2.0, 3, 5, 7, 11, 13], "n": [4, 9, 2, 6, 3, 1]})
+    exact = 0.3 * table["estimate"] ** 1.5 / table["n"] ** 0.8
+    smoothed = sae.smooth_variances(table.assign(mse=exact[:5]), method="log_linear")
+    assert smoothed.tolist() == pytest.approx(exact.tolist())
+
+
+def test_the_papers_rule_replaces_only_the_missing_and_the_wild():
+    table = pd.DataFrame({"estimate": [10.0, 20, 10, 30], "n": [4, 16, 4, 1]})
+    smoothed = sae.smooth_variances(table.assign(mse=[1, 3, 50, None]), method="root_n")
+    assert smoothed.tolist() == pytest.approx([1, 3, 0.4 * 5, 0.4 * 30])  # b = 20 / 50

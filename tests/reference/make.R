@@ -44,3 +44,22 @@ keep(list(
   nine_areas = hard(round(seq(0.2, 1.8, length.out = 9), 2), 2),
   no_area_effect = hard(round(seq(1, 4, length.out = 20), 2), -0.6)
 ), "hard_fay_herriot.json")
+
+# Diagnostics. With equal variances, Fay-Herriot's regression is an ordinary one.
+counties <- aggregate(cbind(score, meals, english_learners, graduate_parents) ~ county, read("schools"), mean)
+fit <- lm(score ~ meals + english_learners + graduate_parents, counties)
+spread <- car::ncvTest(fit)
+keep(list(
+  shapiro = unname(unlist(shapiro.test(resid(fit))[1:2])), spread = c(spread$ChiSquare, spread$p),
+  vif = unname(car::vif(fit)), condition = kappa(apply(model.matrix(fit), 2, function(x) x / sqrt(sum(x^2))), exact = TRUE),
+  t = unname(coef(summary(fit))[, 3])
+), "schools_diagnostics.json")
+
+# The nested-error model by REML and ML.
+corn <- read("corn")
+keep(lapply(c(reml = "REML", ml = "ML"), function(method) {
+  fit <- nlme::lme(corn ~ corn_pixels + soy_pixels, corn, ~ 1 | county, method = method,
+                   control = list(msTol = 1e-14, tolerance = 1e-12, niterEM = 2000))
+  list(sigma2_u = c(nlme::getVarCov(fit)), sigma2_e = fit$sigma^2, loglik = c(logLik(fit)),
+       coefficients = unname(nlme::fixef(fit)), std_errors = unname(sqrt(diag(vcov(fit)))))
+}), "corn_nlme.json")
