@@ -12,8 +12,10 @@ dependencies:
   - matplotlib>=3.9
   - nbval>=0.11
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - pillow>=10.0
   - pip
+  - pyreadstat>=1.2
   - scipy>=1.13
   - tqdm>=4.66

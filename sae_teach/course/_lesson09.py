@@ -30,7 +30,7 @@ def _r2(x: FloatArray, others: FloatArray, constant: bool = True) -> float:
     return float(1 - np.var(x - X @ np.linalg.lstsq(X, x)[0]) / np.var(x))
 
 
-def _covariates(rng: np.random.Generator, _: int) -> tuple[FloatArray, FloatArray]:
+def _covariates(rng: np.random.Generator, _: int) -> tuple[FloatArray, ...]:
     others = rng.normal(5, 2, (20, 3))
     return 30 + others @ [1, 0.5, 0] + rng.normal(0, 1, 20), others
 
@@ -67,7 +67,7 @@ EXERCISES = {
         _municipalities,
         {
             "Every result is missing. Leave the one-PSU areas out of the average.": (
-                lambda y, *_: y * np.nan
+                lambda y, psi, psus: y * np.nan
             ),
             "Those are squared CVs. Turn them back into variances.": (
                 lambda y, psi, psus: _pooled(y, psi, psus) / psus

@@ -74,6 +74,13 @@ def adjacency(borders: Neighbours, areas: pd.Index, area: str | None) -> BoolArr
     return touching | touching.T
 
 
+def row_shares(touching: BoolArray) -> FloatArray:
+    """The matrix W that averages over each area's neighbours. An island's row is 0."""
+    if not touching.any():
+        raise ValueError("No two areas are neighbours. If slivers part them, use buffer first.")
+    return touching / np.maximum(touching.sum(axis=1, keepdims=True), 1)
+
+
 def _as_lists(borders: Neighbours, area: str | None) -> dict[Hashable, list[Hashable]]:
     if isinstance(borders, pd.DataFrame):
         return neighbours(borders, area if area in borders.columns else None)

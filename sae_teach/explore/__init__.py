@@ -15,6 +15,8 @@ from sae_teach.explore._lesson08 import area_variance, mse_parts
 from sae_teach.explore._lesson09 import covariate_choice, national_map, smoothed_variances
 from sae_teach.explore._lesson10 import back_transformation, box_cox_lambda
 from sae_teach.explore._lesson11 import lambda_and_error, sample_size_gain
+from sae_teach.explore._lesson12 import poverty_line, two_variances
+from sae_teach.explore._lesson13 import covariate_noise, spatial_correlation
 
 __all__ = [
     "ALL",
@@ -27,12 +29,14 @@ __all__ = [
     "cluster_size",
     "composite_weight",
     "covariate_choice",
+    "covariate_noise",
     "hartley_rho",
     "lambda_and_error",
     "list_cutoff",
     "mse_parts",
     "national_map",
     "poverty_by_year",
+    "poverty_line",
     "publishable_counties",
     "refusals",
     "ring_errors",
@@ -44,7 +48,9 @@ __all__ = [
     "shrinking_sample",
     "size_measure",
     "smoothed_variances",
+    "spatial_correlation",
     "stein_risk",
+    "two_variances",
 ]
 
 ALL: dict[str, _Callable[[], Explorer]] = {

@@ -1,6 +1,7 @@
 """Lesson 09: covariates, variances and the national map, in a simulated Mexico."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ _FORMULA = f"estimate ~ {' + '.join(_REAL)}"
 def _municipalities() -> pd.DataFrame:
     """Lesson 09's census and direct estimates, with each kind of variance. Never changed."""
     census = mexico_simulated()
-    design = {"psu": ["psu", "dwelling"], "fpc": ["fpc1", "fpc2"]}
+    design: Any = {"psu": ["psu", "dwelling"], "fpc": ["fpc1", "fpc2"]}
     sample = mexico_survey_simulated(census, seed=2010)
     with quiet():
         result = direct(

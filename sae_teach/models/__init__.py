@@ -2,20 +2,36 @@
 
 from sae_teach.models._comparison import Comparison, compare_transformations
 from sae_teach.models._diagnostics import Diagnostics, diagnose
+from sae_teach.models._empirical_best import EmpiricalBestFit, empirical_best
 from sae_teach.models._fay_herriot import fay_herriot
 from sae_teach.models._fit import FayHerriotFit
+from sae_teach.models._model_fit import ModelFit
+from sae_teach.models._moran import Moran, morans_i
+from sae_teach.models._nested_error import NestedErrorFit, nested_error
 from sae_teach.models._selection import Selection, select_covariates
+from sae_teach.models._spatial import SpatialFit, spatial_fay_herriot
 from sae_teach.models._transformations import Transformation, transformation
+from sae_teach.models._ybarra_lohr import ybarra_lohr
 
 __all__ = [
     "Comparison",
     "Diagnostics",
+    "EmpiricalBestFit",
     "FayHerriotFit",
+    "ModelFit",
+    "Moran",
+    "NestedErrorFit",
     "Selection",
+    "SpatialFit",
     "Transformation",
     "compare_transformations",
     "diagnose",
+    "empirical_best",
     "fay_herriot",
+    "morans_i",
+    "nested_error",
     "select_covariates",
+    "spatial_fay_herriot",
     "transformation",
+    "ybarra_lohr",
 ]

@@ -81,9 +81,8 @@ def compare_transformations(
     """
     if select is not None:
         checks.one_of("select", select, ["each", "once"])
-    candidates, transforms = (
-        [v] if isinstance(v, str) else list(v) for v in (candidates, transforms)
-    )
+    candidates = [candidates] if isinstance(candidates, str) else list(candidates)
+    transforms = [transforms] if isinstance(transforms, str) else list(transforms)
     for name in transforms:
         checks.one_of("transforms", name, NAMES)
     shared: Any = {"variance": variance, "area": area}

@@ -10,9 +10,15 @@ from sae_teach.models._area_variance import METHODS, log_likelihood
 from sae_teach.models._back import back_transform, bootstrap_mse, check_finite, delta_mse
 from sae_teach.models._eblup import Prediction, eblup
 from sae_teach.models._fit import FayHerriotFit, Working
-from sae_teach.models._formula import parse_formula, read_covariates, rows
-from sae_teach.models._scale import Profile, check_domain, delta_method, working_scale
-from sae_teach.models._transformations import WITH_LAMBDA, check_options, transformation
+from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates, rows
+from sae_teach.models._scale import (
+    Profile,
+    check_domain,
+    delta_method,
+    usual_box_cox,
+    working_scale,
+)
+from sae_teach.models._transformations import WITH_LAMBDA, check_options
 
 
 def fay_herriot(
@@ -95,10 +101,8 @@ def fay_herriot(
     areas = checks.area_index(data, area)
     parsed = parse_formula(formula, data)
     outcome = parsed.outcome
-    y = checks.numbers(data, outcome, areas, missing=True)
+    y = read_direct_estimates(data, outcome, areas)
     s = ~np.isnan(y)  # the sampled areas
-    if not s.any():
-        raise ValueError(f"Column {outcome!r} is missing for every area, so none is sampled.")
     check_domain(y, outcome, areas, transform, lam, shift, ends_allowed=n_eff is not None)
     psi = _variances(data, variance, n_eff, transform, areas, s)
     covariates = read_covariates(data, parsed, areas, s, spare=3 if method == "adjusted" else 1)
@@ -136,11 +140,7 @@ def fay_herriot(
     loglik = float(log_likelihood(model.sigma2_u, z[s], rows(X, s), psi_z[s]) + jacobian)
 
     # Report on the scale T(y) = stretch z + origin, which differs from z only for Box-Cox.
-    stretch, origin, beta = 1.0, 0.0, model.beta
-    if rescale and lam is not None and covariates.constant is not None:
-        stretch, origin = unit**lam, float(transformation("box_cox", lam).forward(unit))
-        beta = stretch * beta + origin * covariates.constant
-    covariance = stretch**2 * covariates.to_user @ model.Q @ covariates.to_user.T
+    stretch, origin, beta = usual_box_cox(T, model.beta, covariates.constant)
     columns = {
         "direct": y,
         "psi": psi if n_eff is None else 4 * y * (1 - y) * psi,
@@ -158,8 +158,7 @@ def fay_herriot(
         table=area_table(areas, back_transform(T, model, back), mse_y, interval, **columns),
         description=f"Fay-Herriot model by {METHODS[method]}: {formula.strip()}",
         sigma2_u=stretch**2 * model.sigma2_u,
-        coefficients=pd.Series(covariates.to_user @ beta, covariates.names, name="coefficient"),
-        std_errors=pd.Series(np.sqrt(np.diag(covariance)), covariates.names, name="std_error"),
+        **covariates.estimates(beta, stretch**2 * model.Q),
         converged=model.converged,
         loglik=loglik,
         aic=-2 * loglik + 2 * parameters,

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from sae_teach._results import AreaEstimates
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.models._eblup import Prediction
+from sae_teach.models._model_fit import ModelFit
 from sae_teach.models._scale import Profile
 
 
@@ -26,7 +25,7 @@ class Working(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FayHerriotFit(AreaEstimates):
+class FayHerriotFit(ModelFit):
     """A fitted Fay-Herriot model.
 
     Attributes
@@ -46,10 +45,6 @@ class FayHerriotFit(AreaEstimates):
     lam : float or None
     """
 
-    sigma2_u: float
-    coefficients: pd.Series
-    std_errors: pd.Series
-    converged: bool
     loglik: float
     aic: float
     bic: float
@@ -58,13 +53,6 @@ class FayHerriotFit(AreaEstimates):
     lam: float | None
     _profile: Profile | None
     _working: Working
-
-    @property
-    def coefficient_table(self) -> pd.DataFrame:
-        """Each coefficient, its standard error, their ratio t, and its normal p-value."""
-        table = pd.concat([self.coefficients, self.std_errors], axis=1)
-        t = table["coefficient"] / table["std_error"]
-        return table.assign(t=t, p_value=2 * ndtr(-t.abs()))
 
     def _sampled(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The sampled areas' residuals, and their covariates."""
@@ -88,15 +76,8 @@ class FayHerriotFit(AreaEstimates):
         """A 95% profile interval for lambda, cut off at the range that is searched."""
         return None if self._profile is None else self._profile.interval
 
-    def __repr__(self) -> str:
-        sampled = int(self.table["direct"].notna().sum())
-        lines = [self.description, f"{len(self.table):,} areas, {sampled:,} of them sampled"]
-        if self.transform is not None:
-            lam = "" if self.lam is None else f", lambda = {self.lam:.3g}"
-            lines.append(f"transformation: {self.transform}{lam}")
-        lines.append(
-            f"sigma2_u = {self.sigma2_u:.4g}{'' if self.converged else ' (NOT converged)'}"
-        )
-        lines.append(f"loglik = {self.loglik:.2f}, AIC = {self.aic:.2f}, BIC = {self.bic:.2f}")
-        terms = self.coefficient_table[["coefficient", "std_error"]]
-        return "\n".join([*lines, "", terms.to_string(float_format=lambda value: f"{value:.4g}")])
+    def _parameters(self) -> list[str]:
+        lam = "" if self.lam is None else f", lambda = {self.lam:.3g}"
+        scale = [] if self.transform is None else [f"transformation: {self.transform}{lam}"]
+        fit = f"loglik = {self.loglik:.2f}, AIC = {self.aic:.2f}, BIC = {self.bic:.2f}"
+        return [*scale, *super()._parameters(), fit]

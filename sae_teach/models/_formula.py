@@ -32,6 +32,14 @@ class Covariates:
     to_user: FloatArray  # turns coefficients of X into coefficients of the user's columns
     constant: FloatArray | None  # coefficients of X that predict 1 everywhere, if there are any
 
+    def estimates(self, beta: FloatArray, Q: FloatArray) -> dict[str, Any]:
+        """The user's ``coefficients`` and ``std_errors``, from those of X and their covariance."""
+        errors = np.sqrt(np.diag(self.to_user @ Q @ self.to_user.T))
+        return {
+            "coefficients": pd.Series(self.to_user @ beta, self.names, name="coefficient"),
+            "std_errors": pd.Series(errors, self.names, name="std_error"),
+        }
+
 
 class ParsedFormula(NamedTuple):
     """A formula in which placeholders stand for the columns."""
@@ -54,10 +62,22 @@ def parse_formula(formula: str, data: pd.DataFrame) -> ParsedFormula:
     return ParsedFormula(names.get(left, restored(left, names)), right, names)
 
 
+def read_direct_estimates(data: pd.DataFrame, outcome: str, areas: pd.Index) -> FloatArray:
+    y = checks.numbers(data, outcome, areas, missing=True)
+    if np.isnan(y).all():
+        raise ValueError(f"Column {outcome!r} is missing for every area, so none is sampled.")
+    return y
+
+
 def read_covariates(
-    data: pd.DataFrame, formula: ParsedFormula, areas: pd.Index, sampled: BoolArray, spare: int
+    data: pd.DataFrame,
+    formula: ParsedFormula,
+    areas: pd.Index,
+    sampled: BoolArray,
+    spare: int,
+    row: str = "area",
 ) -> Covariates:
-    """Build the matrix. The sampled areas must outnumber its columns by `spare`."""
+    """Build the matrix. The sampled rows must outnumber its columns by `spare`."""
     raw, names, factors = _model_matrix(data, formula, areas)
     for name, values in zip(names, raw.T, strict=True):
         problem = f"The covariate {name!r} is not a finite number"
@@ -65,13 +85,13 @@ def read_covariates(
     for name, levels in factors.items():
         unseen = ~levels.isin(levels[sampled]).to_numpy()
         if unseen.any():
-            problem = f"No sampled area has {name!r} equal to {checks.listing(levels[unseen])}"
+            problem = f"No sampled {row} has {name!r} equal to {checks.listing(levels[unseen])}"
             advice = "Merge that level with another, or drop the covariate."
             checks.refuse(unseen, areas, f"{problem}, which is needed", advice)
     if sampled.sum() < len(names) + spare:
         raise ValueError(
-            f"Too few areas: {len(names)} coefficients ({checks.listing(names)}) need at least "
-            f"{len(names) + spare} sampled areas, and there are {sampled.sum()}. Use fewer "
+            f"Too few {row}s: {len(names)} coefficients ({checks.listing(names)}) need at least "
+            f"{len(names) + spare} sampled {row}s, and there are {sampled.sum()}. Use fewer "
             "covariates, and check that none holds numbers stored as text."
         )
     return _orthonormal(raw, names, sampled)
@@ -79,7 +99,7 @@ def read_covariates(
 
 def covariate(data: pd.DataFrame, name: Any, areas: pd.Index) -> pd.Series:
     values = checks.column(data, name)
-    advice = "Every area needs its covariates, sampled or not."
+    advice = "Every row needs its covariates, sampled or not."
     checks.refuse(values.isna().to_numpy(), areas, f"The covariate {name!r} is missing", advice)
     return values
 

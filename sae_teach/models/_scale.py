@@ -48,6 +48,17 @@ def working_scale(name: str | None, lam: float | None, shift: float, unit: float
     return transformation(name, lam, shift=shift)
 
 
+def usual_box_cox(
+    T: Transformation, beta: FloatArray, constant: FloatArray | None
+) -> tuple[float, float, FloatArray]:
+    """Box-Cox of y is stretch z + origin, with z that of y / unit. Returns those, and its beta."""
+    unit = getattr(T, "unit", 1.0)
+    if unit == 1 or constant is None:
+        return 1.0, 0.0, beta
+    stretch, origin = unit**T.lam, float(transformation("box_cox", T.lam).forward(unit))
+    return stretch, origin, stretch * beta + origin * constant
+
+
 def delta_method(T: Transformation, y: FloatArray, psi: FloatArray) -> tuple[FloatArray, ...]:
     """The transformed estimates and their approximate variances."""
     return T.forward(y), T.derivative(y) ** 2 * psi

@@ -93,7 +93,7 @@ def select_covariates(
     options = options | {"method": "ml", "mse": "analytic"}
     with checks.quiet():
         if options.get("transform") in WITH_LAMBDA and options.get("lam") is None:
-            plain = {key: options.get(key) for key in ("variance", "area")}
+            plain: Any = {key: options.get(key) for key in ("variance", "area")}
             rules: Any = {"direction": direction, "criterion": criterion, "alpha": alpha}
             first = select_covariates(data, y, names, **rules, **plain)
             options["lam"] = fay_herriot(data, first.formula, **options).lam

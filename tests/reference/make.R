@@ -63,3 +63,8 @@ keep(lapply(c(reml = "REML", ml = "ML"), function(method) {
   list(sigma2_u = c(nlme::getVarCov(fit)), sigma2_e = fit$sigma^2, loglik = c(logLik(fit)),
        coefficients = unname(nlme::fixef(fit)), std_errors = unname(sqrt(diag(vcov(fit)))))
 }), "corn_nlme.json")
+
+# Moran's I, with each county next to the following one and the fifth after it.
+apart <- abs(outer(1:57, 1:57, "-"))
+moran <- ape::Moran.I(counties$score, (apart == 1) + (apart == 5))
+keep(list(score = counties$score, statistic = moran$observed, expected = moran$expected), "schools_moran.json")

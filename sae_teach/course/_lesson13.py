@@ -1,0 +1,92 @@
+"""Checks for the exercises of lesson 13."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach._types import FloatArray
+from sae_teach.course._answers import choice, function, number
+from sae_teach.data import ecuador_case, load
+from sae_teach.design import neighbours
+from sae_teach.models import fay_herriot, spatial_fay_herriot
+
+
+def _map(rng: np.random.Generator, _: int) -> tuple[Any, ...]:
+    touching = np.triu(rng.random((9, 9)) < 0.3, 1) | np.eye(9, k=1, dtype=bool)
+    return rng.normal(50, 10, 9), (touching | touching.T).astype(float)
+
+
+def _slope(z: FloatArray, W: FloatArray) -> float:
+    return float(z @ W @ z / (z @ z))
+
+
+def _shares(touching: FloatArray) -> FloatArray:
+    return touching / touching.sum(axis=1, keepdims=True)
+
+
+def _noisy(rng: np.random.Generator, _: int) -> tuple[Any, ...]:
+    return rng.uniform(1, 3), rng.uniform(1.5, 3), rng.uniform(0, 2, 6), rng.uniform(1, 9, 6)
+
+
+def _gamma(doubt: Any, psi: FloatArray) -> FloatArray:
+    return doubt / (doubt + psi)
+
+
+def _provinces(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame, Any]:
+    truth = 100 * ecuador_case("provinces")["census"]
+    table = pd.DataFrame({"y": truth + rng.normal(0, 8, len(truth)), "psi": 64.0})
+    return table, neighbours(load("ecuador_provinces"), "province")
+
+
+EXERCISES = {
+    "13.1": number(
+        (-3 * -1 + -1 * -1 + 1 * 1 + 3 * 1) / 20,
+        {
+            "Subtract the mean first.": (1 * 3 + 3 * 3 + 5 * 5 + 7 * 5) / 84,
+            "Average over each town's neighbours; do not add them up.": 10 / 20,
+        },
+    ),
+    "13.2": function(
+        lambda values, touching: _slope(values - values.mean(), _shares(touching)),
+        _map,
+        {
+            "Subtract the mean first.": lambda values, t: _slope(values, _shares(t)),
+            "Make each row add up to 1.": lambda values, t: _slope(values - values.mean(), t),
+        },
+    ),
+    "13.3": function(
+        lambda sigma2_u, slope, C, psi: _gamma(sigma2_u + slope**2 * C, psi),
+        _noisy,
+        {
+            "Square the slope.": lambda sigma2_u, slope, C, psi: _gamma(sigma2_u + slope * C, psi),
+            "The covariate's error reaches the estimate through the slope.": (
+                lambda sigma2_u, slope, C, psi: _gamma(sigma2_u + C, psi)
+            ),
+            "The noise counts against the regression, so it goes in the numerator too.": (
+                lambda sigma2_u, slope, C, psi: _gamma(sigma2_u, psi + slope**2 * C)
+            ),
+        },
+    ),
+    "13.4": function(
+        lambda table, borders: spatial_fay_herriot(table, "y ~ 1", variance="psi", borders=borders),
+        _provinces,
+        {"That is the ordinary model.": lambda t, _: fay_herriot(t, "y ~ 1", variance="psi")},
+    ),
+    "13.5": number(
+        0.2**2 * 400 + 0.8**2 * (100 + 2500),
+        {
+            "That is what the model claims. Add the covariate's error to the synthetic part.": 80,
+            "That is Ybarra-Lohr's MSE. Use Fay-Herriot's weight.": 400 * 2600 / 3000,
+            "Square the weights.": 0.2 * 400 + 0.8 * 2600,
+        },
+    ),
+    "13.6": choice(
+        "d",
+        {
+            "a": "The model's area effects are what the covariates leave, not the outcome itself.",
+            "b": "Covariates that remove a pattern are doing their job.",
+            "c": "Moran's I can be computed on any values. Which ones does the model speak of?",
+        },
+    ),
+}

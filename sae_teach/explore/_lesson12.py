@@ -1,0 +1,137 @@
+"""Lesson 12: the two variances, and the poverty line."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from scipy.special import ndtr
+
+from sae_teach._types import FloatArray
+from sae_teach.data import load
+from sae_teach.design import stratified_sample
+from sae_teach.explore._controls import menu, slider
+from sae_teach.explore._explorer import Explorer
+from sae_teach.explore._schools import SEED
+from sae_teach.models._two_variances import fit_units
+from sae_teach.plots._style import (
+    DIRECT,
+    GUIDE,
+    MODEL,
+    RED,
+    SYNTHETIC,
+    TRUTH,
+    canvas,
+    label_axes,
+    legend_below,
+)
+
+
+def two_variances() -> Explorer:
+    """The variances between and within counties, against each county's fitted line (corn)."""
+    corn = load("corn")
+    county, names = pd.factorize(corn["county"])
+    y, x, n = corn["corn"].to_numpy(), corn["corn_pixels"].to_numpy(), np.bincount(county)
+    X, ends = np.column_stack([np.ones(len(y)), x]), np.array([130, 470])
+    same_county = county[:, None] == county
+
+    figure, (left, right) = canvas(2, width_ratios=[2, 1], height=4)
+    left.plot(x, y, **DIRECT.points(4.5), label="segments")
+    lines = LineCollection([], color=MODEL.colour, linewidth=0.8, label="counties' lines")
+    left.add_collection(lines)
+    (common,) = left.plot([], [], **SYNTHETIC.curve(), label="regression")
+    (own,) = left.plot([], [], **RED.curve(), label="the chosen county")
+    (dots,) = left.plot([], [], **RED.points(8))
+    label_axes(left, "Pixels classed as corn", "Corn (hectares)", xlim=ends, ylim=(30, 220))
+    bars = right.bar(range(1, 7), np.zeros(6), color=MODEL.colour)
+    right.set_xticks(range(1, 7))
+    label_axes(right, "Segments sampled", "Weight, γ", ylim=(0, 1))
+    legend_below(figure)
+
+    def update(sigma2_u: float, sigma2_e: float, name: str) -> str:
+        weighted = np.linalg.solve(sigma2_u * same_county + sigma2_e * np.eye(len(y)), X)
+        beta = np.linalg.solve(weighted.T @ X, weighted.T @ y)
+        gamma = sigma2_u / (sigma2_u + sigma2_e / np.arange(1, 7))
+        residual, d = np.bincount(county, y - X @ beta) / n, names.get_loc(name)
+        effect, line = gamma[n - 1] * residual, beta[0] + beta[1] * ends
+        lines.set_segments([np.column_stack([ends, line + each]) for each in effect])
+        common.set_data(ends, line)
+        own.set_data(ends, line + effect[d])
+        dots.set_data(x[county == d], y[county == d])
+        for bar, height in zip(bars, gamma, strict=True):
+            bar.set_height(height)
+        return (
+            f"{name} has n = {n[d]} and a mean residual of {residual[d]:+.1f} hectares. With "
+            f"γ = {gamma[n[d] - 1]:.2f}, its line moves by {effect[d]:+.1f}."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "sigma2_u": slider("Variance between counties, σ²ᵤ", 60, 0, 600, 10),
+            "sigma2_e": slider("Variance between segments, σ²ₑ", 300, 10, 600, 10),
+            "name": menu("County", ["Kossuth", *names.drop("Kossuth")]),
+        },
+        update,
+        [lines, common, own, dots, *bars],
+        "Twelve parallel lines through the corn data, and the weight for each sample size.",
+    )
+
+
+def poverty_line() -> Explorer:
+    """The poverty line, against the states' direct, predicted and true rates."""
+    people = load("incomes")
+    seen = stratified_sample(people.reset_index(), "state", fraction=0.05, minimum=5, seed=SEED)
+    rows, income = seen["index"].to_numpy(), people["income"].to_numpy()
+    state, names = pd.factorize(people["state"], sort=True)
+    years = people["experience"] / 10
+    X = np.column_stack([np.ones(len(people)), people["education"], years, years**2])
+    scales = {"log": np.log, "untransformed": np.asarray}
+    models = {
+        k: fit_units(T(income[rows]), X[rows], state[rows], len(names), "reml")
+        for k, T in scales.items()
+    }
+
+    def rates(line: float, scale: str) -> tuple[FloatArray, ...]:
+        model, poor = models[scale], (income < line).astype(float)
+        sd = np.sqrt(model.sigma2_e + model.sigma2_u * (1 - model.gamma))
+        chance = ndtr((scales[scale](line) - X @ model.beta - model.effect[state]) / sd[state])
+        chance[rows] = poor[rows]
+        truth, predicted = (np.bincount(state, v) / np.bincount(state) for v in (poor, chance))
+        return 100 * truth, 100 * np.bincount(state[rows], poor[rows]) / model.n, 100 * predicted
+
+    grid = np.arange(150, 1501, 50)
+    every = {scale: np.array([rates(line, scale) for line in grid]) for scale in scales}
+    figure, (left, right) = canvas(2)
+    left.plot([0, 100], [0, 100], **TRUTH.curve(linewidth=1), label="truth")
+    (direct,) = left.plot([], [], **DIRECT.points(4), clip_on=False, label="direct")
+    (model,) = left.plot([], [], **MODEL.points(4), label="predicted")
+    label_axes(left, "True rate (%)", "Estimated rate (%)", xlim=(0, 100), ylim=(0, 100))
+    right.axhline(0, **TRUTH.curve(linewidth=1))
+    right.plot(grid, (every["log"][:, 1] - every["log"][:, 0]).mean(axis=1), **DIRECT.curve())
+    (bias,) = right.plot([], [], **MODEL.curve())
+    cursor = right.axvline(400, **GUIDE)
+    label_axes(right, "Poverty line (dollars a week)", "Mean error (points)", ylim=(-25, 30))
+    legend_below(figure)
+
+    def update(line: float, scale: str) -> str:
+        truth, own, predicted = rates(line, scale)
+        direct.set_data(truth, own)
+        model.set_data(truth, predicted)
+        bias.set_data(grid, (every[scale][:, 2] - every[scale][:, 0]).mean(axis=1))
+        cursor.set_xdata([line, line])
+        rmse = [np.sqrt(np.mean((each - truth) ** 2)) for each in (own, predicted)]
+        return (
+            f"The states' true rates average {truth.mean():.1f}%, and the predicted ones "
+            f"{predicted.mean():.1f}%. The RMSE is {rmse[0]:.1f} points for the direct rates and "
+            f"{rmse[1]:.1f} for the predicted."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "line": slider("Poverty line (dollars a week)", 400, 150, 1500, 25),
+            "scale": menu("Model's scale", scales),
+        },
+        update,
+        [direct, model, bias, cursor],
+        "Each state's estimated poverty rate against its true one, and the mean error by line.",
+    )

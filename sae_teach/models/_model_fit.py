@@ -1,0 +1,41 @@
+"""What every fitted model has, and how it shows itself."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from scipy.special import ndtr
+
+from sae_teach._results import AreaEstimates
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ModelFit(AreaEstimates):
+    """A model's estimates, with its parameters.
+
+    Attributes
+    ----------
+    sigma2_u : float
+    coefficients, std_errors : Series
+    converged : bool
+    """
+
+    sigma2_u: float
+    coefficients: pd.Series
+    std_errors: pd.Series
+    converged: bool
+
+    @property
+    def coefficient_table(self) -> pd.DataFrame:
+        """Each coefficient, its standard error, their ratio t, and its normal p-value."""
+        table = pd.concat([self.coefficients, self.std_errors], axis=1)
+        t = table["coefficient"] / table["std_error"]
+        return table.assign(t=t, p_value=2 * ndtr(-t.abs()))
+
+    def _parameters(self) -> list[str]:
+        return [f"sigma2_u = {self.sigma2_u:.4g}{'' if self.converged else ' (NOT converged)'}"]
+
+    def __repr__(self) -> str:
+        areas = f"{len(self.table):,} areas, {self.table['direct'].count():,} of them sampled"
+        terms = self.coefficient_table[["coefficient", "std_error"]]
+        shown = terms.to_string(float_format=lambda value: f"{value:.4g}")
+        return "\n".join([self.description, areas, *self._parameters(), "", shown])
