@@ -15,16 +15,22 @@ from types import ModuleType as _ModuleType
 from sae_teach._checks import SmallAreaWarning
 from sae_teach._results import AreaEstimates
 from sae_teach.data import (
+    Matching,
     catalogue,
     costa_rica_simulated,
     cundinamarca_simulated,
     ecuador_case,
     espac_simulated,
+    example_file,
     fieldwork_simulated,
+    join_areas,
     land_use_simulated,
     load,
+    match_areas,
     mexico_simulated,
     mexico_survey_simulated,
+    read_boundaries,
+    read_table,
 )
 from sae_teach.design import (
     Estimate,
@@ -53,7 +59,14 @@ from sae_teach.design import (
     stratified_sample,
     stratify_cells,
 )
-from sae_teach.evaluate import Study, ring_experiment, simulate
+from sae_teach.evaluate import (
+    Study,
+    benchmark,
+    cv_classes,
+    rank_intervals,
+    ring_experiment,
+    simulate,
+)
 from sae_teach.models import (
     Comparison,
     Diagnostics,
@@ -76,6 +89,7 @@ from sae_teach.models import (
     transformation,
     ybarra_lohr,
 )
+from sae_teach.report import export
 from sae_teach.shrinkage import (
     CensusUpdate,
     SpatialComposite,
@@ -97,6 +111,7 @@ __all__ = [
     "EmpiricalBestFit",
     "Estimate",
     "FayHerriotFit",
+    "Matching",
     "ModelFit",
     "Moran",
     "NestedErrorFit",
@@ -108,6 +123,7 @@ __all__ = [
     "Transformation",
     "adjust_for_nonresponse",
     "allocate_segments",
+    "benchmark",
     "best_weight",
     "catalogue",
     "cluster_sample",
@@ -115,6 +131,7 @@ __all__ = [
     "composite",
     "costa_rica_simulated",
     "cundinamarca_simulated",
+    "cv_classes",
     "design_effect",
     "diagnose",
     "direct",
@@ -122,7 +139,9 @@ __all__ = [
     "ecuador_case",
     "empirical_best",
     "espac_simulated",
+    "example_file",
     "expansion_factors",
+    "export",
     "fay_herriot",
     "fieldwork_simulated",
     "hajek",
@@ -130,15 +149,20 @@ __all__ = [
     "horvitz_thompson",
     "inclusion_probabilities",
     "james_stein",
+    "join_areas",
     "land_use_simulated",
     "lay_grid",
     "load",
+    "match_areas",
     "mexico_simulated",
     "mexico_survey_simulated",
     "morans_i",
     "neighbours",
     "nested_error",
     "pps_sample",
+    "rank_intervals",
+    "read_boundaries",
+    "read_table",
     "ring_distances",
     "ring_experiment",
     "rotate",

@@ -8,12 +8,12 @@ Needs pip, npm, and R with the survey package (Debian: r-cran-survey).
 import tempfile
 from pathlib import Path
 
-from builders import boundaries, tables
+from builders import boundaries, examples, tables
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        for build in (*tables.ALL, *boundaries.ALL):
+        for build in (*tables.ALL, *boundaries.ALL, *examples.ALL):
             print(f"Building {build.__name__}", flush=True)
             build(Path(scratch))
 

@@ -6,6 +6,7 @@ python tools/refresh.py notebooks/04_composite.ipynb solutions/04_composite.ipyn
 import argparse
 import os
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -29,7 +30,8 @@ def run(notebook: NotebookNode, folder: Path) -> None:
         store_widget_state=False,
         coalesce_streams=True,
     )
-    client.execute(cwd=str(folder))
+    with tempfile.TemporaryDirectory() as files:
+        client.execute(cwd=str(folder), env=os.environ | {"SAE_TEACH_FILES": files})
     notebook.metadata = nbformat.from_dict(METADATA)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"

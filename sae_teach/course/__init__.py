@@ -2,5 +2,6 @@
 
 from sae_teach.course._check import Feedback, check
 from sae_teach.course._messages import show_messages
+from sae_teach.course._uploads import Uploads
 
-__all__ = ["Feedback", "check", "show_messages"]
+__all__ = ["Feedback", "Uploads", "check", "show_messages"]

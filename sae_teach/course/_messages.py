@@ -9,8 +9,10 @@ from sae_teach._checks import SmallAreaWarning
 
 
 @contextmanager
-def show_messages() -> Iterator[None]:
-    """Print warnings and a ValueError as plain text, so that the notebook runs on.
+def show_messages(errors: bool = True) -> Iterator[None]:
+    """Print warnings and an error in the input as plain text, so that the notebook runs on.
+
+    With ``errors=False`` an error stops it as usual.
 
     >>> with show_messages():
     ...     raise ValueError("no such area")
@@ -21,5 +23,7 @@ def show_messages() -> Iterator[None]:
         warnings.showwarning = lambda message, *_, **__: print(fill(f"Warning: {message}", 90))
         try:
             yield
-        except ValueError as error:
+        except (ValueError, FileExistsError, FileNotFoundError) as error:
+            if not errors:
+                raise
             print(fill(f"Error: {error}", 90))

@@ -1,21 +1,30 @@
 """The course's datasets."""
 
-from sae_teach.data._catalogue import catalogue, load
+from sae_teach.data._catalogue import catalogue, example_file, load
 from sae_teach.data._costa_rica import costa_rica_simulated
 from sae_teach.data._cundinamarca import cundinamarca_simulated
 from sae_teach.data._ecuador import ecuador_case
 from sae_teach.data._espac import espac_simulated, fieldwork_simulated, land_use_simulated
+from sae_teach.data._matching import Matching, join_areas, match_areas
 from sae_teach.data._mexico import mexico_simulated, mexico_survey_simulated
+from sae_teach.data._read_boundaries import read_boundaries
+from sae_teach.data._read_table import read_table
 
 __all__ = [
+    "Matching",
     "catalogue",
     "costa_rica_simulated",
     "cundinamarca_simulated",
     "ecuador_case",
     "espac_simulated",
+    "example_file",
     "fieldwork_simulated",
+    "join_areas",
     "land_use_simulated",
     "load",
+    "match_areas",
     "mexico_simulated",
     "mexico_survey_simulated",
+    "read_boundaries",
+    "read_table",
 ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sae_teach._checks import suggestion
+from sae_teach._checks import one_of, suggestion
 
 
 class _Entry(NamedTuple):
@@ -79,3 +79,14 @@ def load(name: str) -> pd.DataFrame:
     # Only an empty field is missing: "NA" can be the name of an area.
     options = {"keep_default_na": False, "na_values": [""], "dtype": {"stratum": str}}
     return pd.read_csv(_folder() / f"{name}.csv", **options)
+
+
+def example_file(name: str) -> Path:
+    """The path of one of the files that lesson 15 reads, saved as an office would save it.
+
+    >>> example_file("county_records.xlsx").is_file()
+    True
+    """
+    folder = _folder() / "examples"
+    one_of("name", name, sorted(path.name for path in folder.iterdir()))
+    return folder / name

@@ -17,6 +17,7 @@ from sae_teach.explore._lesson10 import back_transformation, box_cox_lambda
 from sae_teach.explore._lesson11 import lambda_and_error, sample_size_gain
 from sae_teach.explore._lesson12 import poverty_line, two_variances
 from sae_teach.explore._lesson13 import covariate_noise, spatial_correlation
+from sae_teach.explore._lesson14 import map_classes, poverty_fund
 
 __all__ = [
     "ALL",
@@ -33,9 +34,11 @@ __all__ = [
     "hartley_rho",
     "lambda_and_error",
     "list_cutoff",
+    "map_classes",
     "mse_parts",
     "national_map",
     "poverty_by_year",
+    "poverty_fund",
     "poverty_line",
     "publishable_counties",
     "refusals",

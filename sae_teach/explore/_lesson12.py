@@ -3,15 +3,13 @@
 import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
-from scipy.special import ndtr
 
 from sae_teach._types import FloatArray
 from sae_teach.data import load
-from sae_teach.design import stratified_sample
 from sae_teach.explore._controls import menu, slider
 from sae_teach.explore._explorer import Explorer
+from sae_teach.explore._incomes import Incomes
 from sae_teach.explore._schools import SEED
-from sae_teach.models._two_variances import fit_units
 from sae_teach.plots._style import (
     DIRECT,
     GUIDE,
@@ -78,27 +76,18 @@ def two_variances() -> Explorer:
 
 def poverty_line() -> Explorer:
     """The poverty line, against the states' direct, predicted and true rates."""
-    people = load("incomes")
-    seen = stratified_sample(people.reset_index(), "state", fraction=0.05, minimum=5, seed=SEED)
-    rows, income = seen["index"].to_numpy(), people["income"].to_numpy()
-    state, names = pd.factorize(people["state"], sort=True)
-    years = people["experience"] / 10
-    X = np.column_stack([np.ones(len(people)), people["education"], years, years**2])
-    scales = {"log": np.log, "untransformed": np.asarray}
-    models = {
-        k: fit_units(T(income[rows]), X[rows], state[rows], len(names), "reml")
-        for k, T in scales.items()
-    }
+    people, scales = Incomes(), ["log", "untransformed"]
+    rows = people.sample(SEED)
+    models = {scale: people.fit(rows, scale == "log") for scale in scales}
 
-    def rates(line: float, scale: str) -> tuple[FloatArray, ...]:
-        model, poor = models[scale], (income < line).astype(float)
-        sd = np.sqrt(model.sigma2_e + model.sigma2_u * (1 - model.gamma))
-        chance = ndtr((scales[scale](line) - X @ model.beta - model.effect[state]) / sd[state])
-        chance[rows] = poor[rows]
-        truth, predicted = (np.bincount(state, v) / np.bincount(state) for v in (poor, chance))
-        return 100 * truth, 100 * np.bincount(state[rows], poor[rows]) / model.n, 100 * predicted
+    def rates(line: float, scale: str) -> FloatArray:
+        poor, predicted = (
+            people.income < line,
+            people.headcount(models[scale], rows, line, scale == "log"),
+        )
+        return 100 * np.array([people.means(poor), people.means(poor, rows), predicted])
 
-    grid = np.arange(150, 1501, 50)
+    grid = range(150, 1501, 50)
     every = {scale: np.array([rates(line, scale) for line in grid]) for scale in scales}
     figure, (left, right) = canvas(2)
     left.plot([0, 100], [0, 100], **TRUTH.curve(linewidth=1), label="truth")

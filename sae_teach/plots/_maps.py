@@ -158,7 +158,7 @@ def class_layer(panel: Axes, boundaries: Any, title: str, colours: Mapping[Any, 
     return MapLayer(panel, boundaries, title, limits, ListedColormap(list(colours.values())))
 
 
-def class_legend(colours: Mapping[Any, str], missing: bool) -> list[tuple[Patch, Any]]:
+def class_legend(colours: Mapping[Any, Any], missing: bool) -> list[tuple[Patch, Any]]:
     hatched = Patch(facecolor=_NO_DATA, edgecolor="#777777", hatch="////", linewidth=0)
     entries = [
         (Patch(facecolor=colour, edgecolor="#777777", linewidth=0.4), name)

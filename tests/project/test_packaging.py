@@ -9,7 +9,7 @@ import yaml
 
 # A package may import from those on a lower level only.
 LEVELS = {"design": 0, "shrinkage": 1, "models": 1, "evaluate": 2, "data": 2, "plots": 3}
-LEVELS |= {"explore": 4, "course": 4}
+LEVELS |= {"report": 4, "explore": 5, "course": 5}
 
 
 @pytest.fixture

@@ -1,0 +1,80 @@
+"""Checks for the exercises of lesson 14."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from sae_teach._types import FloatArray
+from sae_teach.course._answers import choice, function, number
+from sae_teach.data import load
+from sae_teach.evaluate import rank_intervals
+from sae_teach.models import fay_herriot
+
+
+def _areas(rng: np.random.Generator, _: int) -> tuple[Any, ...]:
+    estimate, N = rng.uniform(10, 30, 6), rng.uniform(100, 900, 6)
+    return estimate, rng.uniform(1, 9, 6), N, 1.1 * N @ estimate
+
+
+def _shared(estimate: FloatArray, share: FloatArray, N: FloatArray, total: float) -> FloatArray:
+    return estimate + share / (N @ share) * (total - N @ estimate)
+
+
+def _in_doubt(column: str = "lower") -> int:
+    milk = load("milk").eval("psi = std_error ** 2")
+    fit = fay_herriot(milk, "spending ~ C(major_area)", variance="psi")
+    return int((rank_intervals(fit, seed=1)[column] <= 5).sum())
+
+
+EXERCISES = {
+    "14.1": number(
+        27,
+        {
+            "The factor is the reliable total over the model's.": 30 / 0.9,
+            "Give it in percent.": 0.27,
+            "That takes the same amount from both. Multiply instead.": 28.5,
+        },
+    ),
+    "14.2": function(
+        lambda estimate, mse, N, total: _shared(estimate, N * mse, N, total),
+        _areas,
+        {
+            "That is the ratio method.": lambda e, mse, N, total: _shared(e, e, N, total),
+            "It adds up, but each share needs the area's size too.": _shared,
+        },
+    ),
+    "14.3": function(
+        lambda estimate, mse, limit: ndtr((limit - estimate) / np.sqrt(mse)).sum(),
+        lambda rng, _: (rng.normal(680, 40, 20), rng.uniform(200, 900, 20), rng.uniform(620, 650)),
+        {
+            "That counts the estimates. Add up chances.": lambda e, mse, limit: np.sum(e < limit),
+            "Divide by the root of the MSE.": lambda e, mse, limit: ndtr((limit - e) / mse).sum(),
+            "That is a share. Give the number of areas.": (
+                lambda e, mse, limit: ndtr((limit - e) / np.sqrt(mse)).mean()
+            ),
+        },
+    ),
+    "14.4": number(
+        _in_doubt(),
+        {
+            "That counts the estimated ranks. Use the intervals.": 5,
+            "Those are surely among the five. Which end shows who could be?": _in_doubt("upper"),
+        },
+    ),
+    "14.5": number(
+        0.98 / (0.02 * 0.04),
+        {
+            "Square the CV.": 0.98 / (0.02 * 0.2),
+            "The limit is on the standard error divided by p.": 0.02 * 0.98 / 0.04,
+        },
+    ),
+    "14.6": choice(
+        "b",
+        {
+            "a": "More accurate for each area. Is the spread of the whole set more accurate?",
+            "c": "Shrinkage would narrow the spread whichever way the truth had moved.",
+            "d": "Benchmarking corrects the level, and not the spread.",
+        },
+    ),
+}

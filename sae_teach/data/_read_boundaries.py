@@ -1,0 +1,55 @@
+"""Read a user's boundaries."""
+
+from typing import Any
+
+from sae_teach import _checks as checks
+from sae_teach.data._files import File, existing, is_zip, members
+
+
+def read_boundaries(path: File, *, layer: str | None = None, max_mb: float = 500) -> Any:
+    """Read a GeoJSON, a GeoPackage or a zipped shapefile, as a GeoDataFrame.
+
+    `layer` chooses among several layers, or several shapefiles in one zip. A file larger than
+    `max_mb`, zipped or unzipped, is refused.
+
+    >>> import sae_teach as sae
+    >>> len(read_boundaries(sae.example_file("counties.zip")))
+    58
+    """
+    import geopandas
+
+    file, start = existing(path, max_mb)
+    try:
+        if is_zip(start):
+            names = [each.filename for each in members(file) if "__MACOSX" not in each.filename]
+            found = {n.split("/")[-1][:-4]: n for n in names if n.lower().endswith(".shp")}
+            chosen = found[_choose(list(found), layer, file.name)]
+            shapes = geopandas.read_file(f"/vsizip/{{{file.resolve().as_posix()}}}/{chosen}")
+        elif start.startswith(b"SQLite format 3"):
+            layers = geopandas.list_layers(file).dropna(subset="geometry_type")["name"]
+            shapes = geopandas.read_file(file, layer=_choose(list(layers), layer, file.name))
+        elif start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+            shapes = geopandas.read_file(f"GeoJSON:{file.resolve()}")
+        else:
+            raise ValueError(
+                f"{file.name} is not GeoJSON, a GeoPackage or a zip. For a shapefile, zip the "
+                ".shp, .shx, .dbf and .prj files together."
+            )
+    except RuntimeError as error:
+        raise ValueError(f"Cannot read the boundaries in {file.name}: {error}") from None
+    if not shapes.geom_type.isin(["Polygon", "MultiPolygon"]).any():
+        raise ValueError(f"{file.name} has no polygons, so it cannot be drawn as areas.")
+    if shapes.shape[1] == 1:
+        raise ValueError(
+            f"{file.name} has shapes but no codes. A shapefile keeps them in its .dbf."
+        )
+    return shapes
+
+
+def _choose(layers: list[str], layer: str | None, name: str) -> str:
+    if not layers:
+        raise ValueError(f"{name} holds no shapefile or layer of shapes.")
+    if layer is None and len(layers) > 1:
+        raise ValueError(f"{name} has the layers {checks.listing(layers)}. Choose one with layer=.")
+    checks.one_of("layer", layer or layers[0], layers)
+    return layer or layers[0]

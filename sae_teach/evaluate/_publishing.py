@@ -1,0 +1,155 @@
+"""Prepare estimates for publication: benchmarks, classes of reliability, and ranks."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._results import AreaEstimates, area_table
+from sae_teach._types import FloatArray, Seed
+
+Result: TypeAlias = AreaEstimates | pd.DataFrame
+
+
+def benchmark(
+    result: Result,
+    total: float | pd.Series,
+    *,
+    size: pd.Series | None = None,
+    group: pd.Series | None = None,
+    method: str = "ratio",
+) -> AreaEstimates:
+    """Adjust the estimates so that they add up to a reliable total.
+
+    The squared adjustment is added to the MSE, and the interval moves with the estimate. The
+    total's own error is ignored, and nothing keeps a proportion between 0 and 1.
+
+    Parameters
+    ----------
+    result : AreaEstimates or its table
+    total : float or Series
+        What the sum of size × estimate must come to; with `group`, one for each group.
+    size : Series, optional
+        Each area's number of units, if the estimates are means. Leave it out for totals.
+    group : Series, optional
+        The larger area that each area belongs to.
+    method : {"ratio", "difference"}
+        Multiply all by one factor; or share the gap out, so that each area's total moves in
+        proportion to the MSE of that total.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"estimate": [40.0, 60.0], "mse": [3.0, 1.0]})
+    >>> benchmark(table, 120, method="difference").table["estimate"].tolist()
+    [55.0, 65.0]
+    """
+    checks.one_of("method", method, ["ratio", "difference"])
+    table, areas = _table(result)
+    estimate = checks.numbers(table, "estimate", areas)
+    mse = checks.numbers(table, "mse", areas, missing=method == "ratio")
+    N = (
+        np.ones(len(areas))
+        if size is None
+        else checks.positive(_for(areas, size, "size"), "size", areas)
+    )
+    if group is None:
+        codes, names = checks.groups(table, None, "group")
+        totals = checks.column_or_number(table.iloc[:1], total, names)
+    else:
+        codes, names = checks.groups(_for(areas, group, "group"), "group")
+        totals = checks.numbers(_for(names, total, "total"), "total", names)
+
+    basis = estimate if method == "ratio" else N * mse
+    room = np.bincount(codes, N * basis)
+    if method == "ratio":
+        problem = "The estimates and the total are not both positive"
+        checks.refuse((room <= 0) | (totals <= 0), names, problem, 'Use method="difference".')
+    checks.refuse(room <= 0, names, "Every mse is 0", "No estimate is free to move.")
+    change = basis * ((totals - np.bincount(codes, N * estimate)) / room)[codes]
+    ends = None
+    if "lower" in table and "upper" in table:
+        ends = table["lower"].to_numpy() + change, table["upper"].to_numpy() + change
+    adjusted = area_table(
+        areas, estimate + change, mse + change**2, ends, before=estimate, change=change
+    )
+    source = result.description if isinstance(result, AreaEstimates) else "Estimates"
+    return AreaEstimates(adjusted, f"{source}, benchmarked by {method}")
+
+
+def cv_classes(result: Result, limits: Sequence[float]) -> pd.Series:
+    """Class each area by its CV. `limits` are rising fractions; a CV on a limit is above it.
+
+    >>> cv_classes(pd.DataFrame({"cv": [0.1, 0.25, None]}), [0.15, 0.25]).tolist()
+    ['under 15%', '25% or more', 'no CV']
+    """
+    table, areas = _table(result)
+    limits = list(np.ravel(limits))
+    rising = all(map(checks.is_number, limits)) and all(a < b for a, b in pairwise([0, *limits]))
+    if not (limits and rising and limits[-1] <= 2):
+        raise ValueError("limits must be rising fractions, such as [0.15, 0.25] for 15% and 25%.")
+    shown = [f"{100 * limit:g}%" for limit in limits]
+    names = [
+        f"under {shown[0]}",
+        *(f"{a} to {b}" for a, b in pairwise(shown)),
+        f"{shown[-1]} or more",
+    ]
+    cv = checks.column(table, "cv").to_numpy(dtype=float)
+    codes = np.where(np.isnan(cv), len(names), np.searchsorted(limits, cv, side="right"))
+    return pd.Series(pd.Categorical.from_codes(codes, [*names, "no CV"]), areas, name="class")
+
+
+def rank_intervals(
+    result: Result,
+    *,
+    level: float = 0.9,
+    highest_first: bool = False,
+    draws: int = 2000,
+    seed: Seed = None,
+) -> pd.DataFrame:
+    """Each area's ``rank``, 1 being the lowest, and an interval for it: ``lower`` and ``upper``.
+
+    Every area is drawn from a normal distribution with its estimate and MSE, independently, and
+    the draws are ranked. Each interval holds for its own area, and not for all at once.
+
+    >>> table = pd.DataFrame({"estimate": [1.0, 2.0, 50.0], "mse": 1.0})
+    >>> rank_intervals(table, seed=1).to_numpy().tolist()
+    [[1, 1, 2], [2, 1, 2], [3, 3, 3]]
+    """
+    if not (checks.is_number(level) and 0 < level < 1):
+        raise ValueError(f"level must be between 0 and 1; got {level!r}.")
+    table, areas = _table(result)
+    estimate = checks.numbers(table, "estimate", areas) * (-1 if highest_first else 1)
+    mse = checks.numbers(table, "mse", areas)
+    checks.refuse(mse < 0, areas, "Column 'mse' is negative", "Correct it.")
+    rng = np.random.default_rng(seed)
+
+    def ranks(values: FloatArray) -> np.ndarray:
+        return np.searchsorted(np.sort(values), values).astype(np.int32) + 1
+
+    drawn = [
+        ranks(rng.normal(estimate, np.sqrt(mse)))
+        for _ in range(checks.whole_number("draws", draws))
+    ]
+    tails = [(1 - level) / 2, (1 + level) / 2]
+    lower, upper = np.quantile(drawn, tails, axis=0, method="inverted_cdf")
+    return pd.DataFrame({"rank": ranks(estimate), "lower": lower, "upper": upper}, areas, dtype=int)
+
+
+def _table(result: Result) -> tuple[pd.DataFrame, pd.Index]:
+    table = result.table if isinstance(result, AreaEstimates) else result
+    return table, checks.area_index(table, None)
+
+
+def _for(areas: pd.Index, values: object, name: str) -> pd.DataFrame:
+    """A Series in the order of the areas. It must list exactly those, or a total would be off."""
+    if not isinstance(values, pd.Series):
+        raise ValueError(f"{name} must be a Series indexed by {areas.name}.")
+    frame = values.to_frame(name)
+    given = checks.area_index(frame, None)
+    checks.refuse(
+        ~given.isin(areas), given, f"{name} is given but there is no estimate", "Add one."
+    )
+    return frame.iloc[checks.positions(areas, given, name)]

@@ -1,0 +1,136 @@
+"""Export a result as CSV, Excel or HTML."""
+
+import io
+import os
+import re
+import secrets
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._results import AreaEstimates
+from sae_teach.data._files import File
+
+
+def export(
+    result: AreaEstimates | pd.DataFrame,
+    path: File,
+    *,
+    overwrite: bool = False,
+    title: str = "Small area estimates",
+    label: str = "Estimate",
+    notes: str = "",
+    extra: pd.DataFrame | None = None,
+    boundaries: Any = None,
+    area: str | None = None,
+) -> Path:
+    """Write a result to a .csv, an .xlsx or a self-contained .html report. Returns the path.
+
+    Text stays text. In a CSV file that takes an apostrophe before any text that a spreadsheet
+    would run as a formula; `read_table` takes it off again. The file appears whole or not at all.
+
+    Parameters
+    ----------
+    result : AreaEstimates or DataFrame
+    path : str or Path
+        Its ending chooses the format. Missing folders are made.
+    overwrite : bool
+        Whether an existing file may be replaced.
+    title, label, notes : str
+        For Excel and HTML: a heading, what is estimated and in which unit, and any more to say.
+    extra : DataFrame, optional
+        Columns to put first, such as the areas' names. Indexed by area.
+    boundaries : GeoDataFrame, optional
+        For the report's maps. `area` is its column of codes; by default, its index.
+
+    Examples
+    --------
+    >>> import sae_teach as sae, tempfile
+    >>> fit = sae.fay_herriot(sae.load("milk"), "spending ~ 1", variance=0.02, area="area")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sae.read_table(export(fit, f"{folder}/milk.xlsx")).shape
+    (43, 13)
+    """
+    file = Path(path).expanduser()
+    checks.one_of("The file's ending", file.suffix.lower(), [".csv", ".xlsx", ".html"])
+    table = result.table if isinstance(result, AreaEstimates) else result
+    checks.table(table, "result")
+    if file.exists() and not overwrite:
+        raise FileExistsError(_taken(file))
+    if extra is not None:
+        checks.positions(table.index, checks.area_index(extra, None), "extra")
+        table = pd.concat([extra.reindex(table.index), table], axis=1)
+    method = [label, *([repr(result)] if isinstance(result, AreaEstimates) else []), notes]
+    rows = table.rename_axis([name or "area" for name in table.index.names])
+    rows = rows.reset_index(allow_duplicates=True)
+
+    if file.suffix.lower() == ".csv":
+        content = _csv(rows)
+    elif file.suffix.lower() == ".xlsx":
+        content = _excel(rows, "\n".join([title, *method]).splitlines())
+    else:
+        from sae_teach.report._html import page  # loads matplotlib
+
+        content = page(result, rows, title, label, notes, boundaries, area).encode()
+    write_whole(file, content, overwrite)
+    return file
+
+
+def _csv(rows: pd.DataFrame) -> bytes:
+    def guarded(value: Any) -> Any:
+        risky = isinstance(value, str) and re.match(r"\s*[-=+@]|[\t\r]", value)
+        return f"'{value}" if risky else value
+
+    # Quotes keep a semicolon in a name from starting a cell, and the mark tells Excel it is UTF-8.
+    text = rows.astype(object).map(guarded).rename(columns=guarded).to_csv(index=False, quoting=2)
+    return text.encode("utf-8-sig")
+
+
+def _excel(rows: pd.DataFrame, method: list[str]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book, content = Workbook(write_only=True), io.BytesIO()
+    estimates, about = book.create_sheet("Estimates"), book.create_sheet("Method")
+    estimates.freeze_panes = "B2"
+
+    def cell(value: Any) -> Any:
+        if pd.isna(value):
+            return None
+        if checks.is_number(value) or isinstance(value, bool):
+            return value
+        # A workbook cannot hold control characters.
+        made = WriteOnlyCell(
+            estimates, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value))
+        )
+        made.data_type = "s"  # never a formula
+        return made
+
+    for row in [rows.columns, *rows.astype(object).itertuples(index=False)]:
+        estimates.append([cell(value) for value in row])
+    for line in method:
+        about.append([cell(line)])
+    book.save(content)
+    return content.getvalue()
+
+
+def write_whole(file: Path, content: bytes, overwrite: bool) -> None:
+    """Write beside the file, then move into place in one step."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    draft = file.with_name(f".{secrets.token_hex(6)}.partial")
+    try:
+        with draft.open("xb") as out:
+            out.write(content)
+            out.flush()
+            os.fsync(out.fileno())
+        if file.exists() and not overwrite:
+            raise FileExistsError(_taken(file))
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _taken(file: Path) -> str:
+    return f"{file} exists, and is left as it is. Choose another name, or pass overwrite=True."

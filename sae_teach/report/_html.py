@@ -1,0 +1,90 @@
+"""A report in one HTML file, with no scripts and nothing to fetch."""
+
+import base64
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import plots
+from sae_teach._checks import is_number
+from sae_teach._results import AreaEstimates
+from sae_teach.models import FayHerriotFit, ModelFit, diagnose
+
+_STYLE = """body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto;padding:0 1em;color:#222;
+background:#fff}img{max-width:100%}div{overflow-x:auto}table{border-collapse:collapse}
+td,th{padding:.2em .7em;border-bottom:1px solid #ccc;text-align:left}.n{text-align:right}"""
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_WORKING = ["psi", "synthetic", "g1", "g2", "g3", "transformed", "transformed_mse"]
+_READING = (
+    "cv is the root of the estimated mean squared error (mse), as a fraction of the estimate. "
+    "lower and upper are the ends of a 95% interval. An empty cell has no value."
+)
+_CAUTION = (
+    " gamma is the weight on the direct estimate; an area with none rests on the model alone. The "
+    "errors assume that the model is right, and make no allowance for how it was chosen. On real "
+    "populations such intervals often cover less than 95%."
+)
+
+
+def page(
+    result: AreaEstimates | pd.DataFrame, rows: pd.DataFrame, title: str, label: str, notes: str,
+    boundaries: Any, area: str | None,
+) -> str:  # fmt: skip
+    parts = [f"<h1>{escape(title)}</h1>", _text(label), "<h2>Method</h2>"]
+    if isinstance(result, ModelFit):
+        parts.append(_text(repr(result).partition("\n\n")[0]))
+        parts.append(_table(result.coefficient_table.reset_index(names="term")))
+    elif isinstance(result, AreaEstimates):
+        parts.append(_text(result.description))
+    parts += [_text(notes), _text(_READING + _CAUTION * isinstance(result, FayHerriotFit))]
+    if isinstance(result, FayHerriotFit):
+        report = diagnose(result)
+        verdicts = report.table.assign(verdict=np.where(report.table["concern"], "look", "fine"))
+        parts += ["<h2>Diagnostics</h2>", _table(verdicts[["verdict", "reading"]].reset_index())]
+        parts.append(_image(plots.diagnostics(report)))
+    if boundaries is not None:
+        table = result.table if isinstance(result, AreaEstimates) else result
+        parts.append("<h2>Maps</h2>")
+        drawn = table[table.index.isin(boundaries.index if area is None else boundaries[area])]
+        if drawn.empty:
+            raise ValueError("No code in the boundaries matches the estimates. See match_areas.")
+        parts.append(_image(plots.maps(boundaries, {"Estimate": drawn}, area=area, label=label)))
+        if "cv" in drawn and np.isfinite(drawn["cv"]).any():
+            cv = {"Uncertainty": 100 * drawn["cv"].replace(np.inf, np.nan)}
+            parts.append(_image(plots.maps(boundaries, cv, area=area, label="CV (%)")))
+        if len(drawn) < len(table):
+            lost = ", ".join(map(str, table.index.difference(drawn.index, sort=False)))
+            parts.append(_text(f"These areas have no boundary, and are not drawn: {lost}."))
+    working = _WORKING if isinstance(result, FayHerriotFit) else []
+    parts += ["<h2>Estimates</h2>", _table(rows.drop(columns=working, errors="ignore"))]
+    head = (
+        f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
+        f"<style>{_STYLE}</style>"
+    )
+    body = "\n".join(parts)
+    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+
+
+def _text(text: str) -> str:
+    return f"<p>{'<br>'.join(map(escape, text.splitlines()))}</p>" if text else ""
+
+
+def _table(table: pd.DataFrame) -> str:
+    def cell(value: Any) -> str:
+        if pd.isna(value):
+            return "<td></td>"
+        if isinstance(value, float) and is_number(value):
+            return f'<td class="n">{value:{",.0f" if abs(value) >= 1000 else ".4g"}}</td>'
+        return f"<td>{escape(str(value))}</td>"
+
+    head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in table.columns)
+    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in table.itertuples(index=False))
+    return f"<div><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>"
+
+
+def _image(figure: Any) -> str:
+    png = base64.b64encode(figure._repr_mimebundle_()[0]["image/png"]).decode()
+    return f'<p><img alt="{escape(figure.alt)}" src="data:image/png;base64,{png}"></p>'

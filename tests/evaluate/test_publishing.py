@@ -1,0 +1,54 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import minimize
+from scipy.special import ndtr
+
+import sae_teach as sae
+
+
+def areas(seed):
+    rng = np.random.default_rng(seed)
+    table = pd.DataFrame(rng.uniform(1, 9, (6, 3)), list("uvwxyz"), ["estimate", "mse", "N"])
+    return table.assign(group=list("aabbba"))
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["ratio", "difference"]))
+def test_each_group_adds_up_whatever_the_order(seed, method):
+    table, totals = areas(seed), pd.Series({"b": 70.0, "a": 50.0})
+    found = sae.benchmark(table, totals, size=table["N"][::-1], group=table["group"], method=method)
+    sums = (found.table["estimate"] * table["N"]).groupby(table["group"]).sum()
+    assert sums.tolist() == pytest.approx([50, 70])
+    assert (found.table["mse"] >= table["mse"]).all()
+
+
+def test_the_difference_method_moves_the_estimates_least():
+    table = areas(1)
+    estimate, mse, N = table.iloc[:, :3].to_numpy().T
+    adds_up = {"type": "eq", "fun": lambda new: N @ new - 200}
+    best = minimize(
+        lambda new: np.sum((new - estimate) ** 2 / mse), estimate, constraints=adds_up, tol=1e-12
+    )
+    found = sae.benchmark(table, 200, size=table["N"], method="difference")
+    assert np.allclose(found.table["estimate"], best.x, atol=1e-5)
+
+
+def test_an_area_that_the_total_covers_needs_an_estimate():
+    table = areas(1)
+    with pytest.raises(ValueError, match="no estimate for area z"):
+        sae.benchmark(table[:-1], 200, size=table["N"])
+
+
+def test_a_rank_is_in_doubt_just_when_the_chance_of_a_swap_passes_the_tail():
+    for gap in (1.5, 1.8):  # in standard errors of the difference
+        table = pd.DataFrame({"estimate": [0, gap], "mse": 0.5})
+        found = sae.rank_intervals(table, level=0.9, draws=5000, seed=1)
+        assert found["upper"][0] == (2 if ndtr(-gap) > 0.05 else 1)
+    assert sae.rank_intervals(table, highest_first=True, seed=1)["rank"].tolist() == [2, 1]
+
+
+def test_cv_limits_in_percent_are_refused():
+    with pytest.raises(ValueError, match="fractions"):
+        sae.cv_classes(pd.DataFrame({"cv": [0.1]}), [15, 25])
