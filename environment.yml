@@ -10,6 +10,8 @@ dependencies:
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - nbclient>=0.10
+  - nbformat>=5.10
   - nbval>=0.11
   - numpy>=2.0
   - openpyxl>=3.1

@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -41,6 +41,16 @@ def private_settings(scratch: Path) -> dict[str, str]:
     return os.environ | {key: str(scratch / kind) for key, kind in folders.items()} | {"PATH": path}
 
 
+def wait_for(port: int, alive: Callable[[], bool] = lambda: True) -> bool:
+    deadline = time.monotonic() + PATIENCE / 1000
+    while alive() and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return True
+        time.sleep(0.2)
+    return False
+
+
 @contextmanager
 def serving(command: list[str], port: int, scratch: Path, **variables: str) -> Iterator[None]:
     """Run a server on the loopback address for the length of the block."""
@@ -48,14 +58,8 @@ def serving(command: list[str], port: int, scratch: Path, **variables: str) -> I
     with log.open("w") as out:
         server = subprocess.Popen(command, cwd=scratch, env=environment, stdout=out, stderr=out)
     try:
-        deadline = time.monotonic() + PATIENCE / 1000
-        while True:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            if server.poll() is not None or time.monotonic() > deadline:
-                raise RuntimeError(f"The server did not start:\n{log.read_text()}")
-            time.sleep(0.2)
+        if not wait_for(port, lambda: server.poll() is None):
+            raise RuntimeError(f"The server did not start:\n{log.read_text()}")
         yield
     finally:
         server.terminate()

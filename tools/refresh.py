@@ -12,7 +12,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
-from sheets import add_grading_metadata, is_untouched, make_sheet
+
+from sae_teach.course._sheets import add_grading_metadata, is_untouched, make_sheet
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},

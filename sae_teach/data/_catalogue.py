@@ -42,11 +42,14 @@ _ENTRIES = {
 }
 
 
-def _folder() -> Path:
-    """A wheel carries the datasets inside the package; a checkout has them beside it."""
+def course_root() -> Path:
+    """A wheel carries the course inside the package; a checkout has it beside it."""
     package = Path(__file__).resolve().parents[1]
-    packaged = package / "_datasets"
-    return packaged if packaged.is_dir() else package.parent / "datasets"
+    return package / "_course" if (package / "_course").is_dir() else package.parent
+
+
+def _folder() -> Path:
+    return course_root() / "datasets"
 
 
 def catalogue() -> pd.DataFrame:

@@ -7,10 +7,10 @@ from pathlib import Path
 import nbformat
 import pytest
 import refresh
-from sheets import is_untouched, make_sheet
 
 from sae_teach import explore
 from sae_teach.course._check import EXERCISES
+from sae_teach.course._sheets import is_untouched, make_sheet
 
 ROOT = Path(__file__).resolve().parents[2]
 LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))

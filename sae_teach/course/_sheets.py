@@ -5,6 +5,7 @@ import copy
 import hashlib
 import json
 import re
+from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -22,21 +23,25 @@ def checked(cell: NotebookNode) -> tuple[str, str]:
     raise ValueError(f'The cell after a solution must end in check("NN.N", name):\n{cell.source}')
 
 
+def grading(name: str, *, solution: bool = False, points: int = 0) -> dict[str, Any]:
+    """nbgrader's metadata for a cell that is an answer, earns points, or both."""
+    marks = {"schema_version": 3, "task": False, "grade_id": name, "grade": points > 0}
+    marks |= {"solution": solution, "locked": not solution}
+    return marks | {"points": points} if points else marks
+
+
 def add_grading_metadata(solutions: NotebookNode) -> None:
     """Mark the answers and their tests for nbgrader, going by the delimiters."""
-    common = {"schema_version": 3, "task": False}
     for i, cell in enumerate(solutions.cells):
         if not SOLUTION.search(cell.source):
             continue
-        answer = common | {"locked": False, "solution": True}
         if cell.cell_type == "markdown":
-            cell.metadata["nbgrader"] = answer | {"grade": True, "grade_id": "written", "points": 2}
+            cell.metadata["nbgrader"] = grading("written", solution=True, points=2)
             continue
         tests = solutions.cells[i + 1]
         name = checked(tests)[0].replace(".", "-")
-        cell.metadata["nbgrader"] = answer | {"grade": False, "grade_id": f"answer-{name}"}
-        graded = {"grade": True, "grade_id": f"check-{name}", "points": 1}
-        tests.metadata["nbgrader"] = common | graded | {"locked": True, "solution": False}
+        cell.metadata["nbgrader"] = grading(f"answer-{name}", solution=True)
+        tests.metadata["nbgrader"] = grading(f"check-{name}", points=1)
 
 
 def make_sheet(solutions: NotebookNode) -> NotebookNode:

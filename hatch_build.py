@@ -1,0 +1,19 @@
+"""Put the course into the wheel, and nothing that a learner has left in its folders."""
+
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+PATTERNS = [f"{folder}/[0-9][0-9]_*.ipynb" for folder in ("notebooks", "exercises", "solutions")]
+PATTERNS += ["docs/*.*", "datasets/*.*", "datasets/*/*.*", "LICENSE"]
+
+
+class Course(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if version == "editable":
+            return  # a checkout has the course beside the package
+        for path in (path for pattern in PATTERNS for path in Path(self.root).glob(pattern)):
+            name = path.relative_to(self.root).as_posix()
+            if "/." not in name:
+                build_data["force_include"][str(path)] = f"sae_teach/_course/{name}"

@@ -1,0 +1,109 @@
+"""Write an nbgrader source assignment on a fresh sample."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import numpy as np
+import pandas as pd
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+import sae_teach as sae
+from sae_teach import _checks as checks
+from sae_teach.course._materials import solutions_of
+from sae_teach.course._problems import PROBLEMS, Problem
+from sae_teach.course._sheets import SOLUTION, grading
+from sae_teach.report._export import write_whole
+
+_CONFIG = b"""c = get_config()  # noqa: F821
+c.CourseDirectory.course_id = "sae"
+c.ExecutePreprocessor.timeout = 120  # seconds for each cell
+"""
+_INTRODUCTION = """# Assignment {title}
+
+Replace each `raise NotImplementedError()` by your answer, and keep `data.csv` beside this \
+notebook. Give numbers unrounded, or to at least five significant digits. Functions are tried on \
+other inputs, so use their arguments and not the notebook's variables. Before you hand in, \
+restart the kernel and run all the cells."""
+
+
+def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
+    """Returns the notebook's path, under ``folder/source``. An existing one is never replaced."""
+    source = solutions_of(lesson)
+    target = folder / "source" / source.stem
+    if target.exists() and any(target.iterdir()):
+        raise FileExistsError(f"{target} exists, and is kept. Move it, or choose another folder.")
+    rng = np.random.default_rng([checks.whole_number("seed", seed, 0), int(source.name[:2])])
+    problem = PROBLEMS[source.name[:2]]
+    table = problem.draw(rng).to_csv(index=False, lineterminator="\n")
+
+    notebook = nbformat.read(source, as_version=4)
+    opening, *sections = _sections(notebook)
+    title = opening[0].source.splitlines()[0].removeprefix("# Exercises ")
+    setup = [cell for cell in opening if cell.cell_type == "code"]
+    if "import pandas" not in setup[0].source:
+        setup[0].source = setup[0].source.replace("as np\n", "as np\nimport pandas as pd\n", 1)
+    notebook.cells = [new_markdown_cell(_INTRODUCTION.format(title=title)), *setup]
+    notebook.cells += _questions(problem, table)
+    # A number or a letter can be copied from the public solutions, so those exercises go.
+    for cells in sections:
+        answer = next(cell for cell in cells if SOLUTION.search(cell.source))
+        if answer.cell_type == "markdown" or answer.source.startswith("def "):
+            notebook.cells += cells
+    example_seed = f"seed={rng.integers(10**6)}"
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        if cell.cell_type == "markdown":
+            cell.source = cell.source.replace(": compare it with the worked solution.", ".")
+            cell.source = re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", cell.source)
+        else:
+            cell.outputs, cell.execution_count = [], None
+            if "nbgrader" not in cell.metadata:
+                cell.source = re.sub(r"seed=\d+", example_seed, cell.source)
+
+    write_whole(target / "data.csv", table.encode(), overwrite=False)
+    write_whole(target / source.name, nbformat.writes(notebook).encode(), overwrite=False)
+    if not (folder / "nbgrader_config.py").exists():
+        write_whole(folder / "nbgrader_config.py", _CONFIG, overwrite=False)
+    return target / source.name
+
+
+def _sections(solutions: NotebookNode) -> list[list[NotebookNode]]:
+    """The cells under each heading, without the worked explanations."""
+    sections: list[list[NotebookNode]] = [[]]
+    for cell in solutions.cells:
+        if cell.cell_type == "markdown" and cell.source.startswith("## "):
+            sections.append([])
+        if "solution" not in cell.metadata.get("tags", []):
+            sections[-1].append(cell)
+    return sections
+
+
+def _questions(problem: Problem, table: str) -> list[NotebookNode]:
+    """The hidden tests hold the answers for the table as the students will read it."""
+    cells = [
+        new_markdown_cell(f"## Your sample\n\nThe table `data` has {problem.about}."),
+        new_code_cell('data = pd.read_csv("data.csv")\ndata.head()'),
+    ]
+    for letter, (question, code) in zip("ab", problem.questions.items(), strict=True):
+        name, (*steps, last) = f"answer_{letter}", code.splitlines()
+        solution = "\n".join([*steps, f"{name} = {last}"])
+        scope: dict[str, Any] = {"np": np, "sae": sae, "data": pd.read_csv(io.StringIO(table))}
+        with checks.quiet():
+            exec(solution, scope)  # our own code, from _problems.py
+        test = f"assert np.isclose({name}, {float(scope[name])!r}, rtol=2e-4, atol=1e-7)"
+        cells += [
+            new_markdown_cell(f"### Question {letter}\n\n{question} Store it as `{name}`."),
+            new_code_cell(
+                f"### BEGIN SOLUTION\n{solution}\n### END SOLUTION",
+                metadata={"nbgrader": grading(f"answer-{letter}", solution=True)},
+            ),
+            new_code_cell(
+                f"print(float({name}))\n### BEGIN HIDDEN TESTS\n{test}\n### END HIDDEN TESTS",
+                metadata={"nbgrader": grading(f"check-{letter}", points=2)},
+            ),
+        ]
+    return cells

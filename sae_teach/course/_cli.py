@@ -1,0 +1,114 @@
+"""The sae-teach command."""
+
+import argparse
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from sae_teach.course._assignment import write_assignment
+from sae_teach.course._materials import copy_course
+from sae_teach.course._progress import run_sheet
+
+_FIRST_LESSON = "notebooks/00_start_here.ipynb"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    if rest and options.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    folder = options.folder.expanduser()
+    try:
+        if options.command == "init":
+            _init(folder, not options.no_solutions)
+        elif options.command == "progress":
+            _progress(folder, options.timeout)
+        elif options.command == "assignment":
+            path = write_assignment(options.lesson, options.seed, folder)
+            print(f"Wrote {path}\nNext, in {folder}: nbgrader generate_assignment {path.stem}")
+        else:
+            return _lab(folder, rest)
+    except (ValueError, OSError) as error:
+        print(f"sae-teach: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("sae-teach", description="A course in small area estimation.")
+    parser.add_argument("--version", action="version", version=version("sae-teach"))
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
+    init = command("init", "Copy the course into DIR. No file there is ever replaced.")
+    init.add_argument("--no-solutions", action="store_true", help="leave the worked answers out")
+    lab = command("lab", "Open the course in JupyterLab, which gets any further options.")
+    progress = command("progress", "Run your exercise sheets, and show which checks pass.")
+    progress.add_argument("--timeout", type=int, default=60, help="seconds for a cell (60)")
+    assignment = command("assignment", "Write an nbgrader source assignment on a fresh sample.")
+    assignment.add_argument("lesson", help="its number, from 01 to 14")
+    assignment.add_argument("--seed", type=int, required=True, help="keep it from the students")
+    for each in (init, assignment):
+        each.add_argument("folder", metavar="DIR", type=Path)
+    for each in (lab, progress):
+        each.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path())
+    return parser
+
+
+def _init(folder: Path, solutions: bool) -> None:
+    added, differing = copy_course(folder, solutions)
+    print(f"Added {len(added)} file{'s' * (len(added) != 1)} to {folder}.")
+    if differing:
+        print("These differ from the course's, and are kept. For a fresh copy, rename one first:")
+        print("\n".join(f"  {name.as_posix()}" for name in differing))
+    print(f'To start: sae-teach lab "{folder}"')
+
+
+def _lab(folder: Path, options: list[str]) -> int:
+    if not (folder / "notebooks").is_dir():
+        raise ValueError(
+            f"The course is not in {folder.resolve()}. Make a copy with: sae-teach init DIR. "
+            "Write JupyterLab's options with an equals sign, as in --port=8890."
+        )
+    ours = [f"--ServerApp.root_dir={folder.resolve()}"]
+    ours += [f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}"] * (folder / _FIRST_LESSON).exists()
+    ours += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    given = {option.partition("=")[0] for option in options}
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    command += [option for option in ours if option.partition("=")[0] not in given]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the course's matrices are small
+    if os.name != "nt":
+        os.execv(sys.executable, command)
+    return subprocess.call(command)
+
+
+def _progress(folder: Path, timeout: int) -> None:
+    if timeout < 1:
+        raise ValueError("--timeout must be 1 second or more.")
+    within = folder / "exercises" if (folder / "exercises").is_dir() else folder
+    is_lessons = within.resolve().name == "notebooks"
+    sheets = [] if is_lessons else sorted(within.glob("[0-9][0-9]_*.ipynb"))
+    if not sheets:
+        raise ValueError(
+            f"There are no exercise sheets in {folder.resolve()}. Name the course's folder."
+        )
+    passed: dict[str, bool] = {}
+    for path in sheets:
+        statuses, problems = run_sheet(path, timeout)
+        print(
+            f"{path.stem:36} {list(statuses.values()).count('correct')} of {len(statuses)}",
+            flush=True,
+        )
+        if problems or set(statuses.values()) != {"unanswered"}:
+            lines = [f"{name} {status}" for name, status in statuses.items()] + problems
+            print("\n".join(f"    {line}" for line in lines), flush=True)
+        passed |= {
+            name: passed.get(name, False) or status == "correct"
+            for name, status in statuses.items()
+        }
+    print(f"{sum(passed.values())} of {len(passed)} checks pass.")

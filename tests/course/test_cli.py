@@ -1,0 +1,105 @@
+import json
+import secrets
+import sys
+import urllib.request
+
+import browser
+import nbformat
+import pytest
+
+from sae_teach import _checks as checks
+from sae_teach.course._cli import main
+from sae_teach.course._problems import PROBLEMS
+
+SHEET = "exercises/04_composite.ipynb"
+
+
+@pytest.fixture
+def course(tmp_path):
+    assert main(["init", str(tmp_path / "my course"), "--no-solutions"]) == 0
+    return tmp_path / "my course"
+
+
+def answer(course, *sources):
+    """Put these in place of the first answers."""
+    sheet = nbformat.read(course / SHEET, as_version=4)
+    blanks = [cell for cell in sheet.cells if "replaces the dots" in cell.source]
+    for cell, source in zip(blanks, sources, strict=False):
+        cell.source = source.replace("NAME", cell.source.split(" = ")[0])
+    nbformat.write(sheet, course / SHEET)
+
+
+def test_init_adds_what_is_missing_and_keeps_what_differs(course, capsys):
+    assert len(list(course.glob("notebooks/*"))) == 16 and not (course / "solutions").exists()
+    (course / SHEET).write_text("my work")
+    (course / "docs/notation.md").unlink()
+    capsys.readouterr()
+    assert main(["init", str(course), "--no-solutions"]) == 0
+    out = capsys.readouterr().out
+    assert "Added 1 file " in out and SHEET in out and out.count(".ipynb") == 1
+    assert (course / SHEET).read_text() == "my work"
+
+
+def test_progress_runs_the_work_and_leaves_it_alone(course, capsys):
+    answer(course, "NAME = 0.25 * 720 + 0.75 * 660", "1 / 0", "while True: pass")
+    before = (course / SHEET).read_bytes()
+    assert main(["progress", str(course), "--timeout", "12"]) == 0
+    out = capsys.readouterr().out
+    for text in ("04.1 correct", "04.2 not checked", "ZeroDivisionError", "stopped after 12 s"):
+        assert text in out
+    assert "04.6 unanswered" in out and "1 of 84 checks" in out
+    assert (course / SHEET).read_bytes() == before
+
+
+def test_progress_survives_a_dead_kernel_and_a_broken_file(course, capsys):
+    answer(course, "import os; os._exit(1)")
+    (course / "exercises/08_fay_herriot.ipynb").write_text("{")
+    assert main(["progress", str(course)]) == 0
+    out = capsys.readouterr().out
+    assert "Python stopped" in out and "not a notebook" in out
+
+
+def test_lab_serves_the_copy_on_the_given_port(course, tmp_path):
+    port, token = browser.free_port(), secrets.token_hex(8)
+    command = [
+        sys.executable,
+        "-m",
+        "sae_teach",
+        "lab",
+        str(course),
+        "--no-browser",
+        f"--port={port}",
+    ]
+    with browser.serving(command, port, tmp_path, JUPYTER_TOKEN=token):
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(f"http://127.0.0.1:{port}/api/contents?token={token}") as reply:
+            assert "exercises" in [entry["name"] for entry in json.load(reply)["content"]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["lab"], "sae-teach init"),
+        (["progress"], "no exercise sheets"),
+        (["assignment", "15", "--seed", "1"], "Choose from 01"),
+        (["assignment", "8", "--seed", "-1"], "seed must be"),
+    ],
+)
+def test_a_mistake_gets_one_clear_line(tmp_path, capsys, arguments, message):
+    assert main([*arguments, str(tmp_path)]) == 1
+    assert message in capsys.readouterr().err and list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("lesson", PROBLEMS)
+def test_every_assignment_passes_its_own_tests_and_no_other_seeds(tmp_path, monkeypatch, lesson):
+    for seed in "12":
+        assert main(["assignment", lesson, "--seed", seed, str(tmp_path / seed)]) == 0
+    assert main(["assignment", lesson, "--seed", "3", str(tmp_path / "1")]) == 1
+    own, other = (next(tmp_path.glob(f"{seed}/source/*/*.ipynb")) for seed in "12")
+    code = [c.source for c in nbformat.read(own, as_version=4).cells if c.cell_type == "code"]
+    with checks.quiet():
+        monkeypatch.chdir(own.parent)
+        exec("\n".join(code), {})
+        monkeypatch.chdir(other.parent)
+        with pytest.raises(AssertionError):
+            exec("\n".join(code), {})

@@ -1,0 +1,57 @@
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+
+from sae_teach.course._cli import main
+
+NAME = "08_fay_herriot"
+
+
+def test_an_assignment_goes_through_nbgrader(tmp_path):
+    def nbgrader(*arguments):
+        subprocess.run([sys.executable, "-m", "nbgrader", *arguments], cwd=tmp_path, check=True)
+
+    def read(folder):
+        return nbformat.read(tmp_path / folder / NAME / f"{NAME}.ipynb", as_version=4)
+
+    assert main(["assignment", "08", "--seed", "2027", str(tmp_path)]) == 0
+    assert main(["assignment", "08", "--seed", "2026", str(tmp_path / "old")]) == 0
+    nbgrader("generate_assignment", NAME)
+    released = "\n".join(cell.source for cell in read("release").cells)
+    assert not any(
+        word in released for word in ("SOLUTION", "HIDDEN", "isclose", "Marking", "2027")
+    )
+
+    def answers(folder):
+        marked = [(cell.metadata.get("nbgrader", {}), cell.source) for cell in read(folder).cells]
+        return {marks["grade_id"]: source for marks, source in marked if marks.get("solution")}
+
+    right, last_year = (
+        answers("source"),
+        {"data": pd.read_csv(tmp_path / f"old/source/{NAME}/data.csv")},
+    )
+    exec("import sae_teach as sae\n" + right["answer-a"], last_year)
+    submissions = {
+        "right": right,
+        "partly": right | {"answer-a": f"answer_a = {last_year['answer_a']}", "answer-08-2": ""},
+        "empty": {},
+        "crashing": dict.fromkeys(right, "1 / 0") | {"answer-a": "def ("},
+    }
+    for student, given in submissions.items():
+        folder = shutil.copytree(
+            tmp_path / "release" / NAME, tmp_path / "submitted" / student / NAME
+        )
+        notebook = read("release")
+        for cell in notebook.cells:
+            cell.source = given.get(cell.metadata.get("nbgrader", {}).get("grade_id"), cell.source)
+        nbformat.write(notebook, folder / f"{NAME}.ipynb")
+    nbgrader("autograde", NAME)
+    nbgrader("export")
+
+    grades = pd.read_csv(tmp_path / "grades.csv", index_col="student_id")
+    # Two questions of 2 points and three functions of 1. The written 2 await the instructor.
+    assert grades["score"].to_dict() == {"right": 7, "partly": 4, "empty": 0, "crashing": 0}
+    assert set(grades["max_score"]) == {9}

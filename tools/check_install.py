@@ -1,0 +1,64 @@
+"""Install the course from a wheel and from a git URL, and run a lesson from each copy.
+
+python tools/check_install.py
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+LESSONS = {"wheel": "15_your_own_data", "git": "08_fay_herriot"}
+
+
+def run(*command: object, folder: Path) -> str:
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    done = subprocess.run(
+        list(map(str, command)), cwd=folder, env=environment, capture_output=True, text=True
+    )
+    if done.returncode:
+        sys.exit(f"This failed: {command}\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def sources(scratch: Path) -> dict[str, str]:
+    """A wheel and a git URL, both of the files as they are now, committed or not."""
+    copy = scratch / "repository"
+    shutil.copytree(
+        ROOT, copy, ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache", "my_files")
+    )
+    who = ["-c", "user.name=check", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for step in (["init"], ["add", "."], [*who, "commit", "--no-verify", "-m", "Copy"]):
+        run("git", *step, folder=copy)
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", copy, folder=scratch)
+    return {"wheel": str(next(scratch.glob("*.whl"))), "git": f"git+{copy.as_uri()}"}
+
+
+def check(kind: str, source: str, scratch: Path) -> None:
+    run(sys.executable, "-m", "venv", kind, folder=scratch)
+    programs = scratch / kind / ("Scripts" if os.name == "nt" else "bin")
+    pins = ["--constraint", "repository/constraints.txt"]
+    run(programs / "pip", "install", "--no-compile", *pins, source, folder=scratch)
+    course = scratch / f"course from {kind}"
+    run(programs / "sae-teach", "init", course, folder=scratch)
+    for name in ("notebooks", "exercises", "solutions"):
+        ours, theirs = ({p.name for p in (r / name).glob("[0-9]*.ipynb")} for r in (ROOT, course))
+        if ours != theirs:
+            sys.exit(f"The {kind} install lacks {ours - theirs} in {name}.")
+    lesson = course / "notebooks" / f"{LESSONS[kind]}.ipynb"
+    run(programs / "jupyter-execute", lesson, folder=scratch)
+    report = run(programs / "sae-teach", "progress", folder=course).splitlines()[-1]
+    print(f"Installed from {kind}, and ran {lesson.name}. {report}", flush=True)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        for kind, source in sources(Path(name)).items():
+            check(kind, source, Path(name))
+
+
+if __name__ == "__main__":
+    main()
