@@ -33,13 +33,13 @@ def number(right: float, mistakes: Mapping[str, float]) -> Judge:
     def judge(answer: Any) -> str | None:
         value = as_number(answer)
         if value is None:
-            return "The answer should be a single number, with no quotes around it."
+            return "The answer should be a single finite number, with no quotes around it."
         for message, expected in [(None, right), *mistakes.items()]:
             if np.isclose(value, expected, rtol=0.005, atol=1e-12):
                 return message
         if np.isclose(value, right, rtol=0.03, atol=0):
             return "That is close. If you rounded, keep at least three significant digits."
-        return "That is not the value. Open the hint and go through the formula term by term."
+        return "That is not the value. Open the hint, and go through it step by step."
 
     return judge
 
@@ -78,8 +78,9 @@ def function(
         for message, wrong in mistakes.items():
             if all(_same(mine, wrong(*case)) for mine, case in zip(got, cases, strict=True)):
                 return message
-        if np.shape(_unwrap(got[0])) != np.shape(_unwrap(expected[0])):
-            kind = "one value for each area or row" if np.ndim(expected[0]) else "a single number"
+        if isinstance(got[0], set) or np.shape(_unwrap(got[0])) != np.shape(_unwrap(expected[0])):
+            shape = np.shape(_unwrap(expected[0]))
+            kind = f"{shape[0]} values for the check's input" if shape else "a single number"
             return f"Your function should return {kind}."
         if all(_same(mine, got[0]) for mine in got[1:]):
             return "The result ignores the input. Use the arguments, not the sheet's variables."

@@ -69,6 +69,9 @@ EXERCISES = {
             "The factor is upside down: the weights must grow.": (
                 lambda w, replied: w[replied] * w[replied].sum() / w.sum()
             ),
+            "Leave the non-respondents out; do not give them 0.": (
+                lambda w, r: r * w * w.sum() / w[r].sum()
+            ),
             "Return the respondents' weights only.": lambda w, r: w * w.sum() / w[r].sum(),
         },
     ),

@@ -91,11 +91,12 @@ EXERCISES = {
         },
     ),
     "05.5": number(
-        (1 - 1 / 21) ** 2 * 30 + 20 / 21**2,
+        0.8**2 * 30 + 0.2**2 * 20,
         {
-            "That is the MSE that it claims. The real sampling variance is 30.": 20 / 21,
-            "That is what the right weight would give. The analyst used ψ = 1.": 12,
-            "Square the weights.": 20 / 21 * 30 + 20 / 21,
+            "That is the MSE that it claims. The real sampling variance is 30.": 4,
+            "That is what the right weight would give. The analyst used ψ = 5.": 12,
+            "Square the weights.": 0.8 * 30 + 0.2 * 20,
+            "Add the ring's share of the error too.": 0.8**2 * 30,
         },
     ),
     "05.6": choice(

@@ -41,7 +41,7 @@ def _states(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame, list[str]]:
     table = direct(sample, "income", area="state", stratum="state", fpc="fpc").table
     by_state = people.groupby("state")
     table = table.join(by_state[_CANDIDATES[:2]].mean().assign(N=by_state.size()))
-    noise = {f"noise_{i}": rng.normal(size=len(table)) for i in range(6)}
+    noise = {f"noise_{i}": rng.normal(size=len(table)) for i in range(12)}
     return table.assign(psi=smooth_variances(table, size="N"), **noise), [*_CANDIDATES, *noise]
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from sae_teach._types import FloatArray
 from sae_teach.course._answers import choice, function, number
 from sae_teach.data import load
-from sae_teach.models import compare_transformations
+from sae_teach.models import compare_transformations, fay_herriot
 
 _GAMMA = 0.06**2 / (0.06**2 + 0.08**2)
 
@@ -70,6 +70,12 @@ EXERCISES = {
         _gap,
         _milk,
         {
+            "Fit both by ML. The default is REML.": lambda milk: np.subtract(
+                *(
+                    fay_herriot(milk, "spending ~ major_area", variance="psi", transform=t).aic
+                    for t in ("log", None)
+                )
+            ),
             "Subtract the other way round.": lambda milk: -_gap(milk),
             "That AIC of the log lacks the Jacobian.": (
                 lambda milk: _gap(milk) - 2 * np.log(milk["spending"]).sum()

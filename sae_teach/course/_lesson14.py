@@ -21,10 +21,10 @@ def _shared(estimate: FloatArray, share: FloatArray, N: FloatArray, total: float
     return estimate + share / (N @ share) * (total - N @ estimate)
 
 
-def _in_doubt(column: str = "lower") -> int:
+def _in_doubt(column: str = "lower", rank: int = 5) -> int:
     milk = load("milk").eval("psi = std_error ** 2")
     fit = fay_herriot(milk, "spending ~ C(major_area)", variance="psi")
-    return int((rank_intervals(fit, seed=1)[column] <= 5).sum())
+    return int((rank_intervals(fit, seed=1)[column] <= rank).sum())
 
 
 EXERCISES = {
@@ -59,12 +59,14 @@ EXERCISES = {
         _in_doubt(),
         {
             "That counts the estimated ranks. Use the intervals.": 5,
+            "An interval that ends at rank 5 counts too.": _in_doubt(rank=4),
             "Those are surely among the five. Which end shows who could be?": _in_doubt("upper"),
         },
     ),
     "14.5": number(
         0.98 / (0.02 * 0.04),
         {
+            "Keep the factor 1 - p in the variance.": 1250,
             "Square the CV.": 0.98 / (0.02 * 0.2),
             "The limit is on the standard error divided by p.": 0.02 * 0.98 / 0.04,
         },

@@ -87,7 +87,7 @@ PROBLEMS = {
             'poor = data.query("meals > 50")\nnp.average(poor["score"], weights=poor["weight"])',
     }),
     "02": Problem(
-        "a two-stage sample of districts and schools, with `weight`, `fpc1` and `fpc2`", _districts, {
+        "a sample of districts and then schools, with `weight`, `fpc1` and `fpc2`", _districts, {
         "What is the standard error of the mean `score`, allowing for both stages?":
             f'sae.direct(data, "score", {_CLUSTERS}).table["mse"].item() ** 0.5',
         "What is the design effect of that mean?":

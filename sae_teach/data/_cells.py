@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -114,10 +114,10 @@ class Column:
 
 def convert(
     cells: pd.DataFrame, *, decimal: str | None, usual: str | None, percent: str,
-    text: Collection[str], missing: Collection[Any], notes: list[str],
+    text: Collection[str], missing: Mapping[str, Collection[Any]], notes: list[str],
 ) -> pd.DataFrame:  # fmt: skip
     """`usual` is the decimal mark to assume when no number in the file settles it."""
-    columns = [_examine(name, cells[name], name in text, missing) for name in cells]
+    columns = [_examine(name, cells[name], name in text, missing[name]) for name in cells]
     marks = set().union(*(column.marks for column in columns))
     assumed = marks.pop() if len(marks) == 1 else None
     converted = {}
@@ -126,15 +126,21 @@ def convert(
             values = pd.Series(column.values).infer_objects().to_numpy()
         else:
             values = _numbers(column, column.numbers, decimal, assumed, usual)
+            _doubts(column, values)
+            values = np.where(np.isin(values, as_numbers(missing[column.name])), np.nan, values)
             values = _percentages(column, values, percent, notes)
             whole = np.all(np.abs(values) < 2**53) and np.all(values % 1 == 0)
             values = values.astype(np.int64) if whole else values
         converted[column.name] = values[column.codes]
+        if missing[column.name] and (count := pd.isna(converted[column.name]).sum()):
+            notes.append(f"Column {column.name!r} now has {count:,} missing.")
     return pd.DataFrame(converted)
 
 
 def _examine(name: str, cells: pd.Series, as_text: bool, missing: Collection[Any]) -> Column:
     codes, values = pd.factorize(cells.to_numpy(dtype=object), use_na_sentinel=False)
+    if not as_text and (column := _plain_numbers(name, cells.index, codes, values)):
+        return column
     values = np.array([tidy(value) for value in values], dtype=object)
     words = pd.Series([_as_text(value) for value in values], dtype=object)
     lower = pd.Series([word.lower() for word in words], dtype=object)
@@ -165,6 +171,44 @@ def _examine(name: str, cells: pd.Series, as_text: bool, missing: Collection[Any
         impossible = np.isnan(column.numbers[numeric]).any(axis=0)
         column.marks = {mark for mark, no in zip(",.", impossible, strict=True) if no}
     return column
+
+
+def _plain_numbers(
+    name: str, rows: pd.Index, codes: np.ndarray, values: np.ndarray
+) -> Column | None:
+    """A short cut for the usual column, of bare numbers and blanks with an evident decimal mark."""
+    if pd.api.types.infer_dtype(values) != "string" or pd.isna(values).any():
+        return None
+    text = "\n".join(values) + "\n"
+    mark = "," if "," in text else "."
+    bare = re.fullmatch(rf"(?:(?:-?(?:0|[1-9]\d{{0,14}})(?:\{mark}\d+)?)?\n)*+", text, re.A)
+    evident = mark not in text or re.search(rf"\{mark}(\d\d?|\d{{4,}})\n", text)
+    if not (bare and evident and text.count("\n") == len(values)):
+        return None
+    numbers = np.array([line or "nan" for line in text.replace(",", ".").split("\n")[:-1]], float)
+    other = np.where([mark in value for value in values], np.nan, numbers)
+    both = np.column_stack([numbers, other] if mark == "." else [other, numbers])
+    return Column(name, rows, codes, values, both, {mark} if mark in text else set())
+
+
+def as_numbers(values: Collection[Any]) -> list[float]:
+    return [found[0] for found in map(readings, values) if found]
+
+
+def _doubts(column: Column, numbers: np.ndarray) -> None:
+    """Warn about numbers that may have been meant as something else."""
+    known = column.values[~np.isnan(numbers)]
+    if len(known) and all(isinstance(value, str) and value.startswith("(") for value in known):
+        checks.warn(f"Column {column.name!r} is all in brackets, and is read as negative.")
+    if len(known) < 10_000:  # codes are few
+        spellings = set(known)
+        for value in known:
+            if re.fullmatch(r"\d+\.[1-9]", str(value)) and f"{value}0" in spellings:
+                checks.warn(
+                    f"Column {column.name!r} has {value} and {value}0, which are now one number. "
+                    "If they are codes, list the column in text=."
+                )
+                break
 
 
 def _as_text(value: Any) -> str:

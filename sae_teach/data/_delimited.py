@@ -60,8 +60,8 @@ def _decode(path: Path, encoding: str | None) -> str:
             f"Line {line} of {path.name} is not {chosen or 'UTF-8, like the rest of the'} text. "
             "Save the file as UTF-8, or name its encoding, as in encoding='cp850'."
         )
-    first = re.search(r"[^\x00-\x7f]", text)
-    example = text[max(first.start() - 12, 0) : first.end() + 12] if first else ""
+    first = re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", text)
+    example = first[0] if first else ""
     checks.warn(
         f"{path.name} is not UTF-8, so it was read as Windows-1252. If the accents in {example!r} "
         "look wrong, give another encoding=."

@@ -12,6 +12,7 @@ from sae_teach import _checks as checks
 from sae_teach.data._cells import looks_numeric, tidy
 
 _LOOK, _CHUNK = 100, 50_000  # rows
+_TOTAL = re.compile(r"(grand )?totale?s?\b|na[ct]ional$", re.I)
 _NOTE = re.compile(
     r"(source|fuente|fonte|not[ea]s?|elabor\w+|end of)\b|[*#(†©]|\d[/)] |.*: |.* .*\.$", re.I
 )
@@ -60,8 +61,9 @@ def find_table(
     table = cells.iloc[keep, used].set_axis(
         _unique([names[i] or f"column {i + 1}" for i in used]), axis=1
     )
-    if re.fullmatch(r"(grand )?totale?s?( general)?:?", str(table.iat[-1, 0]), re.I):
-        checks.warn(f"Row {table.index[-1]} looks like a total. It is kept: drop it if it is one.")
+    for row, cells_of_row in table.iloc[sorted({0, len(table) - 1}), :2].iterrows():
+        if any(_TOTAL.match(str(cell)) for cell in cells_of_row):
+            checks.warn(f"Row {row} looks like a total. It is kept: drop it if it is one.")
     return table
 
 

@@ -1,6 +1,6 @@
 """Read a user's table, however it was saved."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
@@ -10,7 +10,7 @@ from sae_teach.data._cells import convert
 from sae_teach.data._delimited import text_rows
 from sae_teach.data._files import File, existing, is_zip, members
 from sae_teach.data._layout import find_table
-from sae_teach.data._workbooks import excel_rows, statistical_table
+from sae_teach.data._workbooks import excel_rows, labelled, statistical_table
 
 
 def read_table(
@@ -23,8 +23,8 @@ def read_table(
     decimal: str | None = None,
     percent: str = "fraction",
     text: Collection[str] = (),
-    missing: Collection[Any] = (),
-    labels: bool = True,
+    missing: Collection[Any] | Mapping[str, Collection[Any]] = (),
+    labels: bool | Collection[str] = True,
     max_mb: float = 500,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, xlsx, Stata or SPSS file. ``docs/files.md`` has the rules.
@@ -46,10 +46,11 @@ def read_table(
         Whether "12%" is 0.12, as in a spreadsheet, or 12.
     text : list of str
         Columns to keep as text.
-    missing : list
-        More values that mean missing, such as -99.
-    labels : bool
-        In Stata and SPSS files, replace a column's codes by their labels if all have one.
+    missing : list or dict
+        More values that mean missing: ``[-99]`` in every column, or ``{"income": [-99]}`` in one.
+    labels : bool or list of str
+        In Stata and SPSS files, replace a column's codes by their labels if each has its own. A
+        list names the only columns to do that in.
     max_mb : float
         Refuse a file that is larger than this, zipped or unzipped.
 
@@ -63,15 +64,20 @@ def read_table(
         checks.one_of("decimal", decimal, [".", ","])
     checks.one_of("percent", percent, ["fraction", "number"])
     header = None if header is None else checks.whole_number("header", header)
-    text = [text] if isinstance(text, str) else text
-    missing = [missing] if pd.api.types.is_scalar(missing) else missing
+
+    def missing_in(name: str) -> Collection[Any]:
+        values: Any = missing.get(name, ()) if isinstance(missing, Mapping) else missing
+        return [values] if pd.api.types.is_scalar(values) else list(values)
+
     file, start = existing(path, max_mb)
     notes: list[str] = []
 
     old_stata = start[0] in range(102, 116) and start[1:3] in (b"\1\1", b"\2\1")
     if start.startswith((b"<stata_dta>", b"$FL2", b"$FL3")) or old_stata:
         kind = "sav" if start.startswith(b"$") else "dta"
-        cells = statistical_table(file, kind, encoding, labels, max_mb)
+        cells, meanings = statistical_table(file, kind, encoding, max_mb)
+        for name in meanings if labels is True else _listed(labels or (), cells):
+            cells[name] = labelled(cells[name], meanings.get(name, {}), missing_in(name))
         cells.index += 1
     elif start.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{file.name} is an old .xls file, or has a password. Save it as xlsx.")
@@ -83,8 +89,7 @@ def read_table(
     else:
         rows, separator = text_rows(file, encoding, separator)
         cells = find_table(rows, header, notes, ragged=False)
-    for name in text:
-        checks.column(cells, name)
+    _listed(missing if isinstance(missing, Mapping) else (), cells)
 
     # Commas between the cells leave the point as the natural decimal mark.
     usual = "." if separator == "," else None
@@ -93,9 +98,17 @@ def read_table(
         decimal=decimal,
         usual=usual,
         percent=percent,
-        text=text,
-        missing=missing,
+        text=_listed(text, cells),
+        missing={name: missing_in(name) for name in cells},
         notes=notes,
     )
     table.attrs["notes"] = notes
     return table
+
+
+def _listed(names: Collection[str], cells: pd.DataFrame) -> list[str]:
+    """Names of columns, all of which must be there."""
+    listed = [names] if isinstance(names, str) else list(names)
+    for name in listed:
+        checks.column(cells, name)
+    return listed

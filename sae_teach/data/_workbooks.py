@@ -3,7 +3,7 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -73,9 +73,9 @@ def _value(cell: Any) -> Any:
 
 
 def statistical_table(
-    path: Path, kind: str, encoding: str | None, labels: bool, max_mb: float
-) -> pd.DataFrame:
-    """A Stata ("dta") or SPSS ("sav") file. Its user-defined missing values are missing."""
+    path: Path, kind: str, encoding: str | None, max_mb: float
+) -> tuple[pd.DataFrame, dict[str, dict[Any, str]]]:
+    """A Stata ("dta") or SPSS ("sav") file, and its value labels."""
     import pyreadstat
 
     read = getattr(pyreadstat, f"read_{kind}")
@@ -88,13 +88,21 @@ def statistical_table(
         raise ValueError(
             f"Cannot read {path.name}: {error}. Save it again, or name its encoding=."
         ) from None
-    for name, meanings in about.variable_value_labels.items() if labels else ():
-        labelled = table[name].isin(list(meanings))
-        if labelled.sum() == table[name].count():
-            table[name] = table[name].map(meanings)
-        elif labelled.any():
-            shown = checks.listing(f"{v} ({meanings[v]})" for v in table[name][labelled].unique())
+    return table, about.variable_value_labels
+
+
+def labelled(codes: pd.Series, meanings: dict[Any, str], missing: Collection[Any]) -> pd.Series:
+    """A column's labels, if that loses nothing. Otherwise its codes."""
+    codes = codes.mask(codes.isin(list(missing)))
+    used = {code: meanings[code] for code in codes.dropna().unique() if code in meanings}
+    shown = checks.listing(f"{code} ({label})" for code, label in used.items())
+    if len(used) < codes.nunique():
+        if used:
             checks.warn(
-                f"Column {name!r} keeps {shown} as values. If they mean missing, give missing=."
+                f"Column {codes.name!r} keeps {shown}. If they mean missing, give missing=."
             )
-    return table
+        return codes
+    if len(set(used.values())) < len(used):
+        checks.warn(f"Column {codes.name!r} keeps its codes, because some share a label.")
+        return codes
+    return codes.map(used)

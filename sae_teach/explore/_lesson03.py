@@ -71,6 +71,8 @@ def hartley_rho() -> Explorer:
         left, "Sample", "Error (screening standard errors)", "150 samples (simulated data)",
         xlim=(-2, 151), ylim=(-36, 45),
     )  # fmt: skip
+    left.set_yscale("symlog", linthresh=2)
+    left.set_yticks(ticks := [-30, -10, -2, -1, 0, 1, 2, 10, 30], map(str, ticks))
     (curve,) = right.plot([], [], **MODEL.curve())
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
     right.axhline(1, **GUIDE)

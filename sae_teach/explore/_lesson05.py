@@ -109,7 +109,7 @@ def ring_errors() -> Explorer:
         figure,
         {
             "every": steps("One person sampled in every", 200, one_in),
-            "noise": steps("Age of the census (noise in its logits)", 0.15, noises),
+            "noise": steps("Age of the census (noise in its odds)", 0.15, noises),
         },
         update,
         [*lines, cursor, *bars],

@@ -165,6 +165,7 @@ def national_map() -> Explorer:
     colours = {"published": MODEL.colour, "withheld": DIRECT.colour, "no CV": "#e8e8e8"}
     figure, (panel,) = canvas(height=4.3, width=7)
     layer = class_layer(panel, shapes, "Mean income (simulated data)", colours)
+    layer.shapes.set(linewidth=0, antialiased=False)  # 2,465 outlines would double the time
     legend_below(figure, class_legend(colours, missing=False))
 
     def update(limit: int, estimator: str) -> str:

@@ -94,6 +94,11 @@ def poverty_line() -> Explorer:
     (direct,) = left.plot([], [], **DIRECT.points(4), clip_on=False, label="direct")
     (model,) = left.plot([], [], **MODEL.points(4), label="predicted")
     label_axes(left, "True rate (%)", "Estimated rate (%)", xlim=(0, 100), ylim=(0, 100))
+    # A square-root scale gives the low rates room.
+    root = (lambda v: np.sqrt(np.maximum(v, 0)), np.square)
+    left.set_xscale("function", functions=root)
+    left.set_yscale("function", functions=root)
+    left.set(xticks=(ticks := [0, 5, 10, 25, 50, 100]), yticks=ticks)
     right.axhline(0, **TRUTH.curve(linewidth=1))
     right.plot(grid, (every["log"][:, 1] - every["log"][:, 0]).mean(axis=1), **DIRECT.curve())
     (bias,) = right.plot([], [], **MODEL.curve())

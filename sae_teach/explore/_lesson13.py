@@ -45,7 +45,7 @@ def spatial_correlation() -> Explorer:
     right.axhline(100, **GUIDE)
     label_axes(
         right,
-        "Spatial correlation, ρ",
+        "Spatial parameter, ρ",
         "MSE (% of ordinary Fay-Herriot's)",
         xlim=(-0.55, 1),
         ylim=(0, 110),
@@ -68,7 +68,7 @@ def spatial_correlation() -> Explorer:
     return Explorer(
         figure,
         {
-            "rho": slider("Spatial correlation, ρ", 0, -0.5, 0.95, 0.05),
+            "rho": slider("Spatial parameter, ρ", 0, -0.5, 0.95, 0.05),
             "psi": steps("Sampling variance ÷ effects' variance", 1.0, [0.1, 0.3, 1.0, 3.0, 10.0]),
         },
         update,

@@ -95,15 +95,26 @@ def map_classes() -> Explorer:
         "equal steps over each map's range": lambda v, k: np.linspace(v.min(), v.max(), k + 1),
         "equally many counties in each": lambda v, k: np.quantile(v, np.linspace(0, 1, k + 1)),
     }
-    figure, panels = canvas(3, height=3.8)
-    layers = [MapLayer(p, shapes, name, (0, 1)) for p, name in zip(panels, values, strict=True)]
-    ends = {"lowest class": 0.0, "middle": 0.5, "highest class": 1.0}
-    legend_below(
-        figure, class_legend({n: colormaps["viridis"](at) for n, at in ends.items()}, True)
-    )
+    figure, _ = canvas(height=4.1)
+    figure.clear()
+    axes = figure.subplot_mosaic("abc;.k.", height_ratios=[14, 1])
+    layers = [
+        MapLayer(axes[key], shapes, name, (0, 1)) for key, name in zip("abc", values, strict=True)
+    ]
+    key = axes["k"]
+    key.set(xlim=(0, 1), ylim=(-1.2, 1), xticks=[], yticks=[], frame_on=False)
+    label_axes(key, "Class limits on the middle map (points)")
+    swatches = key.bar(np.zeros(7), np.ones(7), align="edge")
+    limits = [key.text(0, -0.2, "", ha="center", va="top", size=9) for _ in range(6)]
+    legend_below(figure, class_legend({}, missing=True))
 
     def update(classes: int, rule: str) -> str:
-        lowest = []
+        lowest, cuts = [], rules[rule](model.estimate, classes)[1:-1]
+        for i, swatch in enumerate(swatches):
+            colour = colormaps["viridis"](i / (classes - 1))
+            swatch.set(x=i / classes, width=1 / classes, color=colour, visible=i < classes)
+        for i, text in enumerate(limits):
+            text.set(x=(i + 1) / classes, text=f"{cuts[i]:.0f}" if i < len(cuts) else "")
         for layer, each in zip(layers, values.values(), strict=True):
             codes = np.searchsorted(rules[rule](each, classes)[1:-1], each)
             layer.show(
@@ -119,6 +130,6 @@ def map_classes() -> Explorer:
         figure,
         {"classes": counter("Number of classes", 4, 2, 7), "rule": menu("Class limits", rules)},
         update,
-        [artist for layer in layers for artist in layer.artists],
+        [*(artist for layer in layers for artist in layer.artists), *swatches, *limits],
         "Maps of the direct, model and true mean school scores, in classes.",
     )

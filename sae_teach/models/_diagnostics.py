@@ -87,7 +87,7 @@ def diagnose(fit: FayHerriotFit) -> Diagnostics:
             "The others nearly determine it, so its coefficient is unstable. Consider dropping it.",
         ),
         "Condition number": _limit(
-            condition, _CONDITION_LIMIT, f"It is {condition:.0f}.",
+            condition, _CONDITION_LIMIT, f"It is {condition:.2f}.",
             "Some covariates overlap, or one is nearly constant. That unsettles the coefficients "
             "more than the predictions.",
         ),

@@ -80,4 +80,5 @@ class FayHerriotFit(ModelFit):
         lam = "" if self.lam is None else f", lambda = {self.lam:.3g}"
         scale = [] if self.transform is None else [f"transformation: {self.transform}{lam}"]
         fit = f"loglik = {self.loglik:.2f}, AIC = {self.aic:.2f}, BIC = {self.bic:.2f}"
-        return [*scale, *super()._parameters(), fit]
+        # An arcsine fit with a share of 0 or 1 has no likelihood.
+        return [*scale, *super()._parameters(), *([] if np.isnan(self.loglik) else [fit])]

@@ -27,7 +27,9 @@ def estimates(
     figure, (panel,) = canvas(height=4.6)
     entries = []
     for i, ((name, y), style) in enumerate(zip(series.items(), styles(series), strict=True)):
-        x = np.arange(len(areas)) + (0.3 * (i - (len(series) - 1) / 2) if intervals else 0)
+        x = np.arange(len(areas)) + (
+            0.45 / len(series) * (i - (len(series) - 1) / 2) if intervals else 0
+        )
         y = aligned(y, areas, name, "order")
         entries.append((panel.plot(x, y, **style.points(4.5), zorder=3)[0], name))
         given = values.get(name)

@@ -111,6 +111,7 @@ def histograms(
     truth: float | None = None,
     bins: int = 50,
     shared: bool = True,
+    line_name: str = "truth",
 ) -> Figure:
     """One histogram per series, with a line at the `truth`. `shared` gives them one x axis."""
     series = {name: each.dropna() for name, each in named_series(values).items()}
@@ -122,7 +123,7 @@ def histograms(
         panel.hist(each, edges if shared else bins, color=colour)
         label_axes(panel, xlabel if panel is panels[-1] else "", ylabel, name)
         if truth is not None:
-            panel.axvline(truth, **TRUTH.curve(linewidth=1.5), label="truth")
+            panel.axvline(truth, **TRUTH.curve(linewidth=1.5), label=line_name)
     if truth is not None:
         legend_below(figure)
     return finish(figure, title, f"Histograms of {xlabel}, showing: {'; '.join(series)}.")

@@ -31,12 +31,13 @@ def maps(
     title: str = "",
     limits: tuple[float, float] | None = None,
     diverging: bool = False,
+    label_areas: Sequence[Hashable] = (),
 ) -> Figure:
     """Draw one map per series, on one colour scale. An area with no value is grey and hatched.
 
     `area` is the column of the GeoDataFrame `boundaries` that the series are indexed by; by
     default, its index.
-    `diverging` centres the colours on 0, for errors and differences.
+    `diverging` centres the colours on 0, for errors and differences. `label_areas` are named.
     """
     areas = _areas(boundaries, area)
     series = {n: aligned(s, areas, n, "the boundaries") for n, s in named_series(values).items()}
@@ -54,6 +55,10 @@ def maps(
     ]
     for layer, each in zip(layers, series.values(), strict=True):
         layer.show(each.to_numpy())
+    for name in label_areas:
+        point = boundaries.geometry.iloc[areas.get_loc(name)].representative_point()
+        box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1.5}
+        panels[-1].text(point.x, point.y, plain(name), ha="center", size=8, bbox=box)
     clipped = every.min() < limits[0] or every.max() > limits[1]
     map_legend(figure, layers[0], label, clipped, missing=len(every) < len(areas) * len(series))
     return finish(figure, title, f"Maps of {label}, showing: {'; '.join(series)}.")

@@ -98,7 +98,7 @@ def update_census(
     base = checks.proportions(census, rate, areas)
     if size is not None:
         base = away_from_the_ends(base, checks.positive(census, size, areas))
-    advice = "It has no logit. Name the census's counts in size, and it will be corrected."
+    advice = "It has no logit. Pass size=, the column of census counts, and it will be corrected."
     checks.refuse((base == 0) | (base == 1), areas, "The census rate is exactly 0 or 1", advice)
     years, p, counts = _by_year_and_area(surveys, rate, area, year, n, areas)
 

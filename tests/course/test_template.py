@@ -20,7 +20,7 @@ def run(root, tmp_path, monkeypatch):
                 exec(cell.source, namespace)
                 if cell.source.startswith("SURVEY ="):
                     namespace.update(settings)
-        return sae.read_table(tmp_path / "results/estimates.xlsx")
+        return sae.read_table(next(tmp_path.glob("results/*/estimates.xlsx")))
 
     return run
 
@@ -35,11 +35,12 @@ def test_ready_made_estimates_with_no_map(run):
 
 def test_a_rate_from_a_cluster_sample_joined_by_name(run, tmp_path):
     sample = sae.load("schools_two_stage")
-    sample = sample.assign(county=sample["county"].str.upper(), weak=sample["score"] < 600)
+    sample = sample.assign(county=sample["county"].str.upper(), weak="No")
+    sample.loc[sample["score"] < 600, "weak"] = "Yes"
     sample.to_stata(tmp_path / "survey.dta")
     table = run(
         SURVEY=tmp_path / "survey.dta", AREA="county", OUTCOME="weak", WEIGHT="weight",
-        PSU="district", RECORDS_AREA="County", NAME=None, BOUNDARIES_AREA="NAME",
+        PSU="district", RECORDS_AREA="County", NAME="County", YES="Yes", BOUNDARIES_AREA="NAME",
         TRANSFORM="arcsine", SMOOTHING="pooled",
     )  # fmt: skip
     assert table["estimate"].between(0, 1).all()

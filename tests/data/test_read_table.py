@@ -175,3 +175,31 @@ def test_boundaries_keep_their_codes(tmp_path, name):
     found = sae.read_boundaries(path)
     assert found["GEOID"].tolist() == shapes["code"].tolist()
     assert np.allclose(found.total_bounds, shapes.total_bounds)
+
+
+def test_a_missing_code_is_found_however_it_is_written_and_only_where_asked(read):
+    table = read("code;x\n99;-99,00\n2;999.999\n3;99\n4;0,5\n", missing={"x": [-99, 999999, 99]})
+    assert table["code"].count() == 4 and table["x"].dropna().tolist() == [0.5]
+
+
+def test_labels_never_merge_areas_or_hide_a_missing_code(tmp_path):
+    table, path = pd.DataFrame({"canton": [401, 901], "poor": [1, 9]}), tmp_path / "a.sav"
+    labels = {"canton": {401: "Bolívar", 901: "Bolívar"}, "poor": {1: "Sí", 9: "NS"}}
+    pyreadstat.write_sav(table, path, variable_value_labels=labels)
+    with pytest.warns(sae.SmallAreaWarning, match="share a label"):
+        found = sae.read_table(path, missing=[9])
+    assert found.fillna("").to_numpy().tolist() == [[401, "Sí"], [901, ""]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("code,x\n1.1,3\n1.10,4\n", "now one number"),
+        ("a,x\nTotal nacional,7\nb,3\nc,4\n", "Row 2 looks like a total"),
+        ("a,x\nb,(1.2)\nc,(0.8)\n", "all in brackets"),
+        ("a,x\n,kg\nb,1\n", "taken for units"),
+    ],
+)
+def test_a_doubtful_reading_comes_with_a_warning(read, content, message):
+    with pytest.warns(sae.SmallAreaWarning, match=message):
+        read(content)

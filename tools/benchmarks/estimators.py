@@ -1,6 +1,9 @@
 """The estimators on inputs far larger than the lessons'."""
 
+import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,8 +28,65 @@ def direct(rng: np.random.Generator) -> Iterator[Case]:
     )
 
 
+def selection(rng: np.random.Generator) -> Iterator[Case]:
+    data = pd.DataFrame(rng.normal(size=(600, 30))).add_prefix("x")
+    names, psi = list(data), rng.uniform(0.2, 3, 600)
+    data = data.assign(
+        psi=psi, y=0.4 * data.iloc[:, :8].sum(axis=1) + rng.normal(0, (1 + psi) ** 0.5)
+    )
+    yield (
+        "`select_covariates`, stepwise, 30 candidates and 600 areas",
+        lambda: sae.select_covariates(data, "y", names, variance="psi"),
+    )
+
+
+def units(rng: np.random.Generator) -> Iterator[Case]:
+    people = pd.DataFrame(rng.normal(size=(100_000, 3)), columns=list("abc"))
+    people["d"] = rng.integers(1000, size=len(people))
+    people["y"] = np.exp(
+        people["a"] + rng.normal(size=1000)[people["d"]] + rng.normal(size=len(people))
+    )
+    means = people.groupby("d").mean().assign(N=10_000)
+    yield (
+        "`nested_error`, 100,000 units in 1,000 areas",
+        lambda: sae.nested_error(people, "y ~ a + b + c", area="d", population=means),
+    )
+    for draws in (10, 200):
+        yield (
+            f"`empirical_best`, a census of 100,000, {draws} draws, no MSE",
+            partial(
+                sae.empirical_best, people[:5000], "y ~ a + b + c",
+                area="d", population=people, poverty_line=1, draws=draws, mse=None,
+            ),
+        )  # fmt: skip
+
+
+def files(rng: np.random.Generator) -> Iterator[Case]:
+    with tempfile.TemporaryDirectory() as scratch:
+        for n, ending in [
+            (10**5, "csv"),
+            (10**6, "csv"),
+            (10**5, "dta"),
+            (10**6, "dta"),
+            (10**4, "xlsx"),
+            (10**5, "xlsx"),
+        ]:
+            table = pd.DataFrame({"id": range(n), "income": rng.lognormal(7, 1, n).round(2)})
+            table["code"] = pd.Series(rng.integers(1, 2500, n)).astype(str).str.zfill(5)
+            table = table.assign(name="Área " + table["code"], weight=rng.integers(500, size=n) / 4)
+            path = Path(scratch) / f"table.{ending}"
+            if ending == "csv":
+                table.to_csv(path, index=False, sep=";", decimal=",")
+            elif ending == "dta":
+                table.to_stata(path, write_index=False, version=118)
+            else:
+                table.to_excel(path, index=False)
+            size = f"{n:,} rows of 5 columns, {path.stat().st_size / 1e6:.1f} MB"
+            yield f"`read_table`, {ending}, {size}", partial(sae.read_table, path)
+
+
 def run() -> None:
     header("Task", "Time (s)", "Memory (MB)")
-    for cases in (direct,):
+    for cases in (direct, selection, units, files):
         for name, work in cases(np.random.default_rng(1)):
-            row(name, f"{best_of(3, work):.2f}", f"{megabytes(work):.0f}")
+            row(name, f"{best_of(2, work):.2f}", f"{megabytes(work):.0f}")
