@@ -14,7 +14,7 @@ def highest_point(height: Callable[[float], float], grid: FloatArray) -> float:
     def refine(low: float, high: float) -> tuple[float, float]:
         search = minimize_scalar(
             lambda share: -height(low + share * (high - low)),
-            bounds=(0, 1), method="bounded", options={"xatol": 1e-8},
+            bounds=(0, 1), method="bounded", options={"xatol": 1e-6},
         )  # fmt: skip
         return -search.fun, low + search.x * (high - low)
 

@@ -15,6 +15,7 @@ from playwright.sync_api import Locator, Page, expect, sync_playwright
 
 PATIENCE = 120_000  # milliseconds; a limit for a hung test, not a measure of speed
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_QUIET += ["--disable-gpu"]  # with no graphics card, emulating one takes most of a core
 _SETTINGS = """{
   "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
   "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": false}

@@ -202,4 +202,7 @@ def _take(population: pd.DataFrame, rows: IntArray, **design: ArrayLike) -> pd.D
             f"The sample needs the column names {checks.listing(taken)}, "
             "which the population already uses. Rename or drop those columns."
         )
-    return population.iloc[rows].assign(**design)
+    sample = population.take(rows)
+    for name, values in design.items():
+        sample[name] = values
+    return sample

@@ -155,18 +155,24 @@ def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any
 def _align(result: object, areas: pd.Index, name: str) -> FloatArray:
     if isinstance(result, AreaEstimates):
         result = result.table
-    if isinstance(result, pd.Series):
-        result = result.to_frame("estimate")
-    if not isinstance(result, pd.DataFrame) or "estimate" not in result:
+    columns: Any = {"estimate": result} if isinstance(result, pd.Series) else result
+    if not isinstance(result, pd.Series | pd.DataFrame) or "estimate" not in columns:
         raise ValueError(
             f"Estimator {name!r} must return an estimator's result, a table with the column "
             f"'estimate', or a Series indexed by area. It returned a {type(result).__name__}."
         )
-    given = result.index.to_flat_index().rename("area")
-    advice = "Index the estimates and the truth by the same codes, once each."
-    checks.refuse(given.duplicated(), given, f"Estimator {name!r} gave two estimates", advice)
-    checks.refuse(~given.isin(areas), given, f"Estimator {name!r} has no truth", advice)
-    return result.reindex(index=areas, columns=_RECORDED).to_numpy(dtype=float, na_value=np.nan)
+    rows: Any = slice(None)
+    if not result.index.equals(areas):
+        given = result.index.to_flat_index().rename("area")
+        advice = "Index the estimates and the truth by the same codes, once each."
+        checks.refuse(given.duplicated(), given, f"Estimator {name!r} gave two estimates", advice)
+        rows = areas.to_flat_index().get_indexer(given)
+        checks.refuse(rows < 0, given, f"Estimator {name!r} has no truth", advice)
+    record = np.full((len(areas), len(_RECORDED)), np.nan)
+    for j, column in enumerate(_RECORDED):
+        if column in columns:
+            record[rows, j] = columns[column].to_numpy(dtype=float, na_value=np.nan)
+    return record
 
 
 def _scores(record: FloatArray, theta: FloatArray, areas: pd.Index) -> pd.DataFrame:

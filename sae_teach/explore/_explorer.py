@@ -1,7 +1,6 @@
 """The plumbing shared by every explorer."""
 
 import html
-import io
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from sae_teach import _checks as checks
-from sae_teach.plots._style import described
+from sae_teach.plots._style import described, small_png
 
 
 class Explorer:
@@ -81,6 +80,8 @@ class Explorer:
         self._draw()
         for control in self.controls.values():
             control.observe(self._follow, "value")
+            # The browser need not be told the position that it has just sent.
+            control._value_metadata = control._index_metadata = {"echo_update": False}
 
     def set(self, **values: Any) -> None:
         """Move controls. Returns once the picture and the readout are current."""
@@ -127,10 +128,8 @@ class Explorer:
         except Exception as error:
             self._say(f"This position could not be drawn. {type(error).__name__}: {error}")
             raise
-        png = io.BytesIO()
-        pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
-        pixels.save(png, format="png", compress_level=1)
-        self.png = self._image.value = png.getvalue()
+        pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba()))
+        self.png = self._image.value = small_png(pixels, quick=True)
         self._say(readout)
 
     def _say(self, text: str) -> None:

@@ -12,7 +12,7 @@ from sae_teach._types import FloatArray
 from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates
 from sae_teach.models._model_fit import ModelFit
 
-_TOLERANCE, _STEPS = 1e-10, 200
+_TOLERANCE, _STEPS = 1e-8, 200
 
 
 class Parameters(NamedTuple):

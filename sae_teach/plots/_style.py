@@ -56,15 +56,20 @@ class Picture(Figure):
     alt = ""
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        drawn, png = io.BytesIO(), io.BytesIO()
+        drawn = io.BytesIO()
         self.savefig(drawn, format="png", dpi=self.dpi)
-        # 256 colours look the same, and make the notebook's file less than half the size.
-        pixels = Image.open(drawn).convert("RGB")
-        pixels.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(png, "png")
-        return described(png.getvalue(), self.alt)
+        return described(small_png(Image.open(drawn)), self.alt)
 
     def __repr__(self) -> str:
         return f"<Figure: {self.alt}>"
+
+
+def small_png(pixels: Image.Image, quick: bool = False) -> bytes:
+    """256 colours look the same as millions, and take a third of the bytes."""
+    png, method = io.BytesIO(), Image.Quantize.FASTOCTREE if quick else Image.Quantize.MAXCOVERAGE
+    reduced = pixels.convert("RGB").quantize(256, method, dither=Image.Dither.NONE)
+    reduced.save(png, "png", compress_level=1 if quick else 6)
+    return png.getvalue()
 
 
 def described(png: bytes, alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
