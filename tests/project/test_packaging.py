@@ -7,6 +7,8 @@ import tomllib
 import pytest
 import yaml
 
+import sae_teach as sae
+
 # A package may import from those on a lower level only.
 LEVELS = {"design": 0, "shrinkage": 1, "models": 1, "evaluate": 2, "data": 2, "plots": 3}
 LEVELS |= {"report": 4, "explore": 5, "course": 5}
@@ -47,3 +49,8 @@ def test_imports_point_one_way(root):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("sae_teach."):
                 other, own = node.module.split(".")[1], path.parent.name
                 assert other == own or LEVELS.get(other, -1) < LEVELS[own], f"{path}: {other}"
+
+
+def test_the_api_page_names_everything_public(root):
+    page = (root / "docs/api.md").read_text(encoding="utf-8")
+    assert [name for name in [*sae.__all__, *sae.plots.__all__] if f"`{name}`" not in page] == []
