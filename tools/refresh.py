@@ -13,6 +13,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+from sae_teach._writing import write_whole
 from sae_teach.course._sheets import add_grading_metadata, is_untouched, make_sheet
 
 METADATA = {
@@ -41,17 +42,13 @@ def run(notebook: NotebookNode, folder: Path) -> None:
 
 
 def save(notebook: NotebookNode, path: Path) -> None:
-    """Replace the file in one step, so that an interruption cannot leave half of it."""
     nbformat.validate(notebook)
-    draft = path.with_suffix(".partial")
-    draft.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
-    draft.replace(path)
+    write_whole(path, f"{nbformat.writes(notebook)}\n".encode(), overwrite=True)
 
 
 def write_sheet(solutions: NotebookNode, path: Path) -> None:
     if path.exists() and not is_untouched(nbformat.read(path, as_version=4)):
         sys.exit(f"Somebody has worked in {path}, so it is left as it is. Move it and run again.")
-    path.parent.mkdir(exist_ok=True)
     save(make_sheet(solutions), path)
 
 

@@ -13,10 +13,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 import sae_teach as sae
 from sae_teach import _checks as checks
+from sae_teach._writing import write_whole
 from sae_teach.course._materials import solutions_of
 from sae_teach.course._problems import PROBLEMS, Problem
 from sae_teach.course._sheets import SOLUTION, grading
-from sae_teach.report._export import write_whole
 
 _CONFIG = b"""c = get_config()  # noqa: F821
 c.CourseDirectory.course_id = "sae"

@@ -4,8 +4,8 @@ import json
 import os
 from pathlib import Path
 
+from sae_teach._writing import write_whole
 from sae_teach.data._catalogue import course_root
-from sae_teach.report._export import write_whole
 
 _PATTERNS = ["notebooks/[0-9][0-9]_*.ipynb", "exercises/[0-9][0-9]_*.ipynb", "docs/*.*"]
 _PATTERNS += ["datasets/*.*", "datasets/*/*.*", "LICENSE"]

@@ -11,7 +11,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from sae_teach import _checks as checks
-from sae_teach.report._export import write_whole
+from sae_teach._writing import write_whole
 
 
 class Uploads:

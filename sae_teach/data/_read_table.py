@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.data._cells import convert
+from sae_teach.data._columns import convert
 from sae_teach.data._delimited import text_rows
 from sae_teach.data._files import File, existing, is_zip, members
 from sae_teach.data._layout import find_table

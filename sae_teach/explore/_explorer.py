@@ -69,8 +69,7 @@ class Explorer:
         width, height = self._canvas.get_width_height()
         box = {"width": f"{width}px", "max_width": "100%"}
         self._image = widgets.Image(
-            format="png",
-            layout=box | {"height": f"{height}px", "object_fit": "contain", "margin": "4px 0"},
+            format="png", width=width, height=height, layout=box | {"margin": "4px 0"}
         )
         self._caption = widgets.HTML(layout=box | {"min_height": "3.2em", "margin": "0"})
         rows = [c for c in self.controls.values() if not isinstance(c, widgets.Checkbox)]

@@ -148,7 +148,7 @@ def covariate_noise() -> Explorer:
 
     return Explorer(
         figure,
-        {"size": steps("Second survey: schools in each of the five", 120, sizes)},
+        {"size": steps("Schools in each, second survey", 120, sizes)},
         update,
         [dots, cursor],
         "The noisy covariate against the truth, and three estimators' errors against its sample.",

@@ -69,6 +69,17 @@ def read_direct_estimates(data: pd.DataFrame, outcome: str, areas: pd.Index) -> 
     return y
 
 
+def read_areas(
+    data: pd.DataFrame, formula: str, variance: str | float, area: str | None
+) -> tuple[pd.Index, FloatArray, FloatArray, Covariates]:
+    """The codes, y, psi and covariates of an area-level model with no transformation."""
+    areas = checks.area_index(data, area)
+    parsed = parse_formula(formula, data)
+    y = read_direct_estimates(data, parsed.outcome, areas)
+    psi = checks.sampling_variances(data, variance, areas, ~np.isnan(y))
+    return areas, y, psi, read_covariates(data, parsed, areas, ~np.isnan(y), spare=2)
+
+
 def read_covariates(
     data: pd.DataFrame,
     formula: ParsedFormula,

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._results import area_table
 from sae_teach.design._neighbours import Neighbours, adjacency, row_shares
-from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates
+from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
 from sae_teach.models._sar import LIMIT, estimate_sar, predict_sar
 
@@ -65,12 +64,7 @@ def spatial_fay_herriot(
     """
     if rho is not None and not (checks.is_number(rho) and abs(rho) < 1):
         raise ValueError(f"rho must be between -1 and 1, and neither of them; got {rho!r}.")
-    areas = checks.area_index(data, area)
-    parsed = parse_formula(formula, data)
-    y = read_direct_estimates(data, parsed.outcome, areas)
-    sampled = ~np.isnan(y)
-    psi = checks.sampling_variances(data, variance, areas, sampled)
-    covariates = read_covariates(data, parsed, areas, sampled, spare=2)
+    areas, y, psi, covariates = read_areas(data, formula, variance, area)
     W = row_shares(adjacency(borders, areas, area or areas.name))
 
     known = rho is not None

@@ -9,7 +9,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import area_table
 from sae_teach._types import FloatArray
-from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates
+from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
 
 _TOLERANCE, _STEPS = 1e-8, 200
@@ -54,12 +54,8 @@ def ybarra_lohr(
     >>> int(fit.table["gamma"].idxmax())
     0
     """
-    areas = checks.area_index(data, area)
-    parsed = parse_formula(formula, data)
-    y = read_direct_estimates(data, parsed.outcome, areas)
+    areas, y, psi, covariates = read_areas(data, formula, variance, area)
     s = ~np.isnan(y)
-    psi = checks.sampling_variances(data, variance, areas, s)
-    covariates = read_covariates(data, parsed, areas, s, spare=2)
     if not isinstance(covariate_variances, Mapping):
         raise ValueError('covariate_variances must be a dictionary, such as {"x": "x_variance"}.')
     C = np.zeros_like(covariates.raw)

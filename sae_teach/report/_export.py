@@ -1,9 +1,7 @@
 """Export a result as CSV, Excel or HTML."""
 
 import io
-import os
 import re
-import secrets
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +9,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates
+from sae_teach._writing import refuse_to_replace, write_whole
 from sae_teach.data._files import File
 
 
@@ -57,8 +56,7 @@ def export(
     checks.one_of("The file's ending", file.suffix.lower(), [".csv", ".xlsx", ".html"])
     table = result.table if isinstance(result, AreaEstimates) else result
     checks.table(table, "result")
-    if file.exists() and not overwrite:
-        raise FileExistsError(_taken(file))
+    refuse_to_replace(file, overwrite)
     if extra is not None:
         checks.positions(table.index, checks.area_index(extra, None), "extra")
         table = pd.concat([extra.reindex(table.index), table], axis=1)
@@ -114,23 +112,3 @@ def _excel(rows: pd.DataFrame, method: list[str]) -> bytes:
         about.append([cell(line)])
     book.save(content)
     return content.getvalue()
-
-
-def write_whole(file: Path, content: bytes, overwrite: bool) -> None:
-    """Write beside the file, then move into place in one step."""
-    file.parent.mkdir(parents=True, exist_ok=True)
-    draft = file.with_name(f".{secrets.token_hex(6)}.partial")
-    try:
-        with draft.open("xb") as out:
-            out.write(content)
-            out.flush()
-            os.fsync(out.fileno())
-        if file.exists() and not overwrite:
-            raise FileExistsError(_taken(file))
-        draft.replace(file)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _taken(file: Path) -> str:
-    return f"{file} exists, and is left as it is. Choose another name, or pass overwrite=True."

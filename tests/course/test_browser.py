@@ -28,3 +28,8 @@ def test_dragging_the_weight_in_jupyterlab_changes_the_picture(root, tmp_path):
 
         explorer.locator(".noUi-handle").press("ArrowRight")
         expect(readout).to_contain_text("At γ = 0.01")
+
+        explorer.locator("select").first.focus()
+        for key in ("Space", "ArrowDown", "Enter"):
+            page.keyboard.press(key, delay=300)
+        expect(explorer.locator("select").first).to_have_js_property("selectedIndex", 1)
