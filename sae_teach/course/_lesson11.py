@@ -1,12 +1,14 @@
 """Checks for the exercises of lesson 11."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from sae_teach._types import FloatArray
 from sae_teach.course._answers import choice, function, number
 from sae_teach.data import load
-from sae_teach.models import compare_transformations, fay_herriot
+from sae_teach.models import fay_herriot
 
 _GAMMA = 0.06**2 / (0.06**2 + 0.08**2)
 
@@ -22,15 +24,12 @@ def _milk(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame]:
     return (milk.sample(36, random_state=rng),)
 
 
-def _aics(milk: pd.DataFrame) -> pd.Series:
-    found = compare_transformations(
-        milk, "spending", ["major_area"], variance="psi", transforms=["log"], select=None
+def _gap(milk: pd.DataFrame, method: str = "ml") -> float:
+    log, plain = (
+        fay_herriot(milk, "spending ~ major_area", variance="psi", method=method, transform=name)
+        for name in ("log", None)
     )
-    return found.table["aic"]
-
-
-def _gap(milk: pd.DataFrame) -> float:
-    return float(_aics(milk).pipe(lambda aic: aic["log"] - aic["untransformed"]))
+    return log.aic - plain.aic
 
 
 EXERCISES = {
@@ -70,12 +69,7 @@ EXERCISES = {
         _gap,
         _milk,
         {
-            "Fit both by ML. The default is REML.": lambda milk: np.subtract(
-                *(
-                    fay_herriot(milk, "spending ~ major_area", variance="psi", transform=t).aic
-                    for t in ("log", None)
-                )
-            ),
+            "Fit both by ML. The default is REML.": partial(_gap, method="reml"),
             "Subtract the other way round.": lambda milk: -_gap(milk),
             "That AIC of the log lacks the Jacobian.": (
                 lambda milk: _gap(milk) - 2 * np.log(milk["spending"]).sum()
