@@ -97,6 +97,7 @@ def _wild(
     centre: FloatArray, fitted: FloatArray, residuals: FloatArray, rng: np.random.Generator
 ) -> FloatArray:
     """Borrow the standardised residual of a sampled unit with a like prediction; flip a coin."""
+    fitted = fitted.round(9)  # so that rounding error cannot decide the order of equals
     order = rng.permutation(len(fitted))  # breaks ties afresh each time
     order = order[np.argsort(fitted[order], kind="stable")]
     first, last = (np.searchsorted(fitted[order], centre, side) for side in ("left", "right"))

@@ -21,8 +21,8 @@ def read(path):
     return nbformat.read(path, as_version=4)
 
 
-def source(path):
-    return "\n".join(cell.source for cell in read(path).cells)
+def source(path, kind=None):
+    return "\n".join(cell.source for cell in read(path).cells if kind in (None, cell.cell_type))
 
 
 def each(paths):
@@ -92,7 +92,7 @@ def test_a_sheet_with_somebodys_work_is_never_replaced(tmp_path):
 
 @each([*LESSONS, *SOLUTIONS, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
 def test_links_lead_somewhere(path):
-    text = source(path) if path.suffix == ".ipynb" else path.read_text(encoding="utf-8")
+    text = source(path, "markdown") if path.suffix == ".ipynb" else path.read_text(encoding="utf-8")
     text = re.sub(r"```.*?```|`[^`\n]*`|\$\$.*?\$\$", "", text, flags=re.S)
     links = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", text)
     assert [link for link in links if not (path.parent / link).exists()] == []
