@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from sae_teach import _checks as checks
+from sae_teach._random import binomial
 from sae_teach._types import Seed
 from sae_teach.data._catalogue import load
 
@@ -70,7 +71,7 @@ def cundinamarca_simulated(
     n = checks.whole_number("households", households) * rng.lognormal(0, 0.15, D)
     cv2, workers = 0.39**2 / n, np.ceil(4.2 * n).astype(int)
     y = np.where(sampled, income * rng.gamma(1 / cv2, cv2), np.nan)
-    p = np.where(sampled, rng.binomial(workers, rate) / workers, np.nan)
+    p = np.where(sampled, binomial(rng, workers, rate, (D,)) / workers, np.nan)
     columns = {"income": y, "income_psi": cv2 * y**2, "income_truth": income}
     columns |= {"unemployment": p, "unemployment_psi": p * (1 - p) / workers}
     return pd.DataFrame(columns | {"unemployment_truth": rate} | x, places.index), list(x)

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from sae_teach import _checks as checks
+from sae_teach._random import binomial
 from sae_teach._results import Z95
 from sae_teach._types import Seed
 from sae_teach.design._neighbours import Neighbours, adjacency, rings
@@ -57,7 +58,7 @@ def ring_experiment(
     checks.refuse((f <= 0) | (f > 1), areas, "fraction is not in (0, 1]", "1 in 200 is 0.005.")
     n = np.maximum(np.rint(f * N), 2).astype(int)
     shape = (checks.whole_number("replicates", replicates), len(areas))
-    y = rng.binomial(n, theta, shape) / n
+    y = binomial(rng, n, theta, shape) / n
     x = expit(logit(theta) + noise * rng.standard_normal(shape))
     p = y.mean(axis=1, keepdims=True) if variance == "pooled" else y
     p = np.clip(p, 0.5 / n, 1 - 0.5 / n)

@@ -7,7 +7,12 @@ import numpy as np
 
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray
-from sae_teach.models._area_variance import estimate_area_variance, log_likelihood
+from sae_teach.models._area_variance import (
+    estimate_area_variance,
+    information,
+    log_likelihood,
+    score,
+)
 
 LIMIT = 0.99
 
@@ -32,6 +37,9 @@ def estimate_sar(
         ordinary = turn @ y[s], turn @ X[s], 1 / values
         sigma2_u, converged = estimate_area_variance(*ordinary, "reml")
         loglik = log_likelihood(sigma2_u, *ordinary, "reml") - 0.5 * np.log(values).sum()
+        if sigma2_u == 0:
+            # Here rho makes no difference. The score points the search to where it does.
+            loglik += score(0, *ordinary, "reml") / information(0, *ordinary[1:], "reml") ** 0.5
         return loglik, sigma2_u, converged
 
     if rho is None:
@@ -44,8 +52,8 @@ def estimate_sar(
 def predict_sar(
     y: FloatArray, X: FloatArray, psi: FloatArray, W: FloatArray,
     sigma2_u: float, rho: float, rho_known: bool,
-) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:  # fmt: skip
-    """The EBLUP, its MSE g1 + g2 + 2 g3 - g4, beta, and beta's covariance Q."""
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, float]:  # fmt: skip
+    """The EBLUP, its MSE g1 + g2 + 2 g3 - g4, beta and its covariance Q, and rho's variance."""
     s, B = ~np.isnan(y), correlation_shape(W, rho)
     own, G = np.ix_(s, s), sigma2_u * B
     precision = np.linalg.inv(G[own] + np.diag(psi[s]))
@@ -72,7 +80,7 @@ def predict_sar(
         bend = V[0, 1] * dB + V[1, 1] * sigma2_u * (dB @ turn @ B - B @ W.T @ W @ B)
         g4 = _diagonal(E @ bend, E)
     # g1 + g3 - g4 estimates the true g1, so it may not go below 0.
-    return estimate, np.maximum(g1 + g3 - g4, 0) + g2 + g3, beta, Q
+    return estimate, np.maximum(g1 + g3 - g4, 0) + g2 + g3, beta, Q, 0 if rho_known else V[1, 1]
 
 
 def _diagonal(A: FloatArray, B: FloatArray) -> FloatArray:

@@ -1,6 +1,7 @@
 """The Fay-Herriot model with area effects that resemble their neighbours'."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
@@ -74,7 +75,11 @@ def spatial_fay_herriot(
     elif not known and abs(rho) == LIMIT:
         checks.warn(f"rho = {rho} is at the edge of its range, so the mse treats it as known.")
     known = known or sigma2_u == 0 or abs(rho) == LIMIT
-    estimate, mse, beta, Q = predict_sar(y, covariates.X, psi, W, sigma2_u, rho, known)
+    predict = partial(predict_sar, y, covariates.X, psi, W, sigma2_u, rho)
+    estimate, mse, beta, Q, rho_variance = predict(known)
+    if rho_variance > 2**2:  # a standard error wider than rho's whole range makes g3 absurd
+        checks.warn("The data say almost nothing about rho, so the mse treats it as known.")
+        estimate, mse, beta, Q, _ = predict(True)
     return SpatialFit(
         table=area_table(areas, estimate, mse, direct=y, psi=psi, synthetic=covariates.X @ beta),
         description=f"Spatial Fay-Herriot model by REML: {formula.strip()}",

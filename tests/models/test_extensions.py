@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import sae_teach as sae
+from sae_teach._checks import quiet
 
 
 @pytest.fixture
@@ -103,3 +104,11 @@ def test_the_jackknife_matches_the_error_in_a_simulation_of_the_model():
 def test_a_covariate_that_is_all_noise_is_refused(noisy):
     with pytest.raises(ValueError, match="error in x is as large"):
         ybarra_lohr(noisy, noise=1e4)
+
+
+def test_a_barely_positive_area_variance_does_not_blow_up_the_spatial_mse(lattice):
+    data, borders = lattice
+    with quiet():
+        for scale in np.geomspace(2, 12, 25):
+            table = spatial(data.assign(variance=scale * data["variance"]), borders).table
+            assert table["mse"].mean() < table["psi"].mean()
