@@ -26,7 +26,7 @@ _NEVER_A_NAME = {
     "n.a.",
 }
 _NEVER_A_NAME |= {".", "..", "...", "…", "-", "--", "–", "—", "?", "#div/0!", "#value!", "#null!"}
-_NO_NUMBER = _NEVER_A_NAME | {
+NO_NUMBER = _NEVER_A_NAME | {
     "na",
     "nd",
     "none",
@@ -36,7 +36,7 @@ _NO_NUMBER = _NEVER_A_NAME | {
     "no data",
     "sin dato",
 }
-_NO_NUMBER |= {"sin datos", "not available", "no disponible", "no aplica", ":"}
+NO_NUMBER |= {"sin datos", "not available", "no disponible", "no aplica", ":"}
 _TRUTHS = {"true": True, "false": False, "verdadero": True, "falso": False}
 _CODE = re.compile(r"0\d+|\d{16,}", re.A)
 
@@ -90,7 +90,7 @@ def _examine(name: str, cells: pd.Series, as_text: bool, missing: Collection[Any
     words = pd.Series([_as_text(value) for value in values], dtype=object)
     lower = pd.Series([word.lower() for word in words], dtype=object)
     given = words.isin([_as_text(each) for each in missing]).to_numpy()
-    blank, absent = (given | lower.isin(each).to_numpy() for each in (_NEVER_A_NAME, _NO_NUMBER))
+    blank, absent = (given | lower.isin(each).to_numpy() for each in (_NEVER_A_NAME, NO_NUMBER))
     column = Column(name, cells.index, codes, values)
     found = [
         None if gone or as_text else readings(v) for v, gone in zip(values, absent, strict=True)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach.data._cells import looks_numeric, tidy
+from sae_teach.data._columns import NO_NUMBER
 
 _LOOK, _CHUNK = 100, 50_000  # rows
 _TOTAL = re.compile(r"(grand )?totale?s?\b|na[ct]ional$", re.I)
@@ -92,16 +93,18 @@ def _header(rows: list[list[Any]]) -> int:
             f"Row {first + 1} should hold the columns' names, but it looks like data: "
             f"{_shown(rows[first])}. Add the names, or give header= or separator=."
         )
-    if (
-        len(full) > 2
-        and counts[full[1]] > counts[first]
-        and not numbers(full[1])
-        and numbers(full[2])
-    ):
+    if len(full) > 2 and counts[full[1]] >= counts[first] and _heads(rows[full[1]], rows[full[2]]):
         raise ValueError(
             f"Rows {first + 1} and {full[1] + 1} both look like the header. Choose with header=."
         )
     return first
+
+
+def _heads(row: list[Any], following: list[Any]) -> bool:
+    """Has the row no numbers, and a word over every number of the following one?"""
+    above = [cell for cell, below in zip(row, following, strict=False) if looks_numeric(below)]
+    words = all(str(cell).lower() not in NO_NUMBER for cell in above)
+    return bool(above) and words and not any(map(looks_numeric, row))
 
 
 def _cells(rows: Iterator[list[Any]], width: int, start: int) -> tuple[pd.DataFrame, np.ndarray]:

@@ -102,6 +102,10 @@ def test_a_workbooks_padded_codes_sheets_and_formulas(tmp_path):
         sae.read_table(path, sheet="Sums")
 
 
+def test_a_first_area_with_no_values_is_not_a_second_header(read):
+    assert read("name,x\nAzuay,NA\nNA,2\n")["name"].tolist() == ["Azuay", "NA"]
+
+
 def test_a_last_area_with_no_values_is_not_a_note(read):
     table = read("name,x,y\nAzuay,1,2\nSanto Domingo de los Tsáchilas,,\nSource: us,,\n")
     assert len(table) == 2 and table.attrs["notes"] == ["Skipped row 4: Source: us"]
@@ -114,6 +118,7 @@ def test_a_last_area_with_no_values_is_not_a_note(read):
         ('a,x\nb,"1,234"\n', "'1,234' in row 2.*decimal=", {"decimal": ","}, 1.234),
         ("a,x\nb,12%\nc,15\n", "percent='number'", {"percent": "number"}, 12),
         ("a;x\nb;1,5\nc;2.5\n", "mixes decimal marks.*text=", {"text": "x"}, "1,5"),
+        ("Income, 2020\ncode,x\n01,7\n", "header=", {"header": 2}, 7),
         ("who,,how\na,w,x\nb,1,2\n", "header=", {"header": 2}, 2),
     ],
 )
