@@ -1,8 +1,10 @@
 """Checks for the exercises of lesson 14."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr
 
 from sae_teach._types import FloatArray
@@ -21,10 +23,14 @@ def _shared(estimate: FloatArray, share: FloatArray, N: FloatArray, total: float
     return estimate + share / (N @ share) * (total - N @ estimate)
 
 
-def _in_doubt(column: str = "lower", rank: int = 5) -> int:
+@cache
+def _milk_ranks() -> pd.DataFrame:
     milk = load("milk").eval("psi = std_error ** 2")
-    fit = fay_herriot(milk, "spending ~ C(major_area)", variance="psi")
-    return int((rank_intervals(fit, seed=1)[column] <= rank).sum())
+    return rank_intervals(fay_herriot(milk, "spending ~ C(major_area)", variance="psi"), seed=1)
+
+
+def _in_doubt(column: str = "lower", rank: int = 5) -> int:
+    return int((_milk_ranks()[column] <= rank).sum())
 
 
 EXERCISES = {

@@ -63,11 +63,7 @@ def scatter(
         entries.append((panel.plot([x.min(), x.max()], [x.min(), x.max()], **GUIDE)[0], "equal"))
     if level is not None:
         panel.axhline(level, **GUIDE)
-    for letter in log:
-        log_axis(panel.xaxis if letter == "x" else panel.yaxis)
-    label_axes(panel, xlabel, ylabel)
-    if len(entries) > 1:
-        legend_below(figure, entries)
+    _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
     shown = "; ".join(points | joined)
     return finish(figure, title, f"Scatter plot of {ylabel} against {xlabel}, showing: {shown}.")
 
@@ -93,13 +89,19 @@ def curves(
         panel.axhline(level, **GUIDE)
     if mark is not None:
         panel.axvline(mark, **GUIDE)
+    _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
+    shown = "; ".join(series)
+    return finish(figure, title, f"Line chart of {ylabel} against {xlabel}, showing: {shown}.")
+
+
+def _axes_and_legend(
+    figure: Figure, panel: Axes, xlabel: str, ylabel: str, log: str, entries: list[tuple[Any, str]]
+) -> None:
     for letter in log:
         log_axis(panel.xaxis if letter == "x" else panel.yaxis)
     label_axes(panel, xlabel, ylabel)
     if len(entries) > 1:
         legend_below(figure, entries)
-    shown = "; ".join(series)
-    return finish(figure, title, f"Line chart of {ylabel} against {xlabel}, showing: {shown}.")
 
 
 def histograms(
