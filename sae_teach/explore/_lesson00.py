@@ -6,7 +6,7 @@ from sae_teach.data import load
 from sae_teach.explore._controls import counter, steps
 from sae_teach.explore._explorer import Explorer
 from sae_teach.explore._schools import SEED, Schools
-from sae_teach.models._eblup import eblup
+from sae_teach.models.area._eblup import eblup
 from sae_teach.plots._maps import MapLayer, map_legend
 from sae_teach.plots._style import canvas
 

@@ -8,12 +8,12 @@ from sae_teach.data import load
 from sae_teach.explore._controls import counter, slider, steps
 from sae_teach.explore._explorer import Explorer
 from sae_teach.explore._schools import Schools
-from sae_teach.models._area_variance import (
+from sae_teach.models.area._area_variance import (
     estimate_area_variance,
     log_likelihood,
     weighted_regression,
 )
-from sae_teach.models._eblup import shrinkage_weight
+from sae_teach.models.area._eblup import shrinkage_weight
 from sae_teach.plots._style import (
     DIRECT,
     GUIDE,

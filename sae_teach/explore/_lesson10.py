@@ -9,8 +9,9 @@ from sae_teach.explore._controls import menu, slider
 from sae_teach.explore._explorer import Explorer
 from sae_teach.explore._schools import SEED
 from sae_teach.models import transformation
-from sae_teach.models._eblup import eblup
-from sae_teach.models._scale import Profile, delta_method, working_scale
+from sae_teach.models._scale import delta_method, working_scale
+from sae_teach.models.area._eblup import eblup
+from sae_teach.models.area._profile import Profile
 from sae_teach.plots._charts import qq_points
 from sae_teach.plots._style import (
     DIRECT,

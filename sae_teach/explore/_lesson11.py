@@ -7,9 +7,9 @@ from sae_teach._types import FloatArray
 from sae_teach.data import cundinamarca_simulated
 from sae_teach.explore._controls import menu, steps
 from sae_teach.explore._explorer import Explorer
-from sae_teach.models._eblup import eblup
 from sae_teach.models._scale import delta_method, working_scale
 from sae_teach.models._transformations import Transformation
+from sae_teach.models.area._eblup import eblup
 from sae_teach.plots._style import (
     DIRECT,
     GUIDE,

@@ -9,9 +9,9 @@ from sae_teach.design._neighbours import adjacency, row_shares
 from sae_teach.explore._controls import slider, steps
 from sae_teach.explore._explorer import Explorer
 from sae_teach.explore._schools import SEED, Schools
-from sae_teach.models._eblup import eblup
-from sae_teach.models._sar import correlation_shape
-from sae_teach.models._ybarra_lohr import estimate_noisy, predict_noisy
+from sae_teach.models.area._eblup import eblup
+from sae_teach.models.area._sar import correlation_shape
+from sae_teach.models.area._ybarra_lohr import estimate_noisy, predict_noisy
 from sae_teach.plots._maps import MapLayer, map_legend
 from sae_teach.plots._style import (
     DIRECT,

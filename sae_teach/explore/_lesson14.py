@@ -10,7 +10,7 @@ from sae_teach.explore._controls import counter, menu
 from sae_teach.explore._explorer import Explorer
 from sae_teach.explore._incomes import Incomes
 from sae_teach.explore._schools import SEED, Schools
-from sae_teach.models._eblup import eblup
+from sae_teach.models.area._eblup import eblup
 from sae_teach.plots._maps import MapLayer, class_legend
 from sae_teach.plots._style import (
     DIRECT,

@@ -44,10 +44,10 @@ def test_importing_the_package_loads_no_plotting_code():
 
 
 def test_imports_point_one_way(root):
-    for path in (root / "sae_teach").glob("*/*.py"):
+    for path in (root / "sae_teach").glob("*/**/*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("sae_teach."):
-                other, own = node.module.split(".")[1], path.parent.name
+                other, own = node.module.split(".")[1], path.relative_to(root).parts[1]
                 assert other == own or LEVELS.get(other, -1) < LEVELS[own], f"{path}: {other}"
 
 

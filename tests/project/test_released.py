@@ -67,8 +67,8 @@ def still_accepts(old, new):
 def test_released_names_and_arguments_are_kept(release):
     released, now = json.loads(release.read_text(encoding="utf-8")), surface()
     assert [name for name in released if name not in now] == []
-    changed = {n: now[n] for n, old in released.items() if old and not still_accepts(old, now[n])}
-    assert changed == {}
+    called = {name: old for name, old in released.items() if old is not None}
+    assert {n: now[n] for n, old in called.items() if not still_accepts(old, now[n])} == {}
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from sae_teach._results import area_table
 from sae_teach._types import FloatArray, IntArray, Seed
 from sae_teach.models._formula import parse_formula, read_covariates
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models._two_variances import UnitModel, analytic_mse, fit_units, predict_means
+from sae_teach.models.unit._two_variances import UnitModel, analytic_mse, fit_units, predict_means
 
 
 @dataclass(frozen=True, repr=False, eq=False)

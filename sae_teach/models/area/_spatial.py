@@ -10,7 +10,7 @@ from sae_teach._results import area_table
 from sae_teach.design._neighbours import Neighbours, adjacency, row_shares
 from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models._sar import LIMIT, estimate_sar, predict_sar
+from sae_teach.models.area._sar import LIMIT, estimate_sar, predict_sar
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -6,19 +6,14 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import Z95, area_table
 from sae_teach._types import BoolArray, FloatArray, Seed
-from sae_teach.models._area_variance import METHODS, log_likelihood
-from sae_teach.models._back import back_transform, bootstrap_mse, check_finite, delta_mse
-from sae_teach.models._eblup import Prediction, eblup
-from sae_teach.models._fit import FayHerriotFit, Working
 from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates, rows
-from sae_teach.models._scale import (
-    Profile,
-    check_domain,
-    delta_method,
-    usual_box_cox,
-    working_scale,
-)
+from sae_teach.models._scale import check_domain, delta_method, usual_box_cox, working_scale
 from sae_teach.models._transformations import WITH_LAMBDA, check_options
+from sae_teach.models.area._area_variance import METHODS, log_likelihood
+from sae_teach.models.area._back import back_transform, bootstrap_mse, check_finite, delta_mse
+from sae_teach.models.area._eblup import Prediction, eblup
+from sae_teach.models.area._fit import FayHerriotFit, Working
+from sae_teach.models.area._profile import Profile
 
 
 def fay_herriot(
@@ -81,7 +76,7 @@ def fay_herriot(
 
     Notes
     -----
-    The arithmetic is in ``sae_teach/models/_eblup.py`` and ``_area_variance.py``. The model is
+    The arithmetic is in ``sae_teach/models/area/_eblup.py`` and ``_area_variance.py``. The model is
     Fay and Herriot's (1979); ``docs/methods.md`` has the formulas and their sources.
 
     Examples

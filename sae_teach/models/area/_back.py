@@ -6,8 +6,8 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._progress import repeat
 from sae_teach._types import FloatArray, Seed
-from sae_teach.models._eblup import Prediction, eblup
 from sae_teach.models._transformations import Transformation
+from sae_teach.models.area._eblup import Prediction, eblup
 
 
 def back_transform(T: Transformation, model: Prediction, back: str) -> FloatArray:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._types import BoolArray, FloatArray
-from sae_teach.models._eblup import Prediction
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models._scale import Profile
+from sae_teach.models.area._eblup import Prediction
+from sae_teach.models.area._profile import Profile
 
 
 class Working(NamedTuple):

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sae_teach._types import FloatArray
-from sae_teach.models._area_variance import estimate_area_variance, weighted_regression
 from sae_teach.models._formula import rows
+from sae_teach.models.area._area_variance import estimate_area_variance, weighted_regression
 
 
 @dataclass(frozen=True)

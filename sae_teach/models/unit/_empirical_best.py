@@ -11,10 +11,10 @@ from sae_teach._results import area_table, clipped_to_proportions
 from sae_teach._types import IntArray, Seed
 from sae_teach.models._formula import Covariates, ParsedFormula, parse_formula, read_covariates
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models._nested_error import locate_units, warn_about_units
-from sae_teach.models._poverty import INDICATORS, LAMBDAS, PovertyProblem, indicators
 from sae_teach.models._scale import check_domain, usual_box_cox
 from sae_teach.models._transformations import check_options
+from sae_teach.models.unit._nested_error import locate_units, warn_about_units
+from sae_teach.models.unit._poverty import INDICATORS, LAMBDAS, PovertyProblem, indicators
 
 
 @dataclass(frozen=True, repr=False, eq=False)

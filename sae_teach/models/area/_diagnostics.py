@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from sae_teach._types import FloatArray
-from sae_teach.models._fit import FayHerriotFit
+from sae_teach.models.area._fit import FayHerriotFit
 
 _LEVEL, _VIF_LIMIT, _CONDITION_LIMIT = 0.05, 10, 30
 

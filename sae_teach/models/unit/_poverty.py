@@ -8,7 +8,7 @@ from sae_teach._search import highest_point
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models._scale import working_scale
 from sae_teach.models._transformations import Transformation
-from sae_teach.models._two_variances import UnitModel, fit_units
+from sae_teach.models.unit._two_variances import UnitModel, fit_units
 
 INDICATORS = ["mean", "headcount", "gap"]
 LAMBDAS = np.linspace(-2, 2, 5)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray
-from sae_teach.models._area_variance import (
+from sae_teach.models.area._area_variance import (
     estimate_area_variance,
     information,
     log_likelihood,

@@ -1,0 +1,1 @@
+"""Models with one row for each area: Fay-Herriot and its relatives."""

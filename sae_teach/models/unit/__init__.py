@@ -1,0 +1,1 @@
+"""Models with one row for each sampled unit: nested errors, and poverty."""
