@@ -15,7 +15,6 @@ from types import ModuleType as _ModuleType
 from sae_teach._checks import SmallAreaWarning
 from sae_teach._results import AreaEstimates
 from sae_teach.data import (
-    Matching,
     catalogue,
     costa_rica_simulated,
     cundinamarca_simulated,
@@ -23,14 +22,10 @@ from sae_teach.data import (
     espac_simulated,
     example_file,
     fieldwork_simulated,
-    join_areas,
     land_use_simulated,
     load,
-    match_areas,
     mexico_simulated,
     mexico_survey_simulated,
-    read_boundaries,
-    read_table,
 )
 from sae_teach.design import (
     Estimate,
@@ -67,6 +62,7 @@ from sae_teach.evaluate import (
     ring_experiment,
     simulate,
 )
+from sae_teach.files import Matching, join_areas, match_areas, read_boundaries, read_table
 from sae_teach.models import (
     Comparison,
     Diagnostics,

@@ -10,7 +10,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates
 from sae_teach._writing import refuse_to_replace, write_whole
-from sae_teach.data._files import File
+from sae_teach.files._files import File
 
 
 def export(

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-PACKAGES = ["", ".course", ".data", ".design", ".evaluate", ".explore", ".models"]
+PACKAGES = ["", ".course", ".data", ".design", ".evaluate", ".explore", ".files", ".models"]
 PACKAGES += [".plots", ".report", ".shrinkage"]
 RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
 

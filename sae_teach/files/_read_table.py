@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.data._columns import convert
-from sae_teach.data._delimited import text_rows
-from sae_teach.data._files import File, existing, is_zip, members
-from sae_teach.data._layout import find_table
-from sae_teach.data._workbooks import excel_rows, labelled, statistical_table
+from sae_teach.files._columns import convert
+from sae_teach.files._delimited import text_rows
+from sae_teach.files._files import File, existing, is_zip, members
+from sae_teach.files._layout import find_table
+from sae_teach.files._workbooks import excel_rows, labelled, statistical_table
 
 
 def read_table(

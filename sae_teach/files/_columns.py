@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.data._cells import readings, tidy
+from sae_teach.files._cells import readings, tidy
 
 _NEVER_A_NAME = {
     "",

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sae_teach import _checks as checks
-from sae_teach.data._files import File, existing, is_zip, members
+from sae_teach.files._files import File, existing, is_zip, members
 
 
 def read_boundaries(path: File, *, layer: str | None = None, max_mb: float = 500) -> Any:

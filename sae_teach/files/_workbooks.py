@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.data._files import within_limit
+from sae_teach.files._files import within_limit
 
 
 def excel_rows(path: Path, sheet: str | None) -> Iterator[list[Any]]:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.data._cells import looks_numeric, tidy
-from sae_teach.data._columns import NO_NUMBER
+from sae_teach.files._cells import looks_numeric, tidy
+from sae_teach.files._columns import NO_NUMBER
 
 _LOOK, _CHUNK = 100, 50_000  # rows
 _TOTAL = re.compile(r"(grand )?totale?s?\b|na[ct]ional$", re.I)
