@@ -8,12 +8,12 @@ from textwrap import fill
 from typing import Any
 
 from sae_teach._checks import listing
-from sae_teach.course._answers import Judge, Unanswered
+from sae_teach.course.judges._answers import Judge, Unanswered
 
 EXERCISES: dict[str, Judge] = {
     name: judge
-    for path in sorted(Path(__file__).parent.glob("_lesson*.py"))
-    for name, judge in import_module(f"sae_teach.course.{path.stem}").EXERCISES.items()
+    for path in sorted(Path(__file__).parent.glob("judges/_lesson*.py"))
+    for name, judge in import_module(f"sae_teach.course.judges.{path.stem}").EXERCISES.items()
 }
 
 

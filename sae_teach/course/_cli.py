@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from sae_teach.course._assignment import write_assignment
 from sae_teach.course._materials import copy_course
 from sae_teach.course._progress import run_sheet
+from sae_teach.course.instructor._assignment import write_assignment
 
 _FIRST_LESSON = "notebooks/00_start_here.ipynb"
 

@@ -9,7 +9,7 @@ import pytest
 
 from sae_teach import _checks as checks
 from sae_teach.course._cli import main
-from sae_teach.course._problems import PROBLEMS
+from sae_teach.course.instructor._problems import PROBLEMS
 
 SHEET = "exercises/04_composite.ipynb"
 

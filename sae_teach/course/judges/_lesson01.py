@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sae_teach.course._answers import choice, function, number
+from sae_teach.course.judges._answers import choice, function, number
 from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample
 

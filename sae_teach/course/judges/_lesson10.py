@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sae_teach.course._answers import choice, function, number
+from sae_teach.course.judges._answers import choice, function, number
 from sae_teach.data import load
 from sae_teach.design import stratified_sample
 from sae_teach.models import fay_herriot

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._types import FloatArray
-from sae_teach.course._answers import choice, function, number
+from sae_teach.course.judges._answers import choice, function, number
 from sae_teach.data import load
 from sae_teach.design import direct, neighbours, ring_distances, smooth_variances, stratified_sample
 from sae_teach.shrinkage import spatial_composite

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._types import FloatArray
-from sae_teach.course._answers import choice, function, number
+from sae_teach.course.judges._answers import choice, function, number
 from sae_teach.data import ecuador_case, load
 from sae_teach.design import neighbours
 from sae_teach.models import fay_herriot, spatial_fay_herriot

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sae_teach.course._answers import choice, function, number
+from sae_teach.course.judges._answers import choice, function, number
 
 
 def _farms(rng: np.random.Generator, case: int) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from sae_teach._types import FloatArray
-from sae_teach.course._answers import choice, function, number
+from sae_teach.course.judges._answers import choice, function, number
 from sae_teach.data import load
 from sae_teach.design import simple_random_sample
 from sae_teach.models import nested_error

@@ -15,8 +15,8 @@ import sae_teach as sae
 from sae_teach import _checks as checks
 from sae_teach._writing import write_whole
 from sae_teach.course._materials import solutions_of
-from sae_teach.course._problems import PROBLEMS, Problem
 from sae_teach.course._sheets import SOLUTION, grading
+from sae_teach.course.instructor._problems import PROBLEMS, Problem
 
 _CONFIG = b"""c = get_config()  # noqa: F821
 c.CourseDirectory.course_id = "sae"

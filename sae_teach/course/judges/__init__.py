@@ -1,0 +1,1 @@
+"""The exercises' judges, with one module for each lesson."""
