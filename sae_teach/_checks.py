@@ -7,11 +7,14 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sae_teach._types import BoolArray, FloatArray, IntArray
+
+Columns = str | Sequence[str] | None
 
 
 class SmallAreaWarning(UserWarning):
@@ -43,9 +46,18 @@ def quiet() -> Iterator[list[str]]:
 
 def listing(labels: Iterable[Hashable], most: int = 6) -> str:
     """Name the first few distinct labels and count the others."""
-    names = [str(label) for label in dict.fromkeys(labels)]
+    names = [
+        "/".join(map(str, label)) if isinstance(label, tuple) else str(label)
+        for label in dict.fromkeys(labels)
+    ]
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def naming(where: pd.Index, chosen: BoolArray) -> str:
+    """Some areas or rows, such as "county Mono, Inyo" or "state/sex Ohio/f"."""
+    kind = "/".join(str(name) for name in where.names if name is not None)
+    return f"{kind or 'row'} {listing(where[chosen])}"
 
 
 def suggestion(name: object, options: Iterable[Hashable]) -> str:
@@ -79,7 +91,7 @@ def table(data: object, argument: str) -> None:
         raise ValueError(f"{argument} has no rows.")
 
 
-def column(data: pd.DataFrame, name: str) -> pd.Series:
+def column(data: pd.DataFrame, name: Any) -> pd.Series:
     """Fetch a column, or the index level of that name."""
     if not pd.api.types.is_scalar(name):
         raise ValueError(f"Expected the name of a column, but got a {type(name).__name__}.")
@@ -99,11 +111,16 @@ def column(data: pd.DataFrame, name: str) -> pd.Series:
 def refuse(bad: BoolArray, where: pd.Index, problem: str, advice: str) -> None:
     """Raise if anything is bad, naming the areas or rows that it is in."""
     if bad.any():
-        raise ValueError(f"{problem} for {where.name or 'row'} {listing(where[bad])}. {advice}")
+        raise ValueError(f"{problem} for {naming(where, bad)}. {advice}")
 
 
-def labels(data: pd.DataFrame, name: str) -> pd.Index:
-    """A column of codes or names, none of them missing."""
+def labels(data: pd.DataFrame, name: str | Sequence[str]) -> pd.Index:
+    """A column of codes or names, none of them missing. Several columns give a MultiIndex."""
+    if isinstance(name, list | tuple):
+        if not name:
+            raise ValueError("Expected the names of columns, but got an empty list.")
+        parts = [labels(data, each) for each in dict.fromkeys(name)]
+        return pd.MultiIndex.from_arrays(parts) if len(parts) > 1 else parts[0]
     found = column(data, name)
     if isinstance(found.dtype, pd.CategoricalDtype):
         found = pd.Series(np.asarray(found))
@@ -111,19 +128,23 @@ def labels(data: pd.DataFrame, name: str) -> pd.Index:
         found.isna().to_numpy(),
         data.index.to_flat_index().rename("row"),
         f"Column {name!r} is missing",
-        "Fill it in, or remove those rows.",
+        "Fill it in. If it is unknown, give those rows a code of their own.",
     )
     return pd.Index(found, name=name)
 
 
-def groups(
-    data: pd.DataFrame, name: str | None, kind: str = "stratum"
-) -> tuple[IntArray, pd.Index]:
+def groups(data: pd.DataFrame, name: Columns, kind: str = "stratum") -> tuple[IntArray, pd.Index]:
     """Each row's position among the sorted labels, and those labels. No name means one group."""
     if name is None:
         return np.zeros(len(data), dtype=np.intp), pd.Index(["all"], name=kind)
-    codes, names = pd.factorize(labels(data, name), sort=True)
-    return codes, names.rename(name)
+    found = labels(data, name)
+    if isinstance(found, pd.MultiIndex):
+        # Whole numbers sort much faster than tuples.
+        combined = np.ravel_multi_index(found.codes, found.levshape)
+        _, first, codes = np.unique(combined, return_index=True, return_inverse=True)
+        return codes, found[first]
+    codes, names = pd.factorize(found, sort=True)
+    return codes, names.rename(found.name)
 
 
 def flags(data: pd.DataFrame, name: str) -> BoolArray:
@@ -141,7 +162,7 @@ def positions(wanted: pd.Index, within: pd.Index, where: str) -> IntArray:
     return found
 
 
-def area_index(data: pd.DataFrame, area: str | None) -> pd.Index:
+def area_index(data: pd.DataFrame, area: Columns) -> pd.Index:
     """The area codes of a table with one row per area: a column, or else the index."""
     table(data, "data")
     index = data.index if area is None else labels(data, area)
@@ -150,7 +171,7 @@ def area_index(data: pd.DataFrame, area: str | None) -> pd.Index:
         index.duplicated(),
         index,
         "There are duplicate rows",
-        "Each area needs exactly one row: merge or remove the others.",
+        "Each area needs exactly one row. Does the code lack a part, such as the state?",
     )
     return index
 
@@ -168,8 +189,18 @@ def numbers(data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = F
     values = found.to_numpy(dtype=float, na_value=np.nan, copy=True)
     refuse(np.isinf(values), where, f"Column {name!r} is infinite", "Correct those values.")
     if not missing:
-        advice = "Fill it in, or remove those rows."
-        refuse(np.isnan(values), where, f"Column {name!r} is missing", advice)
+        refuse(np.isnan(values), where, f"Column {name!r} is missing", "Fill it in.")
+    return values
+
+
+def weights(data: pd.DataFrame, name: str, where: pd.Index) -> FloatArray:
+    """Survey weights. A row with a weight of 0 is in the design, and in no estimate."""
+    values = numbers(data, name, where, missing=True)
+    advice = "Fill it in, with 0 for a row that should not count."
+    refuse(np.isnan(values), where, f"Column {name!r} is missing", advice)
+    refuse(values < 0, where, f"Column {name!r} is negative", "A weight must be 0 or more.")
+    if not values.any():
+        raise ValueError(f"Column {name!r} is zero in every row.")
     return values
 
 
@@ -198,18 +229,3 @@ def column_or_number(
         shown = repr(value) if pd.api.types.is_scalar(value) else f"a {type(value).__name__}"
         raise ValueError(f"Expected the name of a column or one finite number, but got {shown}.")
     return np.full(len(data), float(value))
-
-
-def sampling_variances(
-    data: pd.DataFrame, variance: str | float, areas: pd.Index, sampled: BoolArray
-) -> FloatArray:
-    """The direct estimates' variances: positive where sampled, missing elsewhere."""
-    psi = column_or_number(data, variance, areas, missing=True)
-    refuse(
-        sampled & ~(psi > 0),
-        areas,
-        f"The sampling variance {variance!r} is zero, negative or missing",
-        "A very small sample cannot estimate its own variance. "
-        "Use variance smoothing: see smooth_variances.",
-    )
-    return np.where(sampled, psi, np.nan)

@@ -1,7 +1,8 @@
 """Samples, and the estimators that rely on nothing but how the sample was drawn."""
 
 from sae_teach.design._area_frame import lay_grid, split_into_segments, stratify_cells
-from sae_teach.design._direct import design_effect, direct
+from sae_teach.design._design_effect import design_effect
+from sae_teach.design._direct import direct
 from sae_teach.design._dual_frame import dual_frame
 from sae_teach.design._neighbours import neighbours, ring_distances
 from sae_teach.design._replicates import (

@@ -1,21 +1,26 @@
 """Direct estimates: each area from its own part of the sample."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._checks import Columns
 from sae_teach._results import AreaEstimates, area_table
-from sae_teach.design._stages import Columns, design_variance, pairs, read_stages
+from sae_teach._types import BoolArray, FloatArray, IntArray
+from sae_teach.design import _intervals as intervals
+from sae_teach.design._answers import Answers, read_answers
+from sae_teach.design._stages import Stage, design_variance, distinct, read_stages
+
+_SMOOTH = "Variance smoothing can supply one: see smooth_variances."
 
 
 def direct(
     sample: pd.DataFrame,
     y: str,
     *,
-    area: str | None = None,
+    area: Columns = None,
     weight: str = "weight",
     stratum: str | None = None,
     psu: Columns = None,
@@ -23,6 +28,8 @@ def direct(
     statistic: str = "mean",
     lonely_psu: str = "fail",
     areas: Iterable[Hashable] | None = None,
+    missing: str = "fail",
+    interval: str = "normal",
 ) -> AreaEstimates:
     """Estimate each area's mean (Hájek) or total (Horvitz-Thompson) from its own units.
 
@@ -34,9 +41,11 @@ def direct(
     sample : DataFrame
         One row per sampled unit.
     y, weight : str
-        The columns with the outcome and the survey weight.
-    area : str, optional
-        The column with the area. Without it there is one area, "all".
+        The columns with the outcome and the survey weight. A row with a weight of 0 stays in
+        the design, and is in no estimate.
+    area : str or list of str, optional
+        The column with the area. Without it there is one area, "all". A list crosses its
+        columns, as for state by sex, and the result is then indexed by all of them.
     stratum : str, optional
     psu : str or list of str, optional
         The primary sampling unit, or one column per stage (at most two). Without it each row
@@ -49,12 +58,21 @@ def direct(
         raise an error; measure its deviation from 0; or let it add no variance.
     areas : iterable, optional
         Every area to list, in order. Those with no sample get ``n`` = 0 and no estimate.
+    missing : {"fail", "ignore"}
+        What to do with a missing outcome: raise an error, or treat the row as one with a weight
+        of 0. Never delete such rows yourself: a PSU can go with them, which changes the variance.
+    interval : {"normal", "t", "logit", "beta"}
+        The estimate ± 1.96 standard errors; or ± t, with the area's PSUs less its strata as
+        degrees of freedom. The last two are for a 0/1 outcome: a t interval for the log odds,
+        and Korn and Graubard's, which alone has a width at a rate of 0 or 1.
 
     Returns
     -------
     AreaEstimates
-        With the extra columns ``n``, ``n_psu`` and ``N_hat`` (the sum of the weights). A mean
-        that rests on one PSU has no ``mse``.
+        With the extra columns ``n``, ``n_psu`` and ``N_hat`` (the sum of the weights), which
+        leave out the rows that do not count; and ``df`` unless the interval is normal. A mean
+        that rests on one PSU has no ``mse``, unless that PSU is self-representing. A rate's
+        interval is kept within 0 and 1.
 
     Examples
     --------
@@ -64,68 +82,117 @@ def direct(
     >>> result.table["estimate"].round(1).to_dict()
     {'elementary': 648.9, 'high': 618.6, 'middle': 631.4}
     """
-    checks.table(sample, "sample")
     checks.one_of("statistic", statistic, ["mean", "total"])
-    d, index = checks.groups(sample, area, "area")
-    where = sample.index if area is None else index[d]
-    values, w = checks.numbers(sample, y, where), checks.positive(sample, weight, where)
+    checks.one_of("interval", interval, ["normal", "t", "logit", "beta"])
+    answers = read_answers(sample, y, area, weight, missing)
+    index, d, values, w = answers
     stages = read_stages(sample, stratum, psu, fpc, lonely_psu)
+    is_rate = statistic == "mean" and answers.is_yes_or_no
+    if interval in ("logit", "beta") and not is_rate:
+        raise ValueError(
+            f'interval="{interval}" is for a rate: the mean of a column of 0s and 1s. The '
+            f'{statistic} of {y!r} is not one. Use interval="t".'
+        )
 
-    N_hat = np.bincount(d, w)
+    n, N_hat = answers.total(answers.counted), answers.total(w)
     z = w * values
-    estimate = np.bincount(d, z).astype(float)
+    estimate = np.where(n > 0, answers.total(z), np.nan)
     if statistic == "mean":
         estimate /= N_hat
         residual = values - estimate[d]
         # Identical values must give a variance of exactly 0, not rounding noise.
         residual[np.abs(residual) <= 1e-13 * np.abs(values)] = 0
-        z = w * residual / N_hat[d]
+        z = np.where(answers.counted, w * residual / N_hat[d], 0)
     variance = design_variance(z, d, stages, lonely_psu)
+    variance[np.sqrt(variance) <= 1e-13 * answers.total(np.abs(z))] = 0  # so must identical PSUs
 
-    n_psu = np.bincount(pairs(d, stages[0].unit)[1])
-    if statistic == "mean" and (n_psu == 1).any():
-        variance[n_psu == 1] = np.nan
-        checks.warn(
-            f"The mean of {y!r} rests on one unit or PSU for {index.name} "
-            f"{checks.listing(index[n_psu == 1])}, so its mse is missing. "
-            "Variance smoothing can supply one: see smooth_variances."
-        )
-    table = area_table(index, estimate, variance, n=np.bincount(d), n_psu=n_psu, N_hat=N_hat)
-    if areas is not None:
-        table = _list_all(table, areas)
-    return AreaEstimates(table, f"Direct estimates of the {statistic} of {y}")
+    n_psu = distinct(d, stages[0].unit, answers.counted)
+    units, df = _replication(answers, stages, n_psu)
+    exact = _counted_in_full(answers, stages)
+    alone = (units == 1) & ~exact & (statistic == "mean")
+    variance[alone | (n == 0)] = np.nan
+
+    ends = _ends(interval, estimate, variance, df, answers)
+    table = area_table(index, estimate, variance, ends, n=n.astype(int), n_psu=n_psu, N_hat=N_hat)
+    table.loc[exact, "lower"] = table.loc[exact, "upper"] = estimate[exact]
+    if is_rate:
+        table[["lower", "upper"]] = table[["lower", "upper"]].clip(0, 1)
+    if interval != "normal":
+        table["df"] = df
+
+    listed = table if areas is None else _list_all(table, areas)
+    _remark_on_gaps(index, y, n == 0, alone)
+    advice = 'interval="beta" gives a rate an honest interval.' if is_rate else _SMOOTH
+    intervals.remark_on_zero_width(table, y, exact, advice)
+    intervals.remark_on_negative_limits(table, y, values)
+    return AreaEstimates(listed, f"Direct estimates of the {statistic} of {y}")
 
 
-def design_effect(
-    sample: pd.DataFrame, y: str, *, area: str | None = None, weight: str = "weight", **design: Any
-) -> pd.DataFrame:
-    """Compare each area's mean with that of a simple random sample of the same size.
+def _replication(
+    answers: Answers, stages: Sequence[Stage], n_psu: IntArray
+) -> tuple[IntArray, FloatArray]:
+    """How many units each area's variance rests on, and its degrees of freedom.
 
-    Takes the arguments of `direct`. Returns ``n``, ``deff`` (the ratio of the two variances)
-    and ``n_eff`` (n / deff). They are missing for an area with no variance to compare.
-
-    >>> import sae_teach as sae
-    >>> effect = design_effect(sae.load("schools_cluster"), "score", psu="district", fpc="fpc")
-    >>> effect.round(1).loc["all"].tolist()
-    [183.0, 9.3, 19.6]
+    They are its PSUs, and its PSUs less its strata. A self-representing PSU was not drawn but
+    taken, so an area with no other PSUs counts the units drawn within those instead.
     """
-    table = direct(sample, y, area=area, weight=weight, statistic="mean", **design).table
-    d, index = checks.groups(sample, area, "area")
-    own = table.reindex(index)
-    values, w = (checks.numbers(sample, name, sample.index) for name in (y, weight))
-    squares = np.bincount(d, w * (values - own["estimate"].to_numpy()[d]) ** 2)
-    simple = (1 - own["n"] / own["N_hat"]) * squares / own["N_hat"] / (own["n"] - 1)
-    deff = (own["mse"] / simple.where(simple > 0)).reindex(table.index)
-    return table[["n"]].assign(deff=deff, n_eff=table["n"] / deff)
+    d, counted, first = answers.d, answers.counted, stages[0]
+    units, df = n_psu, n_psu - distinct(d, first.group[first.unit], counted)
+    if len(stages) == 2:
+        taken = answers.total(counted & ~first.certain) == 0
+        within = distinct(d, stages[1].unit, counted)
+        units, df = np.where(taken, within, units), np.where(taken, within - n_psu, df)
+    return units, np.where(n_psu > 0, np.maximum(df, 1), np.nan)
+
+
+def _counted_in_full(answers: Answers, stages: Sequence[Stage]) -> BoolArray:
+    """The areas made of whole strata, in which everybody was taken and everybody counts."""
+    sure = answers.counted & np.all([stage.certain for stage in stages], axis=0)
+    if sure.any():
+        stratum = stages[0].group[stages[0].unit]
+        sure &= (distinct(stratum, answers.d, np.ones_like(sure)) == 1)[stratum]
+    return answers.total(~sure) == 0
+
+
+def _ends(
+    interval: str, estimate: FloatArray, variance: FloatArray, df: FloatArray, answers: Answers
+) -> intervals.Ends | None:
+    if interval == "t":
+        return intervals.t_interval(estimate, variance, df)
+    if interval == "logit":
+        return intervals.logit_interval(estimate, variance, df)
+    if interval == "beta":
+        with np.errstate(invalid="ignore"):
+            n_kish = answers.total(answers.w) ** 2 / answers.total(answers.w**2)
+        n = answers.total(answers.counted)
+        return intervals.beta_interval(estimate, variance, df, n, n_kish)
+    return None
+
+
+def _remark_on_gaps(areas: pd.Index, y: str, empty: BoolArray, alone: BoolArray) -> None:
+    if empty.any():
+        checks.warn(
+            f"Every row has a missing {y!r} or a weight of 0 for {checks.naming(areas, empty)}, "
+            "so there is no estimate."
+        )
+    if alone.any():
+        checks.warn(
+            f"The mean of {y!r} rests on one unit or PSU for {checks.naming(areas, alone)}, so "
+            f"its mse is missing. {_SMOOTH}"
+        )
 
 
 def _list_all(table: pd.DataFrame, areas: Iterable[Hashable]) -> pd.DataFrame:
     if isinstance(areas, str | pd.DataFrame):
         raise ValueError("areas must be a list of area codes, such as population['county'].")
-    wanted = pd.Index(list(areas), name=table.index.name).unique()
-    if wanted.hasnans:
-        raise ValueError("areas holds a missing code. Fill it in or remove it.")
+    wanted = pd.Index(list(areas))
+    if table.index.nlevels != wanted.nlevels:
+        parts = checks.listing(table.index.names)
+        raise ValueError(f"Each code in areas needs one part for each column of area: {parts}.")
+    wanted = wanted.set_names(table.index.names).unique()
+    if wanted.to_frame().isna().any(axis=None):
+        raise ValueError("areas holds a missing code. Fill it in.")
     advice = "Add them, or make the spelling and the type of the codes agree."
     checks.refuse(~table.index.isin(wanted), table.index, "areas has no entry", advice)
     counts = table[["n", "n_psu", "N_hat"]].reindex(wanted, fill_value=0)
-    return table.drop(columns=counts.columns).reindex(wanted).join(counts)
+    return table.reindex(wanted).assign(**counts)

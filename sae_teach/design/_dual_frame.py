@@ -6,6 +6,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray
+from sae_teach.design._intervals import remark_on_negative_limits, remark_on_zero_width
 from sae_teach.design._stages import design_variance, read_stages
 
 
@@ -65,7 +66,7 @@ def dual_frame(
         raise ValueError(f'rho must be a number from 0 to 1, or "best"; got {rho!r}.')
     codes = checks.area_index(segments, None)
     d, areas = checks.groups(segments, area, "area")
-    w = checks.positive(segments, weight, codes)
+    w = checks.weights(segments, weight, codes)
     stages = read_stages(segments, zone, None, size, lonely_psu)
     farms, on_list = _farm_codes(found, "found"), _farm_codes(listed, "listed")
     if len(farms) and len(on_list) and _is_text(farms) != _is_text(on_list):
@@ -91,6 +92,9 @@ def dual_frame(
     estimate = unlisted + rhos * overlap + (1 - rhos) * on_paper
     columns = {"unlisted": unlisted, "overlap": overlap, "list": on_paper, "rho": rhos}
     table = area_table(areas, estimate, variance(z_a + rhos[d] * z_ab), None, **columns)
+    exact = np.bincount(d, ~stages[0].certain) == 0
+    remark_on_zero_width(table, y, exact, "The segments may simply have missed the farms.")
+    remark_on_negative_limits(table, y, values)
     return AreaEstimates(table, f"Dual-frame estimates of the total of {y}")
 
 

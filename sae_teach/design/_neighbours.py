@@ -1,16 +1,16 @@
 """Which areas border which, and how many borders lie between any two."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
-
-Neighbours: TypeAlias = Mapping[Hashable, Iterable[Hashable]] | pd.DataFrame
+from sae_teach.design._links import Neighbours, from_lists, from_matrix, one_way
 
 
 def neighbours(boundaries: Any, area: str | None = None) -> dict[Hashable, list[Hashable]]:
@@ -43,12 +43,15 @@ def ring_distances(
     `borders` is a GeoDataFrame, or a dictionary from each area to its neighbours. An area that
     cannot be reached, such as an island, is at distance H, or infinity if there is no cap.
 
-    >>> ring_distances({"a": ["b"], "b": ["c"], "c": [], "island": []}, H=3).loc["a"].tolist()
+    >>> street = {"a": ["b"], "b": ["a", "c"], "c": ["b"], "island": []}
+    >>> ring_distances(street, H=3).loc["a"].tolist()
     [0, 1, 2, 3]
     """
-    listed = _as_lists(borders, area)
-    areas = pd.Index(list(listed), name=area or "area")
-    return pd.DataFrame(rings(adjacency(listed, areas, area), H), areas, areas.rename(None))
+    borders = _listed_if_a_map(borders, area)
+    if not isinstance(borders, Mapping):
+        raise ValueError("Give a GeoDataFrame, or a dictionary from each area to a list of areas.")
+    areas = pd.Index(list(borders), name=area or "area", tupleize_cols=False)
+    return pd.DataFrame(rings(adjacency(borders, areas, area), H), areas, areas.rename(None))
 
 
 def rings(touching: BoolArray, H: int | None) -> FloatArray:
@@ -57,33 +60,50 @@ def rings(touching: BoolArray, H: int | None) -> FloatArray:
 
 
 def adjacency(borders: Neighbours, areas: pd.Index, area: str | None) -> BoolArray:
-    """A square table in the order of `areas`. A border listed from one side counts for both.
+    """A square table in the order of `areas`, for counting borders, which have two sides."""
+    links = _links(borders, areas, area)
+    _warn_if_made_mutual(links, areas)
+    return (links + links.T).toarray() > 0
 
-    Areas on the map that are not in `areas` are ignored, and cannot be crossed.
+
+def spatial_weights(borders: Neighbours, areas: pd.Index, area: str | None) -> csr_array:
+    """A model's weights, in the order of `areas`. One-way links stay one-way.
+
+    The exception is lists in which no link at all is returned: they name each border once.
     """
-    listed = _as_lists(borders, area)
-    known = pd.Index(list(listed), name="area")
-    others = pd.Index([other for each in listed.values() for other in each], name="area")
-    checks.positions(areas, known, "The map")
-    checks.positions(others, known, "The list of neighbours")
-    i = np.repeat(areas.get_indexer(known), [len(each) for each in listed.values()])
-    j = areas.get_indexer(others)
-    touching = np.zeros((len(areas), len(areas)), dtype=bool)
-    kept = (i >= 0) & (j >= 0) & (i != j)
-    touching[i[kept], j[kept]] = True
-    return touching | touching.T
+    links = _links(borders, areas, area)
+    if isinstance(borders, Mapping) and (unreturned := one_way(links)).any():
+        if links.multiply(links.T).count_nonzero() == 0:
+            advice = " To keep them one-way, give a matrix of weights."
+            _warn_if_made_mutual(links, areas, advice)
+            return links + links.T
+        checks.warn(
+            f"A neighbour does not list the area in return, for {checks.naming(areas, unreturned)}"
+            ". Those links are kept one-way, as suits nearest neighbours. If they are borders, "
+            "list them from both sides. A matrix of weights is taken without this warning."
+        )
+    return links
 
 
-def row_shares(touching: BoolArray) -> FloatArray:
-    """The matrix W that averages over each area's neighbours. An island's row is 0."""
-    if not touching.any():
-        raise ValueError("No two areas are neighbours. If slivers part them, use buffer first.")
-    return touching / np.maximum(touching.sum(axis=1, keepdims=True), 1)
+def _links(borders: Neighbours, areas: pd.Index, area: str | None) -> csr_array:
+    """Areas on the map that are not in `areas` are ignored, and cannot be crossed."""
+    borders = _listed_if_a_map(borders, area)
+    links, known = (
+        from_lists(borders) if isinstance(borders, Mapping) else from_matrix(borders, areas)
+    )
+    rows = checks.positions(areas.to_flat_index(), known, "The map")
+    return links[rows][:, rows]
 
 
-def _as_lists(borders: Neighbours, area: str | None) -> dict[Hashable, list[Hashable]]:
-    if isinstance(borders, pd.DataFrame):
+def _listed_if_a_map(borders: Neighbours, area: str | None) -> Neighbours:
+    if isinstance(borders, pd.DataFrame) and hasattr(borders, "geometry"):
         return neighbours(borders, area if area in borders.columns else None)
-    if not isinstance(borders, Mapping) or any(isinstance(v, str) for v in borders.values()):
-        raise ValueError("Give a GeoDataFrame, or a dictionary from each area to a list of areas.")
-    return {name: list(each) for name, each in borders.items()}
+    return borders
+
+
+def _warn_if_made_mutual(links: csr_array, areas: pd.Index, advice: str = "") -> None:
+    if (unreturned := one_way(links)).any():
+        checks.warn(
+            f"A neighbour does not list the area in return, for {checks.naming(areas, unreturned)}"
+            f". Those one-way links are made mutual. If that is right, list both sides.{advice}"
+        )

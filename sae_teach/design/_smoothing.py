@@ -5,6 +5,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
+from sae_teach._variances import rounding_noise
 
 _HIGHEST_CV = 0.35
 
@@ -45,7 +46,7 @@ def smooth_variances(
     -------
     Series
         With the index of `data`, and missing where there is no direct estimate. An area
-        observed in full (n = N) gets 0.
+        observed in full (n = N) gets 0: name it in a model's `complete`.
 
     Examples
     --------
@@ -59,6 +60,7 @@ def smooth_variances(
     sampled = ~np.isnan(estimate)
     rows, areas, estimate = data[sampled], areas[sampled], estimate[sampled]
     psi = checks.numbers(rows, variance, areas, missing=True)
+    psi[rounding_noise(psi, estimate)] = 0
     checks.refuse(psi < 0, areas, f"Column {variance!r} is negative", "Set it to missing.")
     counts = checks.positive(rows, n, areas)
 

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._types import FloatArray, IntArray
-
-Columns = str | Sequence[str] | None
+from sae_teach._checks import Columns
+from sae_teach._types import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,11 @@ class Stage:
     group: IntArray  # for each unit, its group
     n: IntArray  # for each group, the number of units sampled
     f: FloatArray  # for each group, the sampling fraction; 0 without population counts
+
+    @property
+    def certain(self) -> BoolArray:
+        """For each row: was every unit of its group taken?"""
+        return (self.f == 1)[self.group[self.unit]]
 
 
 def design_variance(
@@ -49,11 +53,16 @@ def design_variance(
     return variance
 
 
+def distinct(area: IntArray, label: IntArray, counted: BoolArray) -> IntArray:
+    """The number of different labels among each area's counted rows."""
+    return np.bincount(pairs(area[counted], label[counted])[1], minlength=area.max() + 1)
+
+
 def pairs(first: IntArray, second: IntArray) -> tuple[IntArray, IntArray, IntArray]:
     """Number the distinct (first, second) pairs: each row's pair, and each pair's members."""
     width = second.max() + 1
-    codes, distinct = pd.factorize(first * width + second)
-    return codes, distinct // width, distinct % width
+    codes, found = pd.factorize(first * width + second)
+    return codes, found // width, found % width
 
 
 def read_stages(

@@ -98,7 +98,7 @@ def hajek(sample: pd.DataFrame, y: str, *, weight: str = "weight") -> Estimate:
     """
     checks.table(sample, "sample")
     values = checks.numbers(sample, y, sample.index)
-    w = checks.positive(sample, weight, sample.index)
+    w = checks.weights(sample, weight, sample.index)
     mean = np.sum(w * values) / w.sum()
     return Estimate(float(mean), _with_replacement_variance(w * (values - mean) / w.sum()))
 

@@ -7,11 +7,18 @@ from sae_teach import _checks as checks
 
 
 def adjust_for_nonresponse(
-    sample: pd.DataFrame, responded: str, *, group: str | None = None, weight: str = "weight"
+    sample: pd.DataFrame,
+    responded: str,
+    *,
+    group: str | None = None,
+    weight: str = "weight",
+    keep: bool = False,
 ) -> pd.DataFrame:
     """Return the respondents, who take over the weight of the non-respondents in their group.
 
-    This removes the bias only if, within a group, responding is unrelated to the outcome.
+    This removes the bias only if, within a group, responding is unrelated to the outcome. With
+    `keep` the non-respondents stay, with a weight of 0. Choose that for a cluster sample, so
+    that a PSU in which nobody responded is still in the design.
 
     >>> sample = pd.DataFrame({"answered": [True, True, False], "weight": [10, 10, 10]})
     >>> adjust_for_nonresponse(sample, "answered")["weight"].tolist()
@@ -19,11 +26,12 @@ def adjust_for_nonresponse(
     """
     checks.table(sample, "sample")
     g, groups = checks.groups(sample, group, "group")
-    w, answered = checks.positive(sample, weight, sample.index), checks.flags(sample, responded)
+    w, answered = checks.weights(sample, weight, sample.index), checks.flags(sample, responded)
     kept = np.bincount(g, w * answered)
     advice = "Merge each with a similar group, whose respondents can stand in."
     checks.refuse(kept == 0, groups, "Nobody responded", advice)
-    return sample.assign(**{weight: w * (np.bincount(g, w) / kept)[g]})[answered]
+    adjusted = sample.assign(**{weight: answered * w * (np.bincount(g, w) / kept)[g]})
+    return adjusted if keep else adjusted[answered]
 
 
 def scale_weights(
@@ -47,7 +55,9 @@ def scale_weights(
     """
     checks.table(sample, "sample")
     g, groups = checks.groups(sample, group)
-    w = checks.positive(sample, weight, groups[g])
+    w = checks.weights(sample, weight, groups[g])
     rows = checks.positions(groups, checks.area_index(population, group), "The population")
     counts = checks.positive(population.iloc[rows], size, groups)
-    return sample.assign(**{weight: w * (counts / np.bincount(g, w))[g]})
+    sums = np.bincount(g, w)
+    checks.refuse(sums == 0, groups, "Every weight is 0", "Merge each with a similar group.")
+    return sample.assign(**{weight: w * (counts / sums)[g]})

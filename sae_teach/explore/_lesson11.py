@@ -53,8 +53,8 @@ class _Worlds:
             np.array([getattr(f, n) for f in fits]) for n in ("estimate", "g1", "mse")
         )
         estimate = T.inverse_mean(centre, g1)
-        slope = T.derivative(np.maximum(T.inverse(centre), 1e-3 - min(T.shift, 0)))
-        cv, error = np.sqrt(mse) / slope / np.abs(estimate), estimate / self.truth - 1
+        cv = np.sqrt(T._inverse_mse(centre, mse, estimate)) / np.abs(estimate)
+        error = estimate / self.truth - 1
         groups = (self.sampled, ~self.sampled)
         claimed = [np.median(cv[:, group]) for group in groups]
         return 100 * np.array([claimed, [np.sqrt(np.mean(error[:, g] ** 2)) for g in groups]])

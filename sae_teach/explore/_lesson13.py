@@ -5,7 +5,8 @@ from matplotlib import colormaps
 
 from sae_teach._types import FloatArray
 from sae_teach.data import load
-from sae_teach.design._neighbours import adjacency, row_shares
+from sae_teach.design._links import row_shares
+from sae_teach.design._neighbours import spatial_weights
 from sae_teach.explore._controls import slider, steps
 from sae_teach.explore._explorer import Explorer
 from sae_teach.explore._schools import SEED, Schools
@@ -29,7 +30,7 @@ from sae_teach.plots._style import (
 def spatial_correlation() -> Explorer:
     """The spatial correlation, against the map of area effects and the best possible gain."""
     shapes = load("california_counties").set_index("county")
-    W, D = row_shares(adjacency(shapes, shapes.index, None)), len(shapes)
+    W, D = row_shares(spatial_weights(shapes, shapes.index, None)), len(shapes)
     shocks, grid = np.random.default_rng(SEED).standard_normal(D), np.linspace(-0.5, 0.95, 30)
     centring = np.eye(D) - 1 / D  # the intercept takes the effects' mean
     covariances = [centring @ correlation_shape(W, rho) @ centring for rho in grid]

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 from formulaic import Formula, ModelSpec
 from formulaic.errors import FormulaicError
-from scipy.linalg import qr, solve_triangular
 
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
+from sae_teach._variances import counted_in_full, sampling_variances
 from sae_teach.models._names import restored, with_placeholders
 
 _COLLINEAR = 1e-8  # the share of a column's length that the earlier columns must leave over
 _ROUNDING = 1e-13
+_BLOCK = 1024
 
 
 @dataclass(frozen=True)
@@ -70,13 +71,13 @@ def read_direct_estimates(data: pd.DataFrame, outcome: str, areas: pd.Index) -> 
 
 
 def read_areas(
-    data: pd.DataFrame, formula: str, variance: str | float, area: str | None
+    data: pd.DataFrame, formula: str, variance: str | float, area: str | None, complete: str | None
 ) -> tuple[pd.Index, FloatArray, FloatArray, Covariates]:
     """The codes, y, psi and covariates of an area-level model with no transformation."""
     areas = checks.area_index(data, area)
     parsed = parse_formula(formula, data)
     y = read_direct_estimates(data, parsed.outcome, areas)
-    psi = checks.sampling_variances(data, variance, areas, ~np.isnan(y))
+    psi = sampling_variances(data, variance, areas, y, counted_in_full(data, complete, areas, y))
     return areas, y, psi, read_covariates(data, parsed, areas, ~np.isnan(y), spare=2)
 
 
@@ -182,13 +183,22 @@ def _redundant(R: FloatArray, raw: FloatArray) -> BoolArray:
     return np.abs(np.diag(R)) <= np.maximum(_COLLINEAR * lengths, rounding)
 
 
+def _triangle(X: FloatArray) -> FloatArray:
+    """The R of X = QR, a block of rows at a time, which is too small to wake any threads.
+
+    SciPy's routines are avoided too. They have threads of their own, which fight with NumPy's.
+    """
+    blocks = [np.linalg.qr(X[i : i + _BLOCK], mode="r") for i in range(0, len(X), _BLOCK)]
+    return np.asarray(np.linalg.qr(np.vstack(blocks), mode="r"))
+
+
 def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covariates:
     to_user, centred, own = np.eye(len(names)), raw, rows(raw, sampled)
     if (raw[:, 0] == 1).all():
         means = np.append(0, own[:, 1:].mean(axis=0))
         centred = raw - means
         to_user[0] -= means
-    R = qr(rows(centred, sampled), mode="raw", check_finite=False)[1]
+    R = _triangle(rows(centred, sampled))
 
     redundant = _redundant(R, own)
     if redundant.any():
@@ -201,8 +211,8 @@ def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covar
             f"The covariate {names[j]!r} {relation} in the sampled areas, so it adds nothing "
             "and its coefficient cannot be estimated. Remove it from the formula."
         )
-    inverse = solve_triangular(R, np.eye(len(names)))
+    inverse = np.linalg.inv(R)
     X = (inverse.T @ centred.T).T
-    constant = sampled @ X
+    constant = sampled.astype(float) @ X
     spans_one = np.abs(X @ constant - 1).max() < 1e-5
     return Covariates(X, raw, names, to_user @ inverse, constant if spans_one else None)

@@ -43,6 +43,18 @@ class Transformation(ABC):
         For Box-Cox with a negative lambda that mean is infinite or ruled by the far tail, so
         values over 100 times T⁻¹(z) are left out.
         """
+        values, chances = self._inverse_distribution(z, variance)
+        return np.sum(chances * values, axis=-1)
+
+    def _inverse_mse(self, z: FloatArray, variance: FloatArray, guess: FloatArray) -> FloatArray:
+        """The mean of (T⁻¹(Z) - guess)², over the same Z as in `inverse_mean`."""
+        values, chances = self._inverse_distribution(z, variance)
+        return np.sum(chances * (values - guess[..., None]) ** 2, axis=-1)
+
+    def _inverse_distribution(
+        self, z: ArrayLike, variance: ArrayLike
+    ) -> tuple[FloatArray, FloatArray]:
+        """Values of T⁻¹(Z) and their chances, along a new last axis."""
         z, variance = np.broadcast_arrays(np.asarray(z, float), np.asarray(variance, float))
         if (variance < 0).any():
             raise ValueError("variance cannot be negative.")
@@ -54,7 +66,7 @@ class Transformation(ABC):
         points = low + (high - low) * (nodes + 1) / 2
         exponent = -0.5 * ((points - z[..., None]) / np.where(sd > 0, sd, 1)) ** 2
         density = weights * np.exp(exponent - exponent.max(axis=-1, keepdims=True))
-        return np.sum(density * self.inverse(points), axis=-1) / density.sum(axis=-1)
+        return self.inverse(points), density / density.sum(axis=-1, keepdims=True)
 
     def _checked(self, y: ArrayLike) -> FloatArray:
         v = np.asarray(y, dtype=float) + self.shift
@@ -187,6 +199,9 @@ class Identity(Transformation):
 
     def inverse_mean(self, z: ArrayLike, variance: ArrayLike) -> FloatArray:
         return np.asarray(z, dtype=float)
+
+    def _inverse_mse(self, z: FloatArray, variance: FloatArray, guess: FloatArray) -> FloatArray:
+        return variance + (z - guess) ** 2
 
     def _forward(self, v: FloatArray) -> FloatArray:
         return v

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates, area_table
+from sae_teach._variances import counted_in_full, sampling_variances
 from sae_teach.shrinkage._synthetic import average_synthetic_mse
 
 Values = Any  # a number, an array or a Series; the result is of the same kind
@@ -20,6 +21,7 @@ def composite(
     variance: str | float,
     gamma: str | float | None = None,
     area: str | None = None,
+    complete: str | None = None,
 ) -> AreaEstimates:
     """Mix two estimates: gamma × direct + (1 - gamma) × synthetic.
 
@@ -36,6 +38,8 @@ def composite(
         estimated: 1 - sum(psi) / sum((synthetic - direct)²), or 0 if that is negative.
     area : str, optional
         The column with the area code. By default, the index.
+    complete : str, optional
+        A column that is True for each area counted in full. It keeps its value, with an mse of 0.
 
     Returns
     -------
@@ -55,16 +59,19 @@ def composite(
     if not sampled.any():
         raise ValueError(f"Column {y!r} is missing for every area, so there is nothing to mix.")
     steady = checks.column_or_number(data, synthetic, areas)
-    psi = checks.sampling_variances(data, variance, areas, sampled)
+    exact = counted_in_full(data, complete, areas, direct)
+    psi = sampling_variances(data, variance, areas, direct, exact)
     mse_synthetic = max(average_synthetic_mse(direct, steady, psi), 0.0)
 
     if gamma is None:
-        weights = np.full(len(data), best_weight(np.nanmean(psi), mse_synthetic))
+        noisy = sampled & ~exact
+        common = best_weight(psi[noisy].mean(), mse_synthetic) if noisy.any() else 1.0
+        weights = np.full(len(data), common)
     else:
         weights = checks.column_or_number(data, gamma, areas, missing=True)
-        outside = sampled & ~((weights >= 0) & (weights <= 1))
+        outside = sampled & ~exact & ~((weights >= 0) & (weights <= 1))
         checks.refuse(outside, areas, f"gamma={gamma!r} is not between 0 and 1", "Correct it.")
-    weights = np.where(sampled, weights, 0.0)
+    weights = np.where(exact, 1.0, np.where(sampled, weights, 0.0))
 
     estimate = weights * np.nan_to_num(direct) + (1 - weights) * steady
     mse = weights**2 * np.nan_to_num(psi) + (1 - weights) ** 2 * mse_synthetic

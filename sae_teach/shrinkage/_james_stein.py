@@ -5,6 +5,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates, area_table
+from sae_teach._variances import sampling_variances
 
 
 def james_stein(
@@ -54,7 +55,7 @@ def james_stein(
     """
     areas = checks.area_index(data, area)
     direct, D = checks.numbers(data, y, areas), len(data)
-    variances = checks.sampling_variances(data, variance, areas, np.ones(D, dtype=bool))
+    variances = sampling_variances(data, variance, areas, direct)
     psi = variances[0]
     checks.refuse(
         ~np.isclose(variances, psi, rtol=1e-8, atol=0),

@@ -7,7 +7,9 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates, area_table, clipped_to_proportions
-from sae_teach.design._neighbours import Neighbours, adjacency, rings
+from sae_teach._variances import sampling_variances
+from sae_teach.design._links import Neighbours
+from sae_teach.design._neighbours import adjacency, rings
 from sae_teach.shrinkage._ring_weights import covariances, k_comp_h
 
 
@@ -73,7 +75,7 @@ def spatial_composite(
 
     Examples
     --------
-    >>> row = {"a": ["b"], "b": ["c"], "c": ["d"], "d": []}
+    >>> row = {"a": ["b"], "b": ["a", "c"], "c": ["b", "d"], "d": ["c"]}
     >>> table = pd.DataFrame({"y": [1, 4, 5, 8]}, index=list(row))
     >>> result = spatial_composite(table, "y", variance=1, borders=row, H=1)
     >>> result.weights.loc["a"].round(2).tolist()
@@ -83,7 +85,7 @@ def spatial_composite(
     if len(areas) < 3:
         raise ValueError(f"Too few areas: this needs 3, and there are {len(areas)}.")
     direct = (checks.proportions if proportion else checks.numbers)(data, y, areas)
-    psi = checks.sampling_variances(data, variance, areas, np.ones(len(areas), dtype=bool))
+    psi = sampling_variances(data, variance, areas, direct)
     people = checks.column_or_number(data, size, areas)
     checks.refuse(people <= 0, areas, f"The size {size!r} is not above zero", "Correct it.")
     x = None if auxiliary is None else checks.numbers(data, auxiliary, areas)[None]

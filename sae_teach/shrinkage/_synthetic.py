@@ -1,20 +1,24 @@
 """Synthetic estimates: what holds for the whole sample is assumed to hold in each area."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._checks import Columns
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray
 from sae_teach.design import direct
-from sae_teach.design._stages import Columns
+from sae_teach.design._answers import read_answers
+from sae_teach.design._intervals import remark_on_negative_limits
 
 
 def synthetic(
     sample: pd.DataFrame,
     y: str,
     *,
-    area: str,
+    area: str | Sequence[str],
     population: pd.DataFrame,
     weight: str = "weight",
     group: str | None = None,
@@ -24,6 +28,7 @@ def synthetic(
     psu: Columns = None,
     fpc: Columns = None,
     lonely_psu: str = "fail",
+    missing: str = "fail",
 ) -> AreaEstimates:
     """Estimate every area's mean, sampled or not, from the whole sample.
 
@@ -34,7 +39,8 @@ def synthetic(
     Parameters
     ----------
     sample : DataFrame
-    y, area, weight : str
+    y, area, weight, missing
+        As in `direct`.
     population : DataFrame
         One row per area, with the area's mean of `auxiliary` if that is used. With `group`,
         one row per area and group, with the number of units in the column `size`.
@@ -52,25 +58,26 @@ def synthetic(
 
     Examples
     --------
-    >>> sample = pd.DataFrame({"town": list("aabb"), "y": [1, 2, 8, 9], "weight": 10})
+    >>> sample = pd.DataFrame({"town": list("aabb"), "y": [11, 12, 18, 19], "weight": 10})
     >>> towns = pd.DataFrame({"town": list("abc")})
     >>> synthetic(sample, "y", area="town", population=towns).table["estimate"].tolist()
-    [5.0, 5.0, 5.0]
+    [15.0, 15.0, 15.0]
     """
-    checks.table(sample, "sample")
+    answers = read_answers(sample, y, area, weight, missing)
     checks.table(population, "population")
     if group is not None and auxiliary is not None:
         raise ValueError("Give group or auxiliary, not both.")
-    where = checks.labels(sample, area)
-    values, w = checks.numbers(sample, y, where), checks.positive(sample, weight, where)
+    counted = answers.counted
+    rows, where = sample[counted], answers.areas[answers.d[counted]]
+    values, w = answers.y[counted], answers.w[counted]
 
     if group is not None:
-        groups = checks.labels(sample, group)
+        groups = checks.labels(rows, group)
         sums = pd.DataFrame({"total": w * values, "count": w}).groupby(groups).sum()
         estimate = _mix(sums["total"] / sums["count"], population, area, group, size)
     elif auxiliary is not None:
         areas = checks.area_index(population, area)
-        total_x = np.sum(w * checks.numbers(sample, auxiliary, where))
+        total_x = np.sum(w * checks.numbers(rows, auxiliary, where))
         if total_x == 0:
             raise ValueError(f"Column {auxiliary!r} adds up to zero, so it cannot form a ratio.")
         ratio = np.sum(w * values) / total_x
@@ -82,7 +89,7 @@ def synthetic(
     with checks.quiet():
         # An area with one unit has no variance, and simply stays out of the average below.
         own = direct(
-            sample, y, area=area, weight=weight,
+            sample, y, area=area, weight=weight, missing=missing,
             stratum=stratum, psu=psu, fpc=fpc, lonely_psu=lonely_psu,
         ).table.reindex(estimate.index)  # fmt: skip
     y_d, psi = own["estimate"].to_numpy(), own["mse"].to_numpy()
@@ -101,6 +108,9 @@ def synthetic(
         psi=psi,
         n=own["n"].fillna(0).to_numpy(dtype=int),
     )
+    if answers.is_yes_or_no and auxiliary is None:
+        table[["lower", "upper"]] = table[["lower", "upper"]].clip(0, 1)
+    remark_on_negative_limits(table, y, values)
     return AreaEstimates(table, f"Synthetic estimates of the mean of {y}")
 
 
@@ -111,10 +121,12 @@ def average_synthetic_mse(y: FloatArray, synthetic: FloatArray, psi: FloatArray)
     return float(excess[known].mean()) if known.any() else float("nan")
 
 
-def _mix(means: pd.Series, population: pd.DataFrame, area: str, group: str, size: str) -> pd.Series:
+def _mix(
+    means: pd.Series, population: pd.DataFrame, area: str | Sequence[str], group: str, size: str
+) -> pd.Series:
     """Average the group means within each area, weighted by the area's counts."""
     areas, groups = checks.labels(population, area), checks.labels(population, group)
-    repeated = pd.MultiIndex.from_arrays([areas, groups]).duplicated()
+    repeated = pd.MultiIndex.from_arrays([areas.to_flat_index(), groups]).duplicated()
     advice = "It needs one row per area and group."
     checks.refuse(repeated, areas, f"The population repeats a value of {group!r}", advice)
     counts = checks.numbers(population, size, areas)
@@ -125,7 +137,8 @@ def _mix(means: pd.Series, population: pd.DataFrame, area: str, group: str, size
     checks.refuse(~means.index.isin(groups), means.index, "The population has no row", advice)
 
     totals = counts * means.reindex(groups, fill_value=0).to_numpy()
-    sums = pd.DataFrame({"total": totals, "count": counts}).groupby(areas, sort=False).sum()
+    cells = pd.DataFrame({"total": totals, "count": counts}, areas)
+    sums = cells.groupby(level=areas.names, sort=False).sum()
     empty = (sums["count"] == 0).to_numpy()
-    checks.refuse(empty, sums.index, f"Column {size!r} adds up to zero", "Remove those areas.")
+    checks.refuse(empty, sums.index, f"Column {size!r} adds up to zero", "Correct the counts.")
     return sums["total"] / sums["count"]

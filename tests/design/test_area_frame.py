@@ -88,6 +88,7 @@ def hartley(rows, rho):
     return sae.dual_frame(sample, "y", found=found, listed=LISTED, rho=rho).table.loc["all"]
 
 
+@pytest.mark.filterwarnings("ignore:The interval for")
 @pytest.mark.parametrize("rho", [0, 0.3, 1])
 def test_hartleys_total_and_variance_are_unbiased_over_every_sample(rho):
     samples = product(combinations(range(4), 2), combinations(range(4, 7), 2))

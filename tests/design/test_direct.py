@@ -59,6 +59,7 @@ def test_design_effects_agree_with_r(reference):
     assert whole["n_eff"].item() == pytest.approx(200 / expected["deff"], rel=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:The interval for")
 def test_two_stage_area_totals_and_variances_are_unbiased_over_every_sample():
     units = pd.DataFrame({"psu": np.repeat([0, 1, 2], 3), "unit": range(9), "N": 3, "M": 3})
     units = units.assign(y=[1, 5, 2, 9, 4, 4, 20, 3, 7], area=list("abaabbbab"), weight=9 / 4)
@@ -104,7 +105,7 @@ def test_one_unit_keeps_its_estimate_with_one_warning_and_unsampled_areas_are_li
         ({"y": [1, 2, None, 4, 5]}, {}, "'y' is missing for town b"),
         ({"y": [1, 2, "n/a", 4, 5]}, {}, "'y' holds text such as 'n/a' for town b"),
         ({"weight": [1, 1, 1, 1, None]}, {}, "'weight' is missing for town c"),
-        ({"weight": [0, 1, 1, 1, -1]}, {}, "'weight' is zero or negative for town a, c"),
+        ({"weight": [0, 1, 1, 1, -1]}, {}, "'weight' is negative for town c"),
         ({"town": ["a", None, "b", "b", "c"]}, {}, "'town' is missing for row 1"),
         ({"N": 4}, {"fpc": "N"}, "sample is larger than the population in column 'N'"),
         ({"N": [9, 9, 9, 9, 8]}, {"fpc": "N"}, "'N' varies"),

@@ -43,9 +43,35 @@ def test_the_log_model_agrees_with_r(milk, reference):
     assert fit.sigma2_u == pytest.approx(expected["sigma2_u"], rel=1e-6)
     np.testing.assert_allclose(fit.table["estimate"], expected["estimate_mean"], rtol=1e-6)
     np.testing.assert_allclose(naive.table["estimate"], np.exp(z), rtol=1e-6)
-    np.testing.assert_allclose(fit.table["mse"], mse * np.exp(2 * z), rtol=1e-6)
+    truth = stats.lognorm(np.sqrt(mse), scale=np.exp(z))
+    for each in (fit.table, naive.table):
+        error = truth.var() + (truth.mean() - each["estimate"]) ** 2
+        np.testing.assert_allclose(each["mse"], error, rtol=1e-6)
     upper = np.exp(z + stats.norm.ppf(0.975) * np.sqrt(mse))
     np.testing.assert_allclose(fit.table["upper"], upper, rtol=1e-6)
+
+
+def test_the_log_models_mse_is_emdis_to_first_order_and_never_less(reference):
+    r = reference("log_model")
+    fit = sae.fay_herriot(pd.DataFrame(r["input"]), "y ~ x", variance="v", transform="log")
+    table = fit.table.assign(**r["expected"]).dropna(subset="direct")
+    z, m = table["transformed"], table["transformed_mse"]
+    np.testing.assert_allclose(np.exp(2 * z + m) * m, table["crude_mse"], rtol=1e-3)
+    assert (table["mse"] > table["crude_mse"]).all()
+
+
+def test_the_log_models_mse_matches_its_real_error_with_and_without_a_sample():
+    rng, D, errors, claims = np.random.default_rng(1), 400, [], []
+    for _ in range(60):
+        x = rng.normal(0, 0.3, D)
+        theta = np.exp(x + rng.normal(0, 0.5, D))
+        y = np.where(np.arange(D) < D / 2, theta * np.exp(rng.normal(0, 0.4, D)), np.nan)
+        data = pd.DataFrame({"x": x, "y": y, "psi": (0.4 * y) ** 2})
+        table = sae.fay_herriot(data, "y ~ x", variance="psi", transform="log").table
+        errors.append((table["estimate"] - theta) ** 2)
+        claims.append(table["mse"])
+    claimed, real = (np.mean(each, axis=0).reshape(2, -1).mean(axis=1) for each in (claims, errors))
+    assert claimed / real == pytest.approx([1, 1], abs=0.1)
 
 
 def test_the_likelihood_is_a_density_of_y(milk):

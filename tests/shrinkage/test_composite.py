@@ -14,6 +14,7 @@ def sample():
 
 
 @pytest.mark.filterwarnings("ignore:The direct estimates are too noisy")
+@pytest.mark.filterwarnings("ignore:The interval for")
 def test_the_three_synthetic_estimates_by_hand(sample):
     towns = pd.DataFrame({"town": list("cba"), "x": [6, 3, 12]})
     counts = pd.DataFrame({"town": list("aabbc"), "kind": list("pqpqq"), "N": [4, 1, 0, 2, 9]})

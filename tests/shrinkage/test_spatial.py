@@ -108,7 +108,7 @@ def test_order_and_units_change_nothing(provinces, borders, seed, unit):
 
 
 def test_islands_empty_rings_and_strangers():
-    borders = {"a": ["b"], "b": ["c"], "c": [], "island": []}
+    borders = {"a": ["b"], "b": ["a", "c"], "c": ["b"], "island": []}
     table = pd.DataFrame({"y": [1, 2, 6, 9]}, index=list(borders))
     with pytest.warns(sae.SmallAreaWarning, match="island: no neighbours"):
         weights = sae.spatial_composite(table, "y", variance=1, borders=borders, H=4).weights

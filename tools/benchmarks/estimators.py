@@ -40,6 +40,18 @@ def selection(rng: np.random.Generator) -> Iterator[Case]:
     )
 
 
+def spatial(rng: np.random.Generator) -> Iterator[Case]:
+    shapes = sae.load("mexico_municipalities").set_index("code")
+    borders, D = sae.neighbours(shapes), len(shapes)
+    data = pd.DataFrame({"x": rng.normal(size=D), "psi": rng.uniform(0.2, 3, D)}, shapes.index)
+    waves = np.sin(shapes.representative_point().x)
+    data["y"] = data["x"] + waves + rng.normal(0, (1 + data["psi"]) ** 0.5)
+    yield (
+        f"`spatial_fay_herriot`, Mexico's {D:,} municipalities",
+        lambda: sae.spatial_fay_herriot(data, "y ~ x", variance="psi", borders=borders),
+    )
+
+
 def units(rng: np.random.Generator) -> Iterator[Case]:
     people = pd.DataFrame(rng.normal(size=(100_000, 3)), columns=list("abc"))
     people["d"] = rng.integers(1000, size=len(people))
@@ -87,6 +99,6 @@ def files(rng: np.random.Generator) -> Iterator[Case]:
 
 def run() -> None:
     header("Task", "Time (s)", "Memory (MB)")
-    for cases in (direct, selection, units, files):
+    for cases in (direct, selection, spatial, units, files):
         for name, work in cases(np.random.default_rng(1)):
             row(name, f"{best_of(2, work):.2f}", f"{megabytes(work):.0f}")

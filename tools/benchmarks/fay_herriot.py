@@ -1,5 +1,8 @@
 """Fay-Herriot against one weighted regression, and against samplics."""
 
+import os
+import subprocess
+import sys
 import warnings
 from functools import partial
 
@@ -8,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import sae_teach as sae
-from benchmarks import best_of, header, megabytes, row
+from benchmarks import ROOT, best_of, header, megabytes, row
 
 NAMES = list("abcde")
 FORMULA = f"y ~ {' + '.join(NAMES)}"
@@ -40,12 +43,21 @@ def theirs(data: pd.DataFrame) -> float:
     return float(model.re_std) ** 2
 
 
-def run() -> None:
-    header("Areas", "`fay_herriot` (ms)", "Regression (ms)", "Ratio", "Memory (MB)")
+def against_a_regression(threads: str) -> None:
     for D in (2456, 24560):
         fit, plain = (partial(work, areas(D)) for work in (ours, regression))
         own, other = 1000 * best_of(30, fit), 1000 * best_of(30, plain)
-        row(f"{D:,}", f"{own:.1f}", f"{other:.1f}", f"{own / other:.1f}", f"{megabytes(fit):.1f}")
+        times = f"{own:.1f}", f"{other:.1f}", f"{own / other:.1f}"
+        row(f"{D:,}", threads, *times, f"{megabytes(fit):.1f}")
+
+
+def run() -> None:
+    header("Areas", "Threads", "`fay_herriot` (ms)", "Regression (ms)", "Ratio", "Memory (MB)")
+    against_a_regression("one")
+    # NumPy reads its number of threads once, so its default needs a process of its own.
+    plain = {name: value for name, value in os.environ.items() if not name.endswith("NUM_THREADS")}
+    code = "from benchmarks.fay_herriot import *; against_a_regression('default')"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT / "tools", env=plain, check=True)
     data = areas(600)
     own, other = best_of(30, partial(ours, data)), best_of(3, partial(theirs, data))
     print(

@@ -1,7 +1,8 @@
 """Estimate the Fay-Herriot model's area variance, sigma2_u. Arrays in, numbers out.
 
 y holds the direct estimates, psi their variances and X the covariates, for sampled areas only.
-Nothing here builds a matrix with a row and a column for each area.
+Nothing here builds a matrix with a row and a column for each area. An area that was counted in
+full has a psi of 0.
 """
 
 from collections.abc import Callable
@@ -67,16 +68,33 @@ def information(sigma2_u: float, X: FloatArray, psi: FloatArray, method: str) ->
     return curvature + 1 / sigma2_u**2 if method == "adjusted" else curvature
 
 
+def least_variance(psi: FloatArray) -> float:
+    """A sigma2_u that is as good as 0, and that can be divided by even where psi is 0."""
+    positive = psi[psi > 0]
+    return 1e-7 * float(positive.min()) if len(positive) else 1e-30
+
+
+def for_comparing(psi: FloatArray) -> FloatArray:
+    """psi for choosing among models: an area counted in full ranks with the best of the others.
+
+    With a psi of 0, a model that happens to pass through that area could win by any margin.
+    """
+    return np.where(psi == 0, psi[psi > 0].min(), psi) if psi.any() else psi
+
+
 def estimate_area_variance(
     y: FloatArray, X: FloatArray, psi: FloatArray, method: str
 ) -> tuple[float, bool]:
-    """Return sigma2_u, and whether the search converged."""
+    """Return sigma2_u, and whether the search converged.
+
+    If some psi is 0, `least_variance` takes the place of a sigma2_u of 0.
+    """
     X = np.asfortranarray(X)  # column by column, which makes X'W quick
     residuals = y - X @ weighted_regression(y, X, np.ones(len(y)))[0]
     spread = residuals @ residuals / (len(y) - X.shape[1])
     # The solution is below this bound, except for adjusted REML. Working in its units keeps
     # the powers of w within floating point, however large or small y is.
-    unit = max(psi.max(), 2 * spread)
+    unit = max(psi.max(), 2 * spread) or 1.0
     y, psi = residuals / np.sqrt(unit), psi / unit
     solve = _solve_moments if method == "moments" else _maximise
     sigma2_u, converged = solve(y, X, psi, method)
@@ -91,9 +109,11 @@ def _solve_moments(y: FloatArray, X: FloatArray, psi: FloatArray, _: str) -> tup
         beta = weighted_regression(y, X, w)[0]
         return w @ (y - X @ beta) ** 2 - (len(y) - X.shape[1])
 
-    if excess(0) <= 0:
-        return 0.0, True
-    root, report = brentq(excess, 0, 1, xtol=1e-15 * psi.min(), full_output=True, disp=False)
+    least = least_variance(psi)
+    low = 0.0 if psi.all() else least
+    if excess(low) <= 0:
+        return low, True
+    root, report = brentq(excess, low, 1, xtol=1e-8 * least, full_output=True, disp=False)
     return root, bool(report.converged)
 
 
@@ -111,17 +131,20 @@ def _maximise(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> tup
     grid = [1.0]
     while slope(grid[-1]) > 0:
         grid.append(3 * grid[-1])
-    while grid[0] > psi.min() / 3:
+    exact = not psi.all()
+    low = least_variance(psi) if exact else psi.min()
+    while grid[0] > (3 * low if exact else low / 3):
         grid.insert(0, grid[0] / 3)
     # The adjusted score is infinite at 0, and positive anywhere below 2 min(psi) / D.
-    grid.insert(0, grid[0] / len(y) if method == "adjusted" else 0.0)
+    grid.insert(0, low if exact else grid[0] / len(y) if method == "adjusted" else 0.0)
 
     peaks = [
         _climb(low, high, slope, lambda point: information(point, X, psi, method))
         for low, high in pairwise(grid)
         if slope(low) > 0 >= slope(high)
     ]
-    if slope(grid[0]) <= 0:
+    # Where a psi is 0 the full likelihood rises without end towards 0, whatever the data say.
+    if slope(grid[0]) <= 0 and not (peaks and exact and method == "ml"):
         peaks.append((grid[0], True))
     if len(peaks) == 1:
         return peaks[0]

@@ -25,21 +25,19 @@ def check_finite(T: Transformation, z: FloatArray, areas: pd.Index) -> None:
     )
 
 
-def delta_mse(T: Transformation, model: Prediction, areas: pd.Index) -> FloatArray:
-    """The delta method on the way out: divide by the squared slope at the estimate."""
+def analytic_mse(
+    T: Transformation, model: Prediction, estimate: FloatArray, areas: pd.Index
+) -> FloatArray:
+    """Carry back every value that the truth might have, and average its squared distance."""
     low, high = T._range()
-    outside = (model.estimate <= low) | (model.estimate >= high)
+    outside = ((model.estimate <= low) | (model.estimate >= high)) & (model.mse > 0)
     if outside.any():
         checks.warn(
             f"The model predicts a value that the {T.name} transformation cannot produce for "
-            f"{areas.name} {checks.listing(areas[outside])}. The estimate is kept in range, but "
-            'the delta method gives it no mse. Use mse="bootstrap" or another transformation.'
+            f"{checks.naming(areas, outside)}. The estimate is kept in range, but it has no "
+            'analytic mse. Use mse="bootstrap" or another transformation.'
         )
-    mse = np.full(len(outside), np.nan)
-    with np.errstate(divide="ignore"):
-        slope = T._derivative(T._inverse(model.estimate[~outside]))
-    mse[~outside] = model.mse[~outside] / slope**2
-    return mse
+    return np.where(outside, np.nan, T._inverse_mse(model.estimate, model.mse, estimate))
 
 
 def bootstrap_mse(

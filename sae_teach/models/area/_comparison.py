@@ -54,6 +54,7 @@ def compare_transformations(
     transforms: Iterable[str] = ("log", "log_shift", "box_cox", "dual"),
     select: str | None = "each",
     criterion: str = "aic",
+    complete: str | None = None,
 ) -> Comparison:
     """Compare the direct estimates and Fay-Herriot models on several scales, all fitted by ML.
 
@@ -63,7 +64,7 @@ def compare_transformations(
 
     Parameters
     ----------
-    data, y, variance, area
+    data, y, variance, area, complete
         As for `fay_herriot`.
     candidates : list
         The names of the possible covariates.
@@ -85,7 +86,7 @@ def compare_transformations(
     transforms = [transforms] if isinstance(transforms, str) else list(transforms)
     for name in transforms:
         checks.one_of("transforms", name, NAMES)
-    shared: Any = {"variance": variance, "area": area}
+    shared: Any = {"variance": variance, "area": area, "complete": complete}
 
     def chosen(transform: Any) -> list[Hashable]:
         options = shared | {"criterion": criterion, "transform": transform}

@@ -64,12 +64,15 @@ def diagnose(fit: FayHerriotFit) -> Diagnostics:
     vif = variance_inflation(X)
     condition = float(np.linalg.cond(X / np.linalg.norm(X, axis=0)))
     worst = f"The largest is {vif.max():.1f}, for {vif.idxmax()}." if len(vif) else "No covariates."
+    rescale = "try a transformation"
+    if fit.transform is not None:
+        rescale = f"ask whether the {fit.transform} scale suits these data"
     rows = {
         "Normal residuals": _test(
             *_shapiro(r),
             "They could well be normal.",
             "They are skewed or have outliers, so the intervals are in doubt. Look at the Q-Q "
-            "plot, and try a transformation.",
+            f"plot, and {rescale}.",
         ),
         "Normal area effects": _test(
             *_shapiro(residuals["area_effect"].to_numpy()),
@@ -79,8 +82,8 @@ def diagnose(fit: FayHerriotFit) -> Diagnostics:
         "Even spread": _test(
             *breusch_pagan(r, fitted),
             "The residuals' spread does not follow the fitted values.",
-            "The residuals' spread changes with the fitted values. Try a transformation, or "
-            "check the sampling variances.",
+            "The residuals' spread changes with the fitted values. Check the sampling variances, "
+            f"and {rescale}.",
         ),
         "VIF": _limit(
             vif.max(), _VIF_LIMIT, worst,

@@ -6,12 +6,18 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import Z95, area_table
 from sae_teach._types import BoolArray, FloatArray, Seed
+from sae_teach._variances import counted_in_full, sampling_variances
 from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates, rows
 from sae_teach.models._scale import check_domain, delta_method, usual_box_cox, working_scale
 from sae_teach.models._transformations import WITH_LAMBDA, check_options
-from sae_teach.models.area._area_variance import METHODS, log_likelihood
-from sae_teach.models.area._back import back_transform, bootstrap_mse, check_finite, delta_mse
-from sae_teach.models.area._eblup import Prediction, eblup
+from sae_teach.models.area._area_variance import (
+    METHODS,
+    for_comparing,
+    least_variance,
+    log_likelihood,
+)
+from sae_teach.models.area._back import analytic_mse, back_transform, bootstrap_mse, check_finite
+from sae_teach.models.area._eblup import eblup
 from sae_teach.models.area._fit import FayHerriotFit, Working
 from sae_teach.models.area._profile import Profile
 
@@ -32,6 +38,7 @@ def fay_herriot(
     replicates: int = 200,
     seed: Seed = None,
     progress: bool = True,
+    complete: str | None = None,
 ) -> FayHerriotFit:
     """Fit the Fay-Herriot model and predict every area.
 
@@ -54,7 +61,8 @@ def fay_herriot(
         How to estimate sigma2_u. Adjusted REML never gives 0.
     transform : str, optional
         "log", "log_shift", "box_cox", "dual", "sqrt", "arcsine" or "logit": see
-        `transformation`. Variances go in and come out by the delta method.
+        `transformation`. Variances go in by the delta method. The mse comes out as the mean
+        squared distance from the estimate to the values that the truth might have.
     lam : float, optional
         The transformation's lambda. By default it maximises the profile likelihood (ML).
     back : {"mean", "naive"}
@@ -69,6 +77,9 @@ def fay_herriot(
         psi and lambda as known.
     replicates, seed, progress
         For the bootstrap.
+    complete : str, optional
+        A column that is True for each area that was counted in full. Such an area helps to fit
+        the model and keeps its own value, with an mse of 0, whatever its `variance` says.
 
     Returns
     -------
@@ -99,7 +110,8 @@ def fay_herriot(
     y = read_direct_estimates(data, outcome, areas)
     s = ~np.isnan(y)  # the sampled areas
     check_domain(y, outcome, areas, transform, lam, shift, ends_allowed=n_eff is not None)
-    psi = _variances(data, variance, n_eff, transform, areas, s)
+    exact = counted_in_full(data, complete, areas, y)
+    psi = _variances(data, variance, n_eff, transform, areas, y, exact)
     covariates = read_covariates(data, parsed, areas, s, spare=3 if method == "adjusted" else 1)
     X = covariates.X
 
@@ -109,7 +121,7 @@ def fay_herriot(
     unit = float(np.exp(np.log(y[s] + shift).mean())) if rescale else 1.0
     profile, parameters = None, X.shape[1] + 1
     if transform in WITH_LAMBDA:
-        profile = Profile(transform, y[s], X[s], psi[s], shift, unit)
+        profile = Profile(transform, y[s], X[s], for_comparing(psi[s]), shift, unit)
         if lam is None:
             lam, parameters = profile.best, parameters + 1
             profile.warn_at_edge()
@@ -118,8 +130,10 @@ def fay_herriot(
 
     # Fit, and come back.
     model = eblup(z, X, psi_z, method)
-    _warn_about(model)
+    at_zero = model.sigma2_u <= (1.001 * least_variance(psi_z) if exact.any() else 0)
+    _warn_about(model.converged, at_zero)
     check_finite(T, model.estimate, areas)
+    estimate = np.where(exact, y, back_transform(T, model, back))
     if mse == "bootstrap":
         check_finite(T, model.synthetic, areas)
         mse_z, mse_y = bootstrap_mse(
@@ -127,7 +141,7 @@ def fay_herriot(
             method=method, back=back, replicates=replicates, seed=seed, progress=progress,
         )  # fmt: skip
     else:
-        mse_z, mse_y = model.mse, delta_mse(T, model, areas)
+        mse_z, mse_y = model.mse, analytic_mse(T, model, estimate, areas)
     margin = Z95 * np.sqrt(mse_z)
     jacobian = np.log(T.derivative(y[s])).sum()
     # At a proportion of exactly 0 or 1 the Jacobian is infinite, and y has no density.
@@ -148,11 +162,11 @@ def fay_herriot(
     if transform is not None:
         columns["transformed"] = stretch * model.estimate + origin
         columns["transformed_mse"] = stretch**2 * mse_z
-    interval = T.inverse(model.estimate - margin), T.inverse(model.estimate + margin)
+    lower, upper = (np.where(exact, y, T.inverse(model.estimate + m)) for m in (-margin, margin))
     return FayHerriotFit(
-        table=area_table(areas, back_transform(T, model, back), mse_y, interval, **columns),
+        table=area_table(areas, estimate, np.where(exact, 0, mse_y), (lower, upper), **columns),
         description=f"Fay-Herriot model by {METHODS[method]}: {formula.strip()}",
-        sigma2_u=stretch**2 * model.sigma2_u,
+        sigma2_u=0.0 if at_zero else stretch**2 * model.sigma2_u,
         **covariates.estimates(beta, stretch**2 * model.Q),
         converged=model.converged,
         loglik=loglik,
@@ -162,7 +176,7 @@ def fay_herriot(
         transform=transform,
         lam=None if lam is None else float(lam),
         _profile=profile,
-        _working=Working(z, psi_z, s, covariates.raw, model, stretch, origin),
+        _working=Working(z, psi_z, s, covariates.raw, X, model, T, stretch, origin),
     )
 
 
@@ -172,25 +186,27 @@ def _variances(
     n_eff: str | float | None,
     transform: str | None,
     areas: pd.Index,
-    sampled: BoolArray,
+    y: FloatArray,
+    exact: BoolArray,
 ) -> FloatArray:
     """psi on y's own scale or, from n_eff, already on the arcsine scale."""
     if n_eff is None:
         if variance is None:
             raise ValueError("variance must name the column with the sampling variances of y.")
-        return checks.sampling_variances(data, variance, areas, sampled)
+        return sampling_variances(data, variance, areas, y, exact)
     if transform != "arcsine" or variance is not None:
         raise ValueError('n_eff replaces variance, and only with transform="arcsine".')
     n = checks.column_or_number(data, n_eff, areas, missing=True)
+    n[exact], sampled = np.inf, ~np.isnan(y)
     problem = f"The effective sample size {n_eff!r} is zero, negative or missing"
     checks.refuse(sampled & ~(n > 0), areas, problem, "Every sampled area needs one.")
     return 1 / (4 * np.where(sampled, n, np.nan))
 
 
-def _warn_about(model: Prediction) -> None:
-    if not model.converged:
+def _warn_about(converged: bool, at_zero: bool) -> None:
+    if not converged:
         checks.warn("The search for sigma2_u did not converge. Try another method.")
-    elif model.sigma2_u == 0:
+    elif at_zero:
         checks.warn(
             "sigma2_u is estimated at 0, so all estimates are synthetic and no area's own sample "
             'gets any weight. method="adjusted" always gives a positive estimate.'

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.models._model_fit import ModelFit
+from sae_teach.models._transformations import Transformation
 from sae_teach.models.area._eblup import Prediction
 from sae_teach.models.area._profile import Profile
 
@@ -18,8 +19,10 @@ class Working(NamedTuple):
     z: FloatArray
     psi: FloatArray
     sampled: BoolArray
-    X: FloatArray
+    X: FloatArray  # the user's columns
+    basis: FloatArray  # the orthonormal ones that were fitted
     model: Prediction
+    T: Transformation
     stretch: float
     origin: float
 
@@ -56,7 +59,7 @@ class FayHerriotFit(ModelFit):
 
     def _sampled(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The sampled areas' residuals, and their covariates."""
-        z, psi, s, X, model, stretch, origin = self._working
+        z, psi, s, X, _, model, _, stretch, origin = self._working
         gap = z - model.synthetic
         columns = {
             "fitted": stretch * model.synthetic + origin,

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
+from scipy.sparse import issparse
 
 from sae_teach import _checks as checks
 from sae_teach._types import FloatArray, Seed
-from sae_teach.design._neighbours import Neighbours, adjacency, row_shares
+from sae_teach.design._links import Neighbours, from_matrix, row_shares
+from sae_teach.design._neighbours import spatial_weights
 
 
 class Moran(NamedTuple):
@@ -33,10 +34,10 @@ def morans_i(
     """Moran's I: the slope of the neighbours' mean on an area's own value.
 
     `values` is indexed by area, and areas with a missing one are taken off the map. `borders` is
-    a GeoDataFrame with the column `area`, or a dictionary of neighbours. The p-value is the share
+    as for `spatial_fay_herriot`, with `area` the column of a GeoDataFrame. The p-value is the share
     of random shuffles of the values that reach so high an I.
 
-    >>> street = {"a": ["b"], "b": ["c"], "c": ["d"], "d": []}
+    >>> street = {"a": ["b"], "b": ["a", "c"], "c": ["b", "d"], "d": ["c"]}
     >>> morans_i(pd.Series([1, 0, 1, 0], list("abcd")), street, seed=1).statistic
     -1.0
     """
@@ -47,7 +48,10 @@ def morans_i(
     z = checks.numbers(frame, "values", areas)
     if np.ptp(z) == 0:
         raise ValueError("The values are all the same, so they have no pattern to measure.")
-    W, z = csr_array(row_shares(adjacency(borders, areas, area or areas.name))), z - z.mean()
+    if isinstance(borders, np.ndarray | list) or issparse(borders):  # in the order of `values`
+        kept = np.flatnonzero(values.notna())
+        borders = from_matrix(borders, values.index)[0][kept][:, kept]
+    W, z = row_shares(spatial_weights(borders, areas, area or areas.name)), z - z.mean()
     scale = len(z) / W.sum() / (z @ z)
 
     def statistic(z: FloatArray) -> float:

@@ -1,88 +1,138 @@
 """The arithmetic of simultaneously autoregressive (SAR) area effects. Arrays in, arrays out.
 
 An area with no sample has a missing y. The rows of W add up to 1, or to 0 for an island.
+
+The effects have covariance sigma2_u C⁻¹, with C = (I - rho W)'(I - rho W). That covariance is
+full, but C is sparse. So is M = C + sigma2_u diag(w), where w is 1 / psi, or 0 with no sample.
+Everything follows from those two: the direct estimates' covariance V has the inverse
+C M⁻¹ diag(w), and log |V| is log |M| - log |C| plus a constant.
 """
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve, cho_solve_banded, cholesky_banded
+from scipy.sparse import csr_array, eye_array, tril
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray
-from sae_teach.models.area._area_variance import (
-    estimate_area_variance,
-    information,
-    log_likelihood,
-    score,
-)
+from sae_teach.models.area._area_variance import least_variance
 
 LIMIT = 0.99
 
 
-def correlation_shape(W: FloatArray, rho: float) -> FloatArray:
+def correlation_shape(W: csr_array, rho: float) -> FloatArray:
     """The covariance of the area effects, divided by sigma2_u."""
-    spread = np.linalg.inv(np.eye(len(W)) - rho * W)
-    return spread @ spread.T
+    return _inverse(_precision(W, rho).toarray())
 
 
 def estimate_sar(
-    y: FloatArray, X: FloatArray, psi: FloatArray, W: FloatArray, rho: float | None
-) -> tuple[float, float, bool]:
-    """REML estimates of sigma2_u and, unless it is given, rho; and whether they converged."""
+    y: FloatArray, X: FloatArray, psi: FloatArray, W: csr_array, rho: float | None,
+    tick: Callable[[], object],
+) -> tuple[float, float]:  # fmt: skip
+    """REML estimates of sigma2_u and, unless it is given, rho. `tick` is called for each rho."""
     s = ~np.isnan(y)
-    se = np.sqrt(psi[s])
+    residuals = np.where(s, y - X @ np.linalg.lstsq(X[s], y[s])[0], 0)
+    # As in the ordinary model, the solution is bounded, and we work in units of the bound.
+    bound = max(psi[s].max(), 2 * (residuals @ residuals) / (s.sum() - X.shape[1]))
+    unit = bound * 2 * (1 + W.sum(axis=0).max())
+    w, lowest = _precisions(psi / unit), least_variance(psi[s] / unit)
+    grid = np.linspace(np.log(lowest), 0, int(-np.log(lowest) / 2) + 2)
 
-    def profile(rho: float) -> tuple[float, float, bool]:
-        """At a given rho, a rotation turns this model into the ordinary one."""
-        values, vectors = np.linalg.eigh(correlation_shape(W, rho)[np.ix_(s, s)] / np.outer(se, se))
-        turn = vectors.T / np.outer(np.sqrt(values), se)
-        ordinary = turn @ y[s], turn @ X[s], 1 / values
-        sigma2_u, converged = estimate_area_variance(*ordinary, "reml")
-        loglik = log_likelihood(sigma2_u, *ordinary, "reml") - 0.5 * np.log(values).sum()
-        if sigma2_u == 0:
-            # Here rho makes no difference. The score points the search to where it does.
-            loglik += score(0, *ordinary, "reml") / information(0, *ordinary[1:], "reml") ** 0.5
-        return loglik, sigma2_u, converged
+    # Number the areas so that neighbours are close. Then C has only a few diagonals.
+    order = reverse_cuthill_mckee(csr_array(W + W.T + W.T @ W), symmetric_mode=True)
+    W, w = W[order][:, order], w[order]
+    Z = np.column_stack([X, residuals / np.sqrt(unit)])[order] * s[order, None]
+
+    @cache
+    def profile(rho: float) -> tuple[float, float]:
+        """The highest restricted likelihood at this rho, and the log of its sigma2_u."""
+        loglik = cache(_restricted_likelihood(_precision(W, rho), Z, w))
+        best = highest_point(loglik, grid)
+        tick()
+        return loglik(best), best
 
     if rho is None:
+        # Where sigma2_u is at its lowest, the likelihood still tilts towards a better rho.
         rho = highest_point(lambda rho: profile(rho)[0], np.linspace(-LIMIT, LIMIT, 9))
-        rho = rho if profile(rho)[1] > 0 else 0.0
-    _, sigma2_u, converged = profile(rho)
-    return sigma2_u, float(rho), converged
+        rho = rho if profile(rho)[1] > grid[0] else 0.0
+    best = profile(rho)[1]
+    return float(unit * np.exp(best)) if best > grid[0] else 0.0, float(rho)
+
+
+def _restricted_likelihood(C: csr_array, Z: FloatArray, w: FloatArray) -> Callable[[float], float]:
+    """A function of the log of sigma2_u, up to a constant. Z is X with y as a last column."""
+    lower = tril(C, format="coo")
+    diagonals = np.zeros(((lower.row - lower.col).max() + 1, len(w)), order="F")
+    diagonals[lower.row - lower.col, lower.col] = lower.data
+    half_log_C = np.log(cholesky_banded(diagonals, lower=True)[0]).sum()
+    CZ, wZ = C @ Z, w[:, None] * Z
+
+    def loglik(log_sigma2_u: float) -> float:
+        M = diagonals.copy(order="F")
+        M[0] += np.exp(log_sigma2_u) * w
+        root = cholesky_banded(M, lower=True, overwrite_ab=True, check_finite=False)
+        S = np.einsum("di,dj", CZ, cho_solve_banded((root, True), wZ, check_finite=False))  # Z'V⁻¹Z
+        squares = S[-1, -1] - S[-1, :-1] @ np.linalg.solve(S[:-1, :-1], S[:-1, -1])
+        log_XVX = np.linalg.slogdet(S[:-1, :-1])[1]
+        return float(half_log_C - np.log(root[0]).sum() - (log_XVX + squares) / 2)
+
+    return loglik
 
 
 def predict_sar(
-    y: FloatArray, X: FloatArray, psi: FloatArray, W: FloatArray,
+    y: FloatArray, X: FloatArray, psi: FloatArray, W: csr_array,
     sigma2_u: float, rho: float, rho_known: bool,
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, float]:  # fmt: skip
     """The EBLUP, its MSE g1 + g2 + 2 g3 - g4, beta and its covariance Q, and rho's variance."""
-    s, B = ~np.isnan(y), correlation_shape(W, rho)
-    own, G = np.ix_(s, s), sigma2_u * B
-    precision = np.linalg.inv(G[own] + np.diag(psi[s]))
-    weighted = precision @ X[s]
-    Q = np.linalg.inv(X[s].T @ weighted)
-    beta = Q @ weighted.T @ y[s]
-    K = G[:, s] @ precision  # row d: the weight that area d gives to each sampled residual
-    estimate = X @ beta + K @ (y[s] - X[s] @ beta)
+    if (psi == 0).any():
+        sigma2_u = max(sigma2_u, least_variance(psi[~np.isnan(y)]))
+    w, y, C = _precisions(psi, sigma2_u), np.nan_to_num(y), _precision(W, rho)
+    R = _inverse(C.toarray() + np.diag(sigma2_u * w))  # M⁻¹
+    E = (C @ R).T  # turns the area effects into their prediction errors
+    precision = w[:, None] * E  # V⁻¹, with zeros for the unsampled areas
+    weighted = precision @ X
+    Q = np.linalg.inv(X.T @ weighted)
+    beta = Q @ weighted.T @ y
+    estimate = X @ beta + sigma2_u * R @ (w * (y - X @ beta))
+    g1, g2 = sigma2_u * np.diag(R), _diagonal(E @ X @ Q, E @ X)
 
-    E = np.eye(len(y))  # turns the area effects into their prediction errors
-    E[:, s] -= K
-    g1, g2 = _diagonal(E, G), _diagonal(E @ X @ Q, E @ X)
-
-    # G's slopes in sigma2_u and rho, and how uncertain those two are.
-    turn = W + W.T - 2 * rho * W.T @ W
-    dB = B @ turn @ B
-    slopes = [B] if rho_known else [B, sigma2_u * dB]
-    P = precision - weighted @ Q @ weighted.T
-    V = np.linalg.inv([[np.sum((P @ a[own]) * (b[own] @ P)) / 2 for a in slopes] for b in slopes])
-    moved = [E @ slope[:, s] for slope in slopes]
-    g3 = sum(V[j, k] * _diagonal(moved[j] @ precision, moved[k]) for j, k in np.ndindex(V.shape))
+    # E times the slopes of the effects' covariance, in sigma2_u and in rho.
+    moved = [R]
+    if not rho_known:
+        turned = (W + W.T - 2 * rho * W.T @ W) @ R
+        moved.append(sigma2_u * turned.T @ correlation_shape(W, rho))
+    # How uncertain those two are.
+    projected = [w[:, None] * each - weighted @ (Q @ ((X.T * w) @ each)) for each in moved]
+    information = np.array([[np.einsum("ij,ji", a, b) / 2 for a in projected] for b in projected])
+    V = np.linalg.inv(information)
+    weighed = [each @ precision for each in moved]
+    g3 = sum(V[j, k] * _diagonal(weighed[j], moved[k]) for j, k in np.ndindex(V.shape))
     g4 = np.zeros_like(g1)
     if not rho_known:
-        bend = V[0, 1] * dB + V[1, 1] * sigma2_u * (dB @ turn @ B - B @ W.T @ W @ B)
-        g4 = _diagonal(E @ bend, E)
+        bend = _diagonal(moved[1], turned.T) - sigma2_u * np.sum((W @ R) ** 2, axis=0)
+        g4 = V[0, 1] * _diagonal(R, turned.T) + V[1, 1] * bend
     # g1 + g3 - g4 estimates the true g1, so it may not go below 0.
     return estimate, np.maximum(g1 + g3 - g4, 0) + g2 + g3, beta, Q, 0 if rho_known else V[1, 1]
 
 
+def _precision(W: csr_array, rho: float) -> csr_array:
+    A = eye_array(W.shape[0]) - rho * W
+    return csr_array(A.T @ A)
+
+
+def _precisions(psi: FloatArray, scale: float = 1.0) -> FloatArray:
+    """1 / psi, or 0 with no sample. An area counted in full gets a vanishing psi."""
+    vanishing = 1e-14 * (psi[psi > 0].min() if (psi > 0).any() else scale)
+    return np.nan_to_num(1 / np.where(psi == 0, vanishing, psi))
+
+
+def _inverse(A: FloatArray) -> FloatArray:
+    return cho_solve(cho_factor(A, overwrite_a=True), np.eye(len(A)), overwrite_b=True)
+
+
 def _diagonal(A: FloatArray, B: FloatArray) -> FloatArray:
     """The diagonal of A B', without the rest of it."""
-    return np.sum(A * B, axis=1)
+    return np.einsum("ij,ij->i", A, B)

@@ -14,7 +14,11 @@ from sae_teach._types import BoolArray, FloatArray
 from sae_teach.models._formula import covariate, orthonormal_basis
 from sae_teach.models._names import formula_of
 from sae_teach.models._transformations import WITH_LAMBDA
-from sae_teach.models.area._area_variance import estimate_area_variance, log_likelihood
+from sae_teach.models.area._area_variance import (
+    estimate_area_variance,
+    for_comparing,
+    log_likelihood,
+)
 from sae_teach.models.area._fay_herriot import fay_herriot
 
 Model = frozenset[Hashable]
@@ -93,14 +97,14 @@ def select_covariates(
     options = options | {"method": "ml", "mse": "analytic"}
     with checks.quiet():
         if options.get("transform") in WITH_LAMBDA and options.get("lam") is None:
-            plain: Any = {key: options.get(key) for key in ("variance", "area")}
+            plain: Any = {key: options.get(key) for key in ("variance", "area", "complete")}
             rules: Any = {"direction": direction, "criterion": criterion, "alpha": alpha}
             first = select_covariates(data, y, names, **rules, **plain)
             options["lam"] = fay_herriot(data, first.formula, **options).lam
         empty = fay_herriot(data, formula_of(y, []), **options)
     z, psi, sampled = empty._working.z, empty._working.psi, empty._working.sampled
     blocks = {name: _columns(data, name, empty.table.index, sampled) for name in names}
-    search = _Search(z[sampled], psi[sampled], blocks, criterion, alpha)
+    search = _Search(z[sampled], for_comparing(psi[sampled]), blocks, criterion, alpha)
 
     model, steps = search.run(direction)
     path = pd.DataFrame(steps, columns=["action", "covariate", "loglik", "size", "p_value"])

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._progress import steps
 from sae_teach._results import area_table
-from sae_teach.design._neighbours import Neighbours, adjacency, row_shares
+from sae_teach.design._links import Neighbours, row_shares
+from sae_teach.design._neighbours import spatial_weights
 from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
 from sae_teach.models.area._sar import LIMIT, estimate_sar, predict_sar
@@ -40,51 +43,60 @@ def spatial_fay_herriot(
     borders: Neighbours,
     area: str | None = None,
     rho: float | None = None,
+    complete: str | None = None,
+    progress: bool = True,
 ) -> SpatialFit:
     """Fit a Fay-Herriot model whose area effects follow u = rho W u + v, by REML.
 
     W u is the mean of the neighbours' effects, and the shocks v are independent. An area with no
-    sample borrows from its neighbours, and an island from none. Time grows with the cube of the
-    number of areas, and memory with its square.
+    sample borrows from its neighbours, and an island from none. A few thousand areas take
+    seconds. The MSE needs memory that grows with the square of their number.
 
     Parameters
     ----------
-    data, formula, variance, area
+    data, formula, variance, area, complete
         As for `fay_herriot`.
-    borders : GeoDataFrame or dict
-        The boundaries, or each area's list of neighbours.
+    borders : GeoDataFrame, dict or matrix
+        The boundaries; or each area's list of neighbours; or a matrix of weights, whose rows are
+        scaled to add up to 1. A DataFrame of weights is read by its labels, and an array, dense
+        or sparse, is in the order of `data`. One-way links stay one-way, except in lists that
+        name every border from one side only. Lists with one-way links get a warning.
     rho : float, optional
         Between -1 and 1. By default it is estimated.
+    progress : bool
+        Whether a slow fit shows a bar.
 
     Examples
     --------
     >>> data = pd.DataFrame({"y": [1, 3, 7, None, 8, 5, 2]})
-    >>> street = {d: [d + 1] for d in range(6)} | {6: []}
+    >>> street = np.eye(7, k=1) + np.eye(7, k=-1)
     >>> spatial_fay_herriot(data, "y ~ 1", variance=0.5, borders=street).rho > 0
     True
     """
     if rho is not None and not (checks.is_number(rho) and abs(rho) < 1):
         raise ValueError(f"rho must be between -1 and 1, and neither of them; got {rho!r}.")
-    areas, y, psi, covariates = read_areas(data, formula, variance, area)
-    W = row_shares(adjacency(borders, areas, area or areas.name))
+    areas, y, psi, covariates = read_areas(data, formula, variance, area, complete)
+    W = row_shares(spatial_weights(borders, areas, area or areas.name))
 
     known = rho is not None
-    sigma2_u, rho, converged = estimate_sar(y, covariates.X, psi, W, rho)
+    with steps(2 if known else 25, "Spatial model", progress) as tick:
+        sigma2_u, rho = estimate_sar(y, covariates.X, psi, W, rho, tick)
+        at_edge = not known and abs(rho) == LIMIT
+        predict = partial(predict_sar, y, covariates.X, psi, W, sigma2_u, rho)
+        estimate, mse, beta, Q, rho_variance = predict(known or at_edge or sigma2_u == 0)
     if sigma2_u == 0:
         checks.warn("sigma2_u is estimated at 0, so all estimates are synthetic and rho is moot.")
-    elif not known and abs(rho) == LIMIT:
+    elif at_edge:
         checks.warn(f"rho = {rho} is at the edge of its range, so the mse treats it as known.")
-    known = known or sigma2_u == 0 or abs(rho) == LIMIT
-    predict = partial(predict_sar, y, covariates.X, psi, W, sigma2_u, rho)
-    estimate, mse, beta, Q, rho_variance = predict(known)
-    if rho_variance > 2**2:  # a standard error wider than rho's whole range makes g3 absurd
+    elif not 0 <= rho_variance <= 2**2:  # a standard error wider than rho's range makes g3 absurd
         checks.warn("The data say almost nothing about rho, so the mse treats it as known.")
         estimate, mse, beta, Q, _ = predict(True)
+    estimate, mse = np.where(psi == 0, y, estimate), np.where(psi == 0, 0, mse)
     return SpatialFit(
         table=area_table(areas, estimate, mse, direct=y, psi=psi, synthetic=covariates.X @ beta),
         description=f"Spatial Fay-Herriot model by REML: {formula.strip()}",
         sigma2_u=sigma2_u,
         **covariates.estimates(beta, Q),
-        converged=converged,
+        converged=True,
         rho=rho,
     )

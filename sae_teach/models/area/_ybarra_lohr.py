@@ -11,6 +11,7 @@ from sae_teach._results import area_table
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
+from sae_teach.models.area._area_variance import for_comparing, least_variance
 
 _TOLERANCE, _STEPS = 1e-8, 200
 
@@ -28,6 +29,7 @@ def ybarra_lohr(
     variance: str | float,
     covariate_variances: Mapping[str, str | float],
     area: str | None = None,
+    complete: str | None = None,
 ) -> ModelFit:
     """Fit Ybarra and Lohr's model, which trusts the regression less where a covariate is noisy.
 
@@ -37,7 +39,7 @@ def ybarra_lohr(
 
     Parameters
     ----------
-    data, formula, variance, area
+    data, formula, variance, area, complete
         As for `fay_herriot`.
     covariate_variances : mapping
         From each noisy covariate to the column, or the number, that is its sampling variance.
@@ -54,7 +56,7 @@ def ybarra_lohr(
     >>> int(fit.table["gamma"].idxmax())
     0
     """
-    areas, y, psi, covariates = read_areas(data, formula, variance, area)
+    areas, y, psi, covariates = read_areas(data, formula, variance, area, complete)
     s = ~np.isnan(y)
     if not isinstance(covariate_variances, Mapping):
         raise ValueError('covariate_variances must be a dictionary, such as {"x": "x_variance"}.')
@@ -110,7 +112,8 @@ def estimate_noisy(
 
     C has the variances of the user's columns. None means that nothing of X'WX was left.
     """
-    w = np.ones(len(y))
+    # An area counted in full must not take all the weight when sigma2_u is 0.
+    w, for_weights = np.ones(len(y)), np.maximum(for_comparing(psi), least_variance(psi))
     for _ in range(_STEPS):
         signal = (X.T * w) @ X - (to_user.T * (w @ C)) @ to_user
         if np.linalg.eigvalsh(signal)[0] <= 1e-12 * w.mean():
@@ -118,7 +121,7 @@ def estimate_noisy(
         beta = np.linalg.solve(signal, (X.T * w) @ y)
         noise = C @ (to_user @ beta) ** 2
         sigma2_u = max(float(np.sum((y - X @ beta) ** 2 - psi - noise)) / (len(y) - len(beta)), 0)
-        before, w = w, 1 / (sigma2_u + noise + psi)
+        before, w = w, 1 / (sigma2_u + noise + for_weights)
         if np.abs(w / before - 1).max() < _TOLERANCE:
             return Parameters(beta, sigma2_u, True)
     return Parameters(beta, sigma2_u, False)
@@ -134,5 +137,5 @@ def predict_noisy(
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The estimate, g1 and gamma. An area with no sample has a missing y and psi."""
     doubt = at.sigma2_u + C @ (to_user @ at.beta) ** 2
-    gamma = np.nan_to_num(doubt / (doubt + psi))
+    gamma = np.nan_to_num(np.divide(doubt, doubt + psi, out=np.ones(len(y)), where=psi != 0))
     return gamma * np.nan_to_num(y) + (1 - gamma) * (X @ at.beta), (1 - gamma) * doubt, gamma

@@ -134,7 +134,9 @@ def locate_units(labels: pd.Index, areas: pd.Index, N: FloatArray) -> IntArray:
     position = checks.positions(labels, areas, "The population")
     n = np.bincount(position, minlength=len(areas))
     problem = "The sample has more units than the population"
-    checks.refuse(n > N, areas, problem, "Correct the counts, or remove repeated rows.")
+    checks.refuse(
+        n > N, areas, problem, "Correct the counts, and check that no unit is listed twice."
+    )
     if np.count_nonzero(n) < 2:
         raise ValueError("Too few areas: the area variance needs a sample from two or more.")
     return position

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import sae_teach as sae
@@ -30,3 +31,14 @@ def test_a_model_with_no_covariates_has_nothing_to_test_for_spread(milk):
     table = sae.diagnose(sae.fay_herriot(milk, "spending ~ 1", variance="psi")).table
     assert "nothing to test" in table.loc["Even spread", "reading"]
     assert not table.loc["VIF", "concern"]
+
+
+@pytest.mark.parametrize("transform", [None, "log"])
+def test_a_transformation_is_advised_only_if_none_is_in_use(transform):
+    rng = np.random.default_rng(1)
+    x = np.linspace(0, 3, 200)
+    data = pd.DataFrame({"x": x, "y": np.exp(x + x * rng.exponential(0.4, 200))})
+    report = sae.diagnose(sae.fay_herriot(data, "y ~ x", variance=1e-3, transform=transform))
+    readings = report.table.loc[["Normal residuals", "Even spread"]]
+    assert readings["concern"].all()
+    assert (readings["reading"].str.contains("try a transformation") == (transform is None)).all()

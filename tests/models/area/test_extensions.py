@@ -71,13 +71,13 @@ def test_no_area_variance_is_a_valid_spatial_fit(lattice):
 
 def test_morans_i_agrees_with_r(reference):
     r = reference("schools_moran")
-    chain = {d: [j for j in (d + 1, d + 5) if j < 57] for d in range(57)}
+    chain = {d: [j for j in (d - 5, d - 1, d + 1, d + 5) if 0 <= j < 57] for d in range(57)}
     found = sae.morans_i(pd.Series(r["score"]), chain, seed=1)
     assert found[:2] == pytest.approx([r["statistic"], r["expected"]], rel=1e-8)
 
 
 def test_morans_p_value_is_the_share_of_orders_that_reach_it():
-    street = {0: [1], 1: [2], 2: [3], 3: []}  # two of the six patterns keep the pairs together
+    street = {0: [1], 1: [0, 2], 2: [1, 3], 3: [2]}  # two of the six patterns keep the pairs
     found = sae.morans_i(pd.Series([0, 0, 1, 1]), street, permutations=4000, seed=1)
     assert found.p_value == pytest.approx(1 / 3, abs=0.03)
 

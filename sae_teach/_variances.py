@@ -1,0 +1,59 @@
+"""Read the sampling variances of direct estimates."""
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._types import BoolArray, FloatArray
+
+
+def rounding_noise(psi: FloatArray, y: FloatArray) -> BoolArray:
+    """Which variances are 0 in all but name, like the 1e-26 that R can give for one PSU?
+
+    They vanish beside the square of their own estimate, or beside the other areas' variances.
+    """
+    noise = np.sqrt(np.abs(psi)) <= 1e-13 * np.abs(y)
+    positive = psi[psi > 0]
+    if len(positive) and positive.min() < 1e-14 * positive.max():
+        noise |= np.abs(psi) < 1e-14 * np.quantile(positive, 0.75, method="lower")
+    return noise
+
+
+def counted_in_full(
+    data: pd.DataFrame, complete: str | None, areas: pd.Index, y: FloatArray
+) -> BoolArray:
+    """The areas that the column `complete` marks. A blank there means no."""
+    if complete is None:
+        return np.zeros(len(areas), dtype=bool)
+    marks = np.nan_to_num(checks.numbers(data, complete, areas, missing=True))
+    problem = f"Column {complete!r} is neither True nor False"
+    checks.refuse((marks != 0) & (marks != 1), areas, problem, "Use True and False, or 1 and 0.")
+    problem = f"Column {complete!r} is True, but there is no direct estimate,"
+    checks.refuse((marks == 1) & np.isnan(y), areas, problem, "Fill in the value that was counted.")
+    return marks == 1
+
+
+def sampling_variances(
+    data: pd.DataFrame,
+    variance: str | float,
+    areas: pd.Index,
+    y: FloatArray,
+    exact: BoolArray | None = None,
+) -> FloatArray:
+    """psi: missing where y is, 0 for the `exact` areas, and positive for the others.
+
+    Leave `exact` out for an estimator that has no argument `complete`.
+    """
+    psi = checks.column_or_number(data, variance, areas, missing=True)
+    psi[np.isnan(y)] = np.nan
+    advice = (
+        "A very small sample cannot estimate its own variance. "
+        "Use variance smoothing: see smooth_variances."
+    )
+    noisy = ~np.isnan(y)
+    if exact is not None:
+        psi[exact], noisy = 0, noisy & ~exact
+        advice += " If an area was counted in full, mark it in a column and name that in complete=."
+    problem = f"The sampling variance {variance!r} is zero, negative or missing"
+    checks.refuse(noisy & (~(psi > 0) | rounding_noise(psi, y)), areas, problem, advice)
+    return psi
