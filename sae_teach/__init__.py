@@ -55,14 +55,29 @@ from sae_teach.design import (
     stratify_cells,
 )
 from sae_teach.evaluate import (
+    Check,
     Study,
     benchmark,
+    check_areas,
+    check_covariates,
+    check_left_out,
+    check_slope,
+    check_totals,
     cv_classes,
     rank_intervals,
     ring_experiment,
     simulate,
 )
-from sae_teach.files import Matching, join_areas, match_areas, read_boundaries, read_table
+from sae_teach.files import (
+    Matching,
+    join_areas,
+    join_codes,
+    match_areas,
+    missing_parts,
+    read_boundaries,
+    read_table,
+    yes_or_no,
+)
 from sae_teach.models import (
     Comparison,
     Diagnostics,
@@ -100,6 +115,15 @@ from sae_teach.shrinkage import (
 )
 
 __all__ = [
+    "Check",
+    "check_areas",
+    "check_covariates",
+    "check_left_out",
+    "check_slope",
+    "check_totals",
+    "join_codes",
+    "missing_parts",
+    "yes_or_no",
     "AreaEstimates",
     "CensusUpdate",
     "Comparison",

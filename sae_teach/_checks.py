@@ -193,9 +193,15 @@ def numbers(data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = F
     return values
 
 
-def weights(data: pd.DataFrame, name: str, where: pd.Index) -> FloatArray:
-    """Survey weights. A row with a weight of 0 is in the design, and in no estimate."""
+def weights(
+    data: pd.DataFrame, name: str, where: pd.Index, blank: BoolArray | bool = False
+) -> FloatArray:
+    """Survey weights. A row with a weight of 0 is in the design, and in no estimate.
+
+    In the rows that `blank` marks, a missing weight is read as 0.
+    """
     values = numbers(data, name, where, missing=True)
+    values[np.isnan(values) & blank] = 0
     advice = "Fill it in, with 0 for a row that should not count."
     refuse(np.isnan(values), where, f"Column {name!r} is missing", advice)
     refuse(values < 0, where, f"Column {name!r} is negative", "A weight must be 0 or more.")

@@ -43,7 +43,7 @@ def read_answers(
     d, areas = checks.groups(sample, area, "area")
     where = sample.index if area is None else areas[d]
     values = checks.numbers(sample, y, where, missing=True)
-    w = checks.weights(sample, weight, where)
+    w = checks.weights(sample, weight, where, blank=np.isnan(values) & (missing == "ignore"))
     if missing == "fail":
         checks.refuse(np.isnan(values) & (w > 0), where, f"Column {y!r} is missing", _KEEP_THE_ROWS)
     w[np.isnan(values)] = 0

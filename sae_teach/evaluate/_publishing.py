@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray, Seed
-
-Result: TypeAlias = AreaEstimates | pd.DataFrame
+from sae_teach.evaluate._tables import Result, in_order, table_of
 
 
 def benchmark(
@@ -47,20 +45,20 @@ def benchmark(
     [55.0, 65.0]
     """
     checks.one_of("method", method, ["ratio", "difference"])
-    table, areas = _table(result)
+    table, areas = table_of(result)
     estimate = checks.numbers(table, "estimate", areas)
     mse = checks.numbers(table, "mse", areas, missing=method == "ratio")
     N = (
         np.ones(len(areas))
         if size is None
-        else checks.positive(_for(areas, size, "size"), "size", areas)
+        else checks.positive(in_order(areas, size, "size"), "size", areas)
     )
     if group is None:
         codes, names = checks.groups(table, None, "group")
         totals = checks.column_or_number(table.iloc[:1], total, names)
     else:
-        codes, names = checks.groups(_for(areas, group, "group"), "group")
-        totals = checks.numbers(_for(names, total, "total"), "total", names)
+        codes, names = checks.groups(in_order(areas, group, "group"), "group")
+        totals = checks.numbers(in_order(names, total, "total"), "total", names)
 
     basis = estimate if method == "ratio" else N * mse
     room = np.bincount(codes, N * basis)
@@ -85,7 +83,7 @@ def cv_classes(result: Result, limits: Sequence[float]) -> pd.Series:
     >>> cv_classes(pd.DataFrame({"cv": [0.1, 0.25, None]}), [0.15, 0.25]).tolist()
     ['under 15%', '25% or more', 'no CV']
     """
-    table, areas = _table(result)
+    table, areas = table_of(result)
     limits = list(np.ravel(limits))
     rising = all(map(checks.is_number, limits)) and all(a < b for a, b in pairwise([0, *limits]))
     if not (limits and rising and limits[-1] <= 2):
@@ -120,7 +118,7 @@ def rank_intervals(
     """
     if not (checks.is_number(level) and 0 < level < 1):
         raise ValueError(f"level must be between 0 and 1; got {level!r}.")
-    table, areas = _table(result)
+    table, areas = table_of(result)
     estimate = checks.numbers(table, "estimate", areas) * (-1 if highest_first else 1)
     mse = checks.numbers(table, "mse", areas)
     checks.refuse(mse < 0, areas, "Column 'mse' is negative", "Correct it.")
@@ -136,20 +134,3 @@ def rank_intervals(
     tails = [(1 - level) / 2, (1 + level) / 2]
     lower, upper = np.quantile(drawn, tails, axis=0, method="inverted_cdf")
     return pd.DataFrame({"rank": ranks(estimate), "lower": lower, "upper": upper}, areas, dtype=int)
-
-
-def _table(result: Result) -> tuple[pd.DataFrame, pd.Index]:
-    table = result.table if isinstance(result, AreaEstimates) else result
-    return table, checks.area_index(table, None)
-
-
-def _for(areas: pd.Index, values: object, name: str) -> pd.DataFrame:
-    """A Series in the order of the areas. It must list exactly those, or a total would be off."""
-    if not isinstance(values, pd.Series):
-        raise ValueError(f"{name} must be a Series indexed by {areas.name}.")
-    frame = values.to_frame(name)
-    given = checks.area_index(frame, None)
-    checks.refuse(
-        ~given.isin(areas), given, f"{name} is given but there is no estimate", "Add one."
-    )
-    return frame.iloc[checks.positions(areas, given, name)]

@@ -55,7 +55,7 @@ def match_areas(codes: Iterable[Hashable], known: Iterable[Hashable]) -> Matchin
     """Respell `codes` as `known` has them.
 
     A code that has lost its leading zeros, or a name that differs only in case, accents or
-    spaces, is matched if just one known code fits.
+    spaces, is matched if just one known code fits. So is "01-007" with "1-7" or "01007".
 
     >>> match_areas([1001, "BOLIVAR", "Quito"], ["01001", "Bolívar", "NA"])
     Repaired (2): 1001 to '01001', 'BOLIVAR' to 'Bolívar'
@@ -64,12 +64,18 @@ def match_areas(codes: Iterable[Hashable], known: Iterable[Hashable]) -> Matchin
     """
     given = codes if isinstance(codes, pd.Series) else pd.Series(list(codes), dtype=object)
     exact = dict.fromkeys(pd.Series(list(known), dtype=object).dropna().tolist())
-    loose = defaultdict(list)
+    loose: dict[str | None, list[Hashable]] = defaultdict(list)
     for code in exact:
-        loose[_key(code)].append(code)
+        loose[loosely(code)].append(code)
     positions, distinct = pd.factorize(given, use_na_sentinel=False)
+    ours, theirs = _run_together(distinct.tolist()), _run_together(exact)
+    if ours and theirs:  # both have parts, which are compared one by one
+        ours, theirs = {}, {}
+    for code, key in theirs.items():
+        loose[key].append(code)
     fits = {
-        code: [code] if code in exact else loose.get(_key(code), []) for code in distinct.tolist()
+        code: [code] if code in exact else loose.get(loosely(code)) or loose.get(ours.get(code), [])
+        for code in distinct.tolist()
     }
     spelt = {code: code for code in exact}  # turns 7.0 into the known 7
     found = {code: spelt[each[0]] for code, each in fits.items() if len(each) == 1}
@@ -109,8 +115,15 @@ def join_areas(
     return joined
 
 
-def _key(code: Hashable) -> str:
+def loosely(code: Hashable) -> str:
+    """A code without its case, accents, extra spaces and leading zeros."""
     letters = unicodedata.normalize("NFKD", str(code).casefold())
     text = " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
-    digits = re.fullmatch(r"0*(\d+)(\.0)?", text)
-    return digits[1] if digits else text
+    return "-".join(re.sub(r"^0*(\d+)(\.0)?$", r"\1", part) for part in text.split("-"))
+
+
+def _run_together(codes: Iterable[Hashable]) -> dict[Hashable, str]:
+    """Codes such as "01-007" without their dashes, if all their later parts have one width."""
+    parted = {c: str(c).split("-") for c in codes if re.fullmatch(r"\d+(-\d+)+", str(c))}
+    widths = {tuple(map(len, parts[1:])) for parts in parted.values()}
+    return {c: loosely("".join(parts)) for c, parts in parted.items()} if len(widths) == 1 else {}

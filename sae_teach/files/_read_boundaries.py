@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from sae_teach import _checks as checks
 from sae_teach.files._files import File, existing, is_zip, members
 
@@ -10,7 +12,8 @@ def read_boundaries(path: File, *, layer: str | None = None, max_mb: float = 500
     """Read a GeoJSON, a GeoPackage or a zipped shapefile, as a GeoDataFrame.
 
     `layer` chooses among several layers, or several shapefiles in one zip. A file larger than
-    `max_mb`, zipped or unzipped, is refused.
+    `max_mb`, zipped or unzipped, is refused. An invalid shape, such as one that crosses itself,
+    is repaired, with a warning.
 
     >>> import sae_teach as sae
     >>> len(read_boundaries(sae.example_file("counties.zip")))
@@ -43,6 +46,25 @@ def read_boundaries(path: File, *, layer: str | None = None, max_mb: float = 500
         raise ValueError(
             f"{file.name} has shapes but no codes. A shapefile keeps them in its .dbf."
         )
+    return _repaired(shapes)
+
+
+def _repaired(shapes: Any) -> Any:
+    import shapely
+
+    invalid = (~shapes.is_valid & shapes.geom_type.isin(["Polygon", "MultiPolygon"])).to_numpy()
+    if not invalid.any():
+        return shapes
+
+    def polygons(shape: Any) -> Any:
+        """A repair can leave stray lines and points, which are no part of an area."""
+        parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+        return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
+
+    shapes.loc[invalid, shapes.geometry.name] = list(map(polygons, shapes.geometry[invalid]))
+    columns = shapes.drop(columns=shapes.geometry.name).astype(str)
+    codes = pd.Index(columns[columns.nunique().idxmax()])  # the column that best tells them apart
+    checks.warn(f"The shape was not valid for {checks.naming(codes, invalid)}, and is repaired.")
     return shapes
 
 

@@ -45,7 +45,7 @@ def read_table(
     percent : {"fraction", "number"}
         Whether "12%" is 0.12, as in a spreadsheet, or 12.
     text : list of str
-        Columns to keep as text.
+        Columns to keep as text, such as codes. Labels replace them only if `labels` lists them.
     missing : list or dict
         More values that mean missing: ``[-99]`` in every column, or ``{"income": [-99]}`` in one.
     labels : bool or list of str
@@ -76,7 +76,8 @@ def read_table(
     if start.startswith((b"<stata_dta>", b"$FL2", b"$FL3")) or old_stata:
         kind = "sav" if start.startswith(b"$") else "dta"
         cells, meanings = statistical_table(file, kind, encoding, max_mb)
-        for name in meanings if labels is True else _listed(labels or (), cells):
+        others = [name for name in meanings if name not in _listed(text, cells)]
+        for name in others if labels is True else _listed(labels or (), cells):
             cells[name] = labelled(cells[name], meanings.get(name, {}), missing_in(name))
         cells.index += 1
     elif start.startswith(b"\xd0\xcf\x11\xe0"):

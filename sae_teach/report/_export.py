@@ -2,14 +2,16 @@
 
 import io
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sae_teach import _checks as checks
+from sae_teach import _checks
 from sae_teach._results import AreaEstimates
 from sae_teach._writing import refuse_to_replace, write_whole
+from sae_teach.evaluate import Check
 from sae_teach.files._files import File
 
 
@@ -24,6 +26,7 @@ def export(
     extra: pd.DataFrame | None = None,
     boundaries: Any = None,
     area: str | None = None,
+    checks: Iterable[Check] = (),
 ) -> Path:
     """Write a result to a .csv, an .xlsx or a self-contained .html report. Returns the path.
 
@@ -43,6 +46,9 @@ def export(
         Columns to put first, such as the areas' names. Indexed by area.
     boundaries : GeoDataFrame, optional
         For the report's maps. `area` is its column of codes; by default, its index.
+    checks : list of Check
+        Results of `check_totals` and the like, for Excel and HTML. The HTML report of a model
+        adds those that need nothing but the fit.
 
     Examples
     --------
@@ -53,12 +59,15 @@ def export(
     (43, 13)
     """
     file = Path(path).expanduser()
-    checks.one_of("The file's ending", file.suffix.lower(), [".csv", ".xlsx", ".html"])
+    _checks.one_of("The file's ending", file.suffix.lower(), [".csv", ".xlsx", ".html"])
     table = result.table if isinstance(result, AreaEstimates) else result
-    checks.table(table, "result")
+    _checks.table(table, "result")
+    done: list[Check] = [checks] if isinstance(checks, Check) else list(checks)
+    if not all(isinstance(each, Check) for each in done):
+        raise ValueError("checks must be a list of results, such as that of check_totals.")
     refuse_to_replace(file, overwrite)
     if extra is not None:
-        checks.positions(table.index, checks.area_index(extra, None), "extra")
+        _checks.positions(table.index, _checks.area_index(extra, None), "extra")
         table = pd.concat([extra.reindex(table.index), table], axis=1)
     method = [label, *([repr(result)] if isinstance(result, AreaEstimates) else []), notes]
     rows = table.rename_axis([name or "area" for name in table.index.names])
@@ -67,11 +76,11 @@ def export(
     if file.suffix.lower() == ".csv":
         content = _csv(rows)
     elif file.suffix.lower() == ".xlsx":
-        content = _excel(rows, "\n".join([title, *method]).splitlines())
+        content = _excel(rows, "\n".join([title, *method, *map(repr, done)]).splitlines())
     else:
         from sae_teach.report._html import page  # loads matplotlib
 
-        content = page(result, rows, title, label, notes, boundaries, area).encode()
+        content = page(result, rows, title, label, notes, boundaries, area, done).encode()
     write_whole(file, content, overwrite)
     return file
 
@@ -97,7 +106,7 @@ def _excel(rows: pd.DataFrame, method: list[str]) -> bytes:
     def cell(value: Any) -> Any:
         if pd.isna(value):
             return None
-        if checks.is_number(value) or isinstance(value, bool):
+        if _checks.is_number(value) or isinstance(value, bool):
             return value
         # A workbook cannot hold control characters.
         made = WriteOnlyCell(

@@ -10,6 +10,7 @@ import pandas as pd
 from sae_teach import plots
 from sae_teach._checks import is_number
 from sae_teach._results import AreaEstimates
+from sae_teach.evaluate import Check, check_areas, check_left_out, check_slope
 from sae_teach.models import FayHerriotFit, ModelFit, diagnose
 
 _STYLE = """body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto;padding:0 1em;color:#222;
@@ -26,11 +27,15 @@ _CAUTION = (
     "errors assume that the model is right, and make no allowance for how it was chosen. On real "
     "populations such intervals often cover less than 95%."
 )
+_CHECKS = (
+    "A pass means only that the survey could not show the estimates to be wrong. Estimates that "
+    "are right fail about one check in twenty."
+)
 
 
 def page(
     result: AreaEstimates | pd.DataFrame, rows: pd.DataFrame, title: str, label: str, notes: str,
-    boundaries: Any, area: str | None,
+    boundaries: Any, area: str | None, checks: list[Check],
 ) -> str:  # fmt: skip
     parts = [f"<h1>{escape(title)}</h1>", _text(label), "<h2>Method</h2>"]
     if isinstance(result, ModelFit):
@@ -44,6 +49,7 @@ def page(
         verdicts = report.table.assign(verdict=np.where(report.table["concern"], "look", "fine"))
         parts += ["<h2>Diagnostics</h2>", _table(verdicts[["verdict", "reading"]].reset_index())]
         parts.append(_image(plots.diagnostics(report)))
+    parts += _checks_section(result, checks)
     if boundaries is not None:
         table = result.table if isinstance(result, AreaEstimates) else result
         parts.append("<h2>Maps</h2>")
@@ -66,6 +72,36 @@ def page(
     )
     body = "\n".join(parts)
     return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+
+
+def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) -> list[str]:
+    """The checks that were given, those that a model allows by itself, and what was not done."""
+    done, not_done = list(given), []
+    if isinstance(result, ModelFit):
+        own: dict[str, Any] = {}
+        if "psi" in result.table:
+            own = {"Area by area": check_areas, "Direct on model": check_slope}
+        if isinstance(result, FayHerriotFit):
+            own["Left out"] = check_left_out
+        names = [each.name for each in given]
+        if "Against direct totals" not in names:
+            not_done.append("The estimates were not checked against direct totals.")
+        for name in (name for name in own if name not in names):
+            try:
+                done.append(own[name](result))
+            except ValueError as error:
+                not_done.append(f"{name} could not be checked. {error}")
+    if not done and not not_done:
+        return []
+    parts = ["<h2>Checks against the survey</h2>"]
+    if done:
+        rows = [(c.name, "fine" if c.passed else "look", c.reading) for c in done]
+        parts.append(_table(pd.DataFrame(rows, columns=["check", "verdict", "reading"])))
+        parts.append(_text(_CHECKS))
+    for each in given:
+        if each.table.index.name in ("group", "covariate"):
+            parts += [_text(f"{each.name}:"), _table(each.table.reset_index())]
+    return [*parts, _text("\n".join(not_done))]
 
 
 def _text(text: str) -> str:

@@ -20,6 +20,7 @@ def run(root, tmp_path, monkeypatch):
                 exec(cell.source, namespace)
                 if cell.source.startswith("SURVEY ="):
                     namespace.update(settings)
+        run.names = namespace
         return sae.read_table(next(tmp_path.glob("results/*/estimates.xlsx")))
 
     return run
@@ -50,6 +51,75 @@ def test_a_rate_from_a_cluster_sample_joined_by_name(run, tmp_path):
 def test_a_wrong_column_lists_the_right_ones(run):
     with pytest.raises(ValueError, match="survey file has no column.*income.*Test score"):
         run(OUTCOME="income")
+
+
+@pytest.fixture
+def office(run, root):
+    """A poverty rate for 12 municipalities in 2 states. The files are simulated."""
+
+    def office(survey="survey.csv", records="records.csv", **settings):
+        folder = root / "tests/course/template"
+        usual = {
+            "SURVEY": folder / survey, "AREA": "cve", "OUTCOME": "pobreza", "YES": 1,
+            "WEIGHT": "factor", "STRATUM": "estrato", "PSU": "upm", "RECORDS": folder / records,
+            "RECORDS_AREA": "cve", "NAME": None, "CANDIDATES": ["x", "z"], "BOUNDARIES": None,
+            "TRANSFORM": "arcsine", "SMOOTHING": "pooled",
+        }  # fmt: skip
+        return run(**usual | settings)
+
+    return office
+
+
+def test_dont_know_is_set_aside_and_the_answers_are_listed(office, capsys):
+    office("dont_know.csv", YES="Sí")
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "no No 46 set aside No sabe 24 yes Sí 26" in printed and "Set aside 24 rows" in printed
+
+
+def test_a_psu_with_no_answers_is_not_lost(office, run):
+    office("silent_psu.csv")
+    row = run.names["totals"].table.loc["all"]  # R's svymean, with na.rm = TRUE
+    assert [row["direct"], row["std_error"]] == pytest.approx([0.40217, 0.0491], abs=5e-5)
+
+
+def test_a_code_in_two_columns_and_a_map_that_has_it_in_one(office, run, root):
+    table = office(
+        "two_columns.csv", "two_columns_records.csv", AREA=["ent", "mun"],
+        RECORDS_AREA=["ent", "mun"], BOUNDARIES_AREA="cve", GROUP="ent",
+        BOUNDARIES=root / "tests/course/template/invalid_map.geojson",
+    )  # fmt: skip
+    assert len(table) == 12 and len(run.names["totals"].table) == 2
+    assert table["direct"][:6].tolist() == [0.25, 0.125, 0.125, 0.375, 0, 0.25]
+    shapes = run.names["shapes"]
+    assert sorted(shapes.index) == table["ent-mun"].tolist() and shapes.is_valid.all()
+
+
+@pytest.mark.parametrize(
+    ("records", "message"),
+    [("two_columns_records.csv", "001 twice.*two columns"), ("one_state_records.csv", "'ent'")],
+)
+def test_half_a_code_never_pools_two_states(office, records, message):
+    with pytest.raises(ValueError, match=message):
+        office("two_columns.csv", records, AREA="mun", RECORDS_AREA="mun", CANDIDATES=["x"])
+
+
+def test_value_labels_do_not_replace_the_area_codes(office):
+    assert office("labelled.dta")["direct"].count() == 12
+
+
+def test_a_candidate_with_a_gap_is_left_out_and_a_complete_area_keeps_its_value(office, capsys):
+    table = office(records="records_with_a_gap.csv", COMPLETE=[1001]).set_index("cve")
+    assert "left out 'z'" in capsys.readouterr().out
+    assert table.loc["01001", ["estimate", "mse"]].tolist() == [0.25, 0]
+
+
+def test_the_check_and_the_report_show_a_wrong_population(run, tmp_path):
+    records = sae.read_table(sae.example_file("county_records.xlsx"))
+    records.assign(Schools=1.1 ** records["Subsidised meals (%)"]).to_csv(tmp_path / "records.csv")
+    run(RECORDS=tmp_path / "records.csv", POPULATION="Schools", BOUNDARIES=None)
+    report = next(tmp_path.glob("results/*/report.html")).read_text(encoding="utf-8")
+    assert "<td>Against direct totals</td><td>look</td>" in report
+    assert "<td>Left out</td><td>fine</td>" in report
 
 
 def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path, monkeypatch):

@@ -53,3 +53,12 @@ def test_a_file_is_replaced_only_on_request_and_never_by_half(fit, tmp_path, mon
             sae.export(fit, path, overwrite=True)
     assert path.read_text() == "mine" and list(tmp_path.iterdir()) == [path]
     assert len(sae.read_table(sae.export(fit, path, overwrite=True))) == 43
+
+
+def test_a_models_report_has_its_checks_and_says_what_was_not_checked(milk, tmp_path):
+    fit = sae.fay_herriot(milk, "spending ~ C(major_area)", variance="psi")
+    page = sae.export(fit, tmp_path / "plain.html").read_text(encoding="utf-8")
+    assert "<td>Left out</td>" in page and "not checked against direct totals" in page
+    check = sae.check_totals(fit, group=milk["major_area"].map("<b>{}".format))
+    page = sae.export(fit, tmp_path / "full.html", checks=[check]).read_text(encoding="utf-8")
+    assert "not checked" not in page and "&lt;b&gt;4" in page and "<b>" not in page

@@ -1,0 +1,194 @@
+"""Checks that compare large groups, for which the survey alone is precise."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtri, stdtr
+
+from sae_teach import _checks as checks
+from sae_teach._results import AreaEstimates
+from sae_teach._types import FloatArray, IntArray
+from sae_teach.design import direct as direct_estimates
+from sae_teach.evaluate._tables import Result, in_order, table_of
+from sae_teach.evaluate._verdict import Check, verdict
+
+
+def check_totals(
+    result: Result,
+    direct: Result | None = None,
+    *,
+    size: pd.Series | None = None,
+    group: pd.Series | None = None,
+) -> Check:
+    """Add the estimates up over large groups, and compare them with the direct estimates.
+
+    Each gap is divided by the direct estimate's standard error, giving z. The test compares the
+    sum of the squares of z with a chi-squared distribution. Benchmarking to these totals would
+    make the gaps 0, so check first.
+
+    Parameters
+    ----------
+    result : AreaEstimates or its table
+    direct : AreaEstimates or its table, optional
+        The result of `direct` for the groups, or for the whole survey if there is no `group`.
+        A table is read as means. Without it, the columns ``direct`` and ``psi`` of the result
+        are averaged instead, over the sampled areas only, as if they were independent.
+    size : Series, optional
+        Each area's population, if the estimates are means. Leave it out if they are totals.
+    group : Series, optional
+        The group that each area belongs to. Choose the groups without looking at the survey,
+        and large enough to have some 30 PSUs each.
+
+    Returns
+    -------
+    Check
+        Its table has each group's ``direct``, ``std_error``, ``model`` and ``z``.
+
+    Examples
+    --------
+    >>> model = pd.DataFrame({"estimate": [10.0, 20.0]})
+    >>> survey = pd.DataFrame({"estimate": [11.0], "mse": [0.25]}, index=["all"])
+    >>> check_totals(model, survey, size=pd.Series([300, 100])).table.loc["all"].tolist()
+    [11.0, 0.5, 12.5, 3.0]
+    """
+    table, areas = table_of(result)
+    estimate = checks.numbers(table, "estimate", areas)
+    kind = direct.description if isinstance(direct, AreaEstimates) else ""
+    if size is None and kind.startswith("Direct estimates of the mean"):
+        raise ValueError("The direct estimates are means, so size must give the populations.")
+    N: FloatArray = np.ones(len(areas))
+    if size is not None:
+        N = checks.positive(in_order(areas, size, "size"), "size", areas)
+    members = table if group is None else in_order(areas, group, "group")
+    g, names = checks.groups(members, None if group is None else "group", "group")
+    if direct is None:
+        N = N * checks.column(table, "direct").notna().to_numpy()
+        problem = "No area has a sample"
+        checks.refuse(np.bincount(g, N) == 0, names, problem, "Merge it with another group.")
+    if size is not None and not kind.startswith("Direct estimates of the total"):
+        N = N / np.bincount(g, N)[g]
+
+    y, variance, df = (
+        _added_up(table, areas, g, N) if direct is None else _for_groups(direct, names)
+    )
+    advice = "Use larger groups: each needs a direct estimate with a standard error."
+    checks.refuse(np.isnan(y) | ~(variance > 0), names, "There is nothing to compare with", advice)
+    model, error = np.bincount(g, N * estimate), np.sqrt(variance)
+    z = (model - y) / error
+    # A standard error from few PSUs is itself uncertain, which Student's t allows for.
+    statistic = np.sum(ndtri(stdtr(df, -np.abs(z))) ** 2)
+    worst = int(np.argmax(np.abs(z)))
+    gap = f"{abs(z[worst]):.1f} standard errors {'above' if z[worst] > 0 else 'below'}"
+    found = f"Added up, the estimates are {gap} the direct estimate"
+    if len(names) > 1:
+        found += f" in {checks.listing([names[worst]])}, the furthest of {len(names)} groups"
+    return verdict(
+        "Against direct totals", statistic, chdtrc(len(names), statistic),
+        pd.DataFrame({"direct": y, "std_error": error, "model": model, "z": z}, names), found,
+        "That points to a bias. Look at the covariates, the scale and the populations.",
+    )  # fmt: skip
+
+
+def _added_up(
+    table: pd.DataFrame, areas: pd.Index, g: IntArray, N: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    s = N > 0
+    y, psi = (checks.numbers(table[s], name, areas[s]) for name in ("direct", "psi"))
+    sums, variances = (
+        np.bincount(g[s], each).astype(float) for each in (N[s] * y, N[s] ** 2 * psi)
+    )
+    return sums, variances, np.full(len(sums), np.inf)
+
+
+def _for_groups(direct: Result, names: pd.Index) -> tuple[FloatArray, FloatArray, FloatArray]:
+    table, groups = table_of(direct)
+    advice = "direct needs one row for each value of group, or the one row 'all' without it."
+    checks.refuse(~groups.isin(names), groups, "No area belongs to the direct estimate", advice)
+    table = table.iloc[checks.positions(names, groups, "direct")]
+    y, variance = (checks.numbers(table, name, names, missing=True) for name in ("estimate", "mse"))
+    df = table["df"] if "df" in table else table["n_psu"] - 1 if "n_psu" in table else np.inf
+    return y, variance, np.maximum(np.broadcast_to(df, len(names)), 1)
+
+
+def check_covariates(
+    sample: pd.DataFrame,
+    population: pd.DataFrame,
+    covariates: Iterable[str],
+    *,
+    size: str | None = None,
+    **design: Any,
+) -> Check:
+    """Compare each covariate's mean in the survey with its mean in the census.
+
+    A unit-level model is fitted to the survey and applied to the census, so a covariate must
+    mean the same in both. The p-value is that of the largest gap, allowing for their number.
+
+    Parameters
+    ----------
+    sample, population : DataFrame
+        The population has one row per unit; or one per area, with its means and `size`.
+    covariates : list of str
+        Columns of both. One of text or categories is compared level by level.
+    size : str, optional
+        The column of `population` with each row's number of units.
+    **design
+        `weight`, `stratum`, `psu` and the like, as for `direct`.
+
+    Returns
+    -------
+    Check
+        Its table has each covariate's ``survey`` mean, ``std_error``, ``census`` mean and ``z``.
+
+    Examples
+    --------
+    >>> import sae_teach as sae
+    >>> sample, census = sae.load("schools_stratified"), sae.load("schools")
+    >>> check_covariates(sample, census, ["meals"], stratum="type").passed
+    True
+    """
+    checks.table(sample, "sample")
+    checks.table(population, "population")
+    names = [covariates] if isinstance(covariates, str) else list(covariates)
+    if not names or {"area", "statistic", "interval"} & set(design):
+        raise ValueError("Name one or more covariates, and no area, statistic or interval.")
+    counts = None if size is None else checks.positive(population, size, population.index)
+    rows = {}
+    for name in names:
+        for label, (ours, theirs) in _as_numbers(sample, population, name).items():
+            with checks.quiet():
+                own = direct_estimates(sample.assign(_x=ours), "_x", interval="t", **design).table
+            mean, variance, df = own.iloc[0][["estimate", "mse", "df"]]
+            rows[label] = mean, np.sqrt(variance), np.average(theirs, weights=counts), df
+    table = pd.DataFrame.from_dict(rows, "index", columns=["survey", "std_error", "census", "df"])
+    if table["std_error"].isna().any():
+        raise ValueError("The sample has only one PSU, so it gives no standard errors.")
+    same = np.isclose(table["survey"], table["census"], rtol=1e-9, atol=0)
+    table["z"] = ((table["survey"] - table["census"]) / table["std_error"]).mask(same, 0)
+    each = 2 * stdtr(table.pop("df"), -table["z"].abs())
+    worst = table["z"].abs().idxmax()
+    z = float(table["z"][worst])
+    return verdict(
+        "Survey against census", abs(z), 1 - (1 - each.min()) ** len(table),
+        table.rename_axis("covariate"),
+        f"The survey's mean of {worst} is {abs(z):.1f} standard errors "
+        f"{'above' if z > 0 else 'below'} the census's, the largest gap of {len(table)}",
+        "Check its definition, its unit and its date in both, and the survey's weights.",
+    )  # fmt: skip
+
+
+def _as_numbers(
+    sample: pd.DataFrame, population: pd.DataFrame, name: str
+) -> dict[str, tuple[FloatArray, FloatArray]]:
+    """A covariate in both tables; or, for categories, a 0/1 column for each level."""
+    tables = sample, population
+    if any(pd.api.types.is_numeric_dtype(checks.column(each, name)) for each in tables):
+        ours, theirs = (checks.numbers(each, name, each.index) for each in tables)
+        return {str(name): (ours, theirs)}
+    first, second = (checks.labels(each, name) for each in tables)
+    levels = list(dict.fromkeys([*second.unique(), *first.unique()]))
+    return {
+        f"{name} = {level}": (1.0 * (first == level), 1.0 * (second == level))
+        for level in (levels[1:] if len(levels) == 2 else levels)  # one of two tells all
+    }

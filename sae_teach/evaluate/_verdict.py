@@ -1,0 +1,47 @@
+"""What a check of a model returns."""
+
+from dataclasses import dataclass
+from textwrap import fill
+
+import pandas as pd
+
+LEVEL = 0.05
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Check:
+    """The outcome of a check that needs no truth.
+
+    Attributes
+    ----------
+    name : str
+    statistic, p_value : float
+    passed : bool
+        Whether the p-value is 0.05 or more. Estimates that are right fail about one check in
+        twenty, and a pass means only that the survey could not show them to be wrong.
+    reading : str
+        The result in words.
+    table : DataFrame
+        What was compared.
+    """
+
+    name: str
+    statistic: float
+    p_value: float
+    passed: bool
+    reading: str
+    table: pd.DataFrame
+
+    def __repr__(self) -> str:
+        line = f"{'fine' if self.passed else 'LOOK'}  {self.name}: {self.reading}"
+        return fill(line, 90, subsequent_indent=" " * 6)
+
+
+def verdict(
+    name: str, statistic: float, p: float, table: pd.DataFrame, found: str, otherwise: str
+) -> Check:
+    """`found` is always said, and `otherwise` only when the check fails."""
+    passed = bool(p >= LEVEL)
+    shown = "p < 0.001" if p < 0.001 else "p > 0.999" if p > 0.999 else f"p = {p:.3f}"
+    reading = f"{found} ({shown})." + ("" if passed else f" {otherwise}")
+    return Check(name, float(statistic), float(p), passed, reading, table)
