@@ -11,6 +11,7 @@ from pathlib import Path
 from sae_teach.course._materials import copy_course
 from sae_teach.course._progress import run_sheet
 from sae_teach.course.instructor._assignment import write_assignment
+from sae_teach.course.instructor._rekey import rekey
 
 _FIRST_LESSON = "notebooks/00_start_here.ipynb"
 
@@ -29,6 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif options.command == "assignment":
             path = write_assignment(options.lesson, options.seed, folder)
             print(f"Wrote {path}\nNext, in {folder}: nbgrader generate_assignment {path.stem}")
+        elif options.command == "rekey":
+            _rekey(folder)
         else:
             return _lab(folder, rest)
     except (ValueError, OSError) as error:
@@ -53,7 +56,8 @@ def _parser() -> argparse.ArgumentParser:
     assignment = command("assignment", "Write an nbgrader source assignment on a fresh sample.")
     assignment.add_argument("lesson", help="its number, from 01 to 14")
     assignment.add_argument("--seed", type=int, required=True, help="keep it from the students")
-    for each in (init, assignment):
+    keys = command("rekey", "Update the hidden answers of assignments from an earlier release.")
+    for each in (init, assignment, keys):
         each.add_argument("folder", metavar="DIR", type=Path)
     for each in (lab, progress):
         each.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path())
@@ -67,6 +71,15 @@ def _init(folder: Path, solutions: bool) -> None:
         print("These differ from the course's, and are kept. For a fresh copy, rename one first:")
         print("\n".join(f"  {name.as_posix()}" for name in differing))
     print(f'To start: sae-teach lab "{folder}"')
+
+
+def _rekey(folder: Path) -> None:
+    changed = rekey(folder)
+    for path in changed:
+        print(f"Updated {path}")
+        print(f"Next, in {folder}: nbgrader generate_assignment --force {path.parent.name}")
+    if not changed:
+        print("No hidden answer needs to change.")
 
 
 def _lab(folder: Path, options: list[str]) -> int:

@@ -6,12 +6,15 @@ from sae_teach import _checks as checks
 from sae_teach.data._catalogue import load
 
 
-def ecuador_case(name: str) -> pd.DataFrame:
+def ecuador_case(name: str, *, doubtful: bool = True) -> pd.DataFrame:
     """Join the paper's figures to the map, for "provinces", "Pichincha" or "Guayas".
 
     Returns a GeoDataFrame indexed by area, with three proportions for 2010: ``census``, the
     survey's ``direct`` estimate and the paper's ``composite``. ``N`` is the 2010 population. For
     cantons it is approximate: the province's, shared out by the cantons' recent populations.
+
+    The last nine cantons of Guayas, from Samborondon on, probably carry other cantons' figures:
+    see the datasets page. ``doubtful=False`` leaves them out, as any real map or score should.
 
     >>> ecuador_case("Pichincha").shape
     (8, 5)
@@ -25,5 +28,7 @@ def ecuador_case(name: str) -> pd.DataFrame:
         shapes = shapes[shapes["province"] == name]
         shapes["N"] = people[name] * shapes["population"] / shapes["population"].sum()
     figures = load("ecuador_estimates").set_index(["case", "area"]).loc[name]
+    if name == "Guayas" and not doubtful:
+        figures = figures.iloc[:-9]
     shapes = shapes.loc[figures.index, ["N", "geometry"]].round({"N": 0})
     return shapes.join(figures[["census", "direct", "composite"]] / 100).rename_axis("area")

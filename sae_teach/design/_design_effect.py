@@ -10,6 +10,7 @@ from sae_teach._checks import Columns
 from sae_teach._types import FloatArray
 from sae_teach.design._answers import read_answers
 from sae_teach.design._direct import direct
+from sae_teach.design._intervals import about_an_interval
 
 
 def design_effect(
@@ -40,7 +41,7 @@ def design_effect(
     with checks.quiet() as remarks:
         table = direct(sample, y, area=area, weight=weight, statistic="mean", **design).table
     for remark in remarks:
-        if not remark.startswith("The interval"):  # none is reported here
+        if not about_an_interval(remark):  # none is reported here
             checks.warn(remark)
     answers = read_answers(sample, y, area, weight, design.get("missing", "fail"))
     index, d, values, w = answers

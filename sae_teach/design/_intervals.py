@@ -37,6 +37,11 @@ def beta_interval(
     return lower, upper
 
 
+def about_an_interval(warning: str) -> bool:
+    """Is this one of the two remarks below? They do not concern a caller that uses no interval."""
+    return warning.startswith("The interval for ")
+
+
 def remark_on_zero_width(table: pd.DataFrame, y: str, exact: BoolArray, advice: str) -> None:
     """`exact` marks the areas that were counted in full, which have a right to no width."""
     flat = (table["lower"] == table["upper"]).to_numpy() & ~exact

@@ -1,5 +1,6 @@
 """Checks that compare large groups, for which the survey alone is precise."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,6 +22,7 @@ def check_totals(
     *,
     size: pd.Series | None = None,
     group: pd.Series | None = None,
+    statistic: str | None = None,
 ) -> Check:
     """Add the estimates up over large groups, and compare them with the direct estimates.
 
@@ -33,13 +35,15 @@ def check_totals(
     result : AreaEstimates or its table
     direct : AreaEstimates or its table, optional
         The result of `direct` for the groups, or for the whole survey if there is no `group`.
-        A table is read as means. Without it, the columns ``direct`` and ``psi`` of the result
-        are averaged instead, over the sampled areas only, as if they were independent.
+        Without it, the columns ``direct`` and ``psi`` of the result are added up instead, over
+        the sampled areas only, as if they were independent.
     size : Series, optional
         Each area's population, if the estimates are means. Leave it out if they are totals.
     group : Series, optional
         The group that each area belongs to. Choose the groups without looking at the survey,
         and large enough to have some 30 PSUs each.
+    statistic : {"mean", "total"}, optional
+        What `direct` holds. A result says so itself, but with `size` a plain table does not.
 
     Returns
     -------
@@ -50,14 +54,13 @@ def check_totals(
     --------
     >>> model = pd.DataFrame({"estimate": [10.0, 20.0]})
     >>> survey = pd.DataFrame({"estimate": [11.0], "mse": [0.25]}, index=["all"])
-    >>> check_totals(model, survey, size=pd.Series([300, 100])).table.loc["all"].tolist()
+    >>> check = check_totals(model, survey, size=pd.Series([300, 100]), statistic="mean")
+    >>> check.table.loc["all"].tolist()
     [11.0, 0.5, 12.5, 3.0]
     """
     table, areas = table_of(result)
     estimate = checks.numbers(table, "estimate", areas)
-    kind = direct.description if isinstance(direct, AreaEstimates) else ""
-    if size is None and kind.startswith("Direct estimates of the mean"):
-        raise ValueError("The direct estimates are means, so size must give the populations.")
+    statistic = _means_or_totals(direct, size, statistic)
     N: FloatArray = np.ones(len(areas))
     if size is not None:
         N = checks.positive(in_order(areas, size, "size"), "size", areas)
@@ -67,7 +70,7 @@ def check_totals(
         N = N * checks.column(table, "direct").notna().to_numpy()
         problem = "No area has a sample"
         checks.refuse(np.bincount(g, N) == 0, names, problem, "Merge it with another group.")
-    if size is not None and not kind.startswith("Direct estimates of the total"):
+    if statistic == "mean":
         N = N / np.bincount(g, N)[g]
 
     y, variance, df = (
@@ -78,17 +81,36 @@ def check_totals(
     model, error = np.bincount(g, N * estimate), np.sqrt(variance)
     z = (model - y) / error
     # A standard error from few PSUs is itself uncertain, which Student's t allows for.
-    statistic = np.sum(ndtri(stdtr(df, -np.abs(z))) ** 2)
+    squares = np.sum(ndtri(stdtr(df, -np.abs(z))) ** 2)
     worst = int(np.argmax(np.abs(z)))
     gap = f"{abs(z[worst]):.1f} standard errors {'above' if z[worst] > 0 else 'below'}"
     found = f"Added up, the estimates are {gap} the direct estimate"
     if len(names) > 1:
         found += f" in {checks.listing([names[worst]])}, the furthest of {len(names)} groups"
     return verdict(
-        "Against direct totals", statistic, chdtrc(len(names), statistic),
+        "Against direct totals", squares, chdtrc(len(names), squares),
         pd.DataFrame({"direct": y, "std_error": error, "model": model, "z": z}, names), found,
         "That points to a bias. Look at the covariates, the scale and the populations.",
     )  # fmt: skip
+
+
+def _means_or_totals(direct: Result | None, size: pd.Series | None, statistic: str | None) -> str:
+    if statistic is None and isinstance(direct, AreaEstimates):
+        said = re.search(r"estimates of the (mean|total) of", direct.description)
+        statistic = said[1] if said else None
+    if statistic is None:
+        if size is None:
+            return "total"
+        if direct is None:
+            return "mean"
+        raise ValueError(
+            'Does direct hold means or totals? Choose statistic="mean" or statistic="total", or '
+            "pass the result itself and not its .table."
+        )
+    checks.one_of("statistic", statistic, ["mean", "total"])
+    if statistic == "mean" and size is None:
+        raise ValueError("The direct estimates are means, so size must give the populations.")
+    return statistic
 
 
 def _added_up(

@@ -12,6 +12,7 @@ from sae_teach import _checks as checks
 from sae_teach._progress import repeat
 from sae_teach._results import AreaEstimates
 from sae_teach._types import FloatArray, Seed
+from sae_teach.design._intervals import about_an_interval
 
 _RECORDED = ["estimate", "mse", "lower", "upper"]
 
@@ -26,7 +27,8 @@ class Study:
         One row per estimator, each area counting equally: ``bias``, ``relative_bias``, ``mse``,
         ``rmse``, ``claimed_rmse`` (from the estimator's own ``mse``), ``coverage`` (of the
         intervals that it gave), ``available`` (the share of estimates that it gave) and
-        ``warned`` (the share of samples on which it raised a `SmallAreaWarning`).
+        ``warned`` (the share of samples on which it raised a `SmallAreaWarning`, or the draw
+        raised one about anything but an interval).
     by_area : DataFrame
         The same scores, but for ``warned``, indexed by estimator and area.
     estimates : dict of DataFrame
@@ -110,13 +112,14 @@ def simulate(
     records = {name: np.empty((replicates, len(areas), len(_RECORDED))) for name in estimators}
     warned: Counter[str] = Counter()
     for replicate in repeat(replicates, "Samples", progress):
-        sample, drawing_warned = _run(draw, rng, f"draw on sample {replicate + 1}")
+        sample, remarks = _run(draw, rng, f"draw on sample {replicate + 1}")
+        drawing_warned = not all(map(about_an_interval, remarks))
         for name, estimator in estimators.items():
             # A copy keeps one estimator from changing the sample that the next one sees.
             own = sample.copy() if isinstance(sample, pd.DataFrame | pd.Series) else sample
-            result, did_warn = _run(estimator, own, f"{name!r} on sample {replicate + 1}")
+            result, remarks = _run(estimator, own, f"{name!r} on sample {replicate + 1}")
             records[name][replicate] = _align(result, areas, name)
-            warned[name] += did_warn or drawing_warned
+            warned[name] += bool(remarks) or drawing_warned
 
     return study_of(records, theta, areas, {n: warned[n] / replicates for n in estimators})
 
@@ -141,7 +144,7 @@ def study_of(
     return Study(summary, by_area, estimates, pd.Series(theta, areas, name="truth"))
 
 
-def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any, bool]:
+def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any, list[str]]:
     """Call a function. Our own warnings are noted, not repeated hundreds of times."""
     try:
         with checks.quiet() as messages:
@@ -149,7 +152,7 @@ def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any
     except Exception as error:
         error.add_note(f"This happened in simulate, while running {doing}.")
         raise
-    return result, bool(messages)
+    return result, messages
 
 
 def _align(result: object, areas: pd.Index, name: str) -> FloatArray:

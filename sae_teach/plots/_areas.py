@@ -20,8 +20,12 @@ def estimates(
     ylabel: str,
     title: str = "",
     intervals: bool = False,
+    level: float = 0.95,
 ) -> Figure:
-    """Plot estimates area by area, sorted by `order`, with results' 95% `intervals` if asked."""
+    """Plot estimates area by area, sorted by `order`, with results' `intervals` if asked.
+
+    `level` is what those intervals claim to cover, for the figure's alt text.
+    """
     areas = as_series(order).sort_values(kind="stable").index
     series = named_series(values)
     figure, (panel,) = canvas(height=4.6)
@@ -40,7 +44,7 @@ def estimates(
     _name_areas(panel, areas)
     label_axes(panel, xlabel, ylabel)
     legend_below(figure, entries)
-    shown = "; ".join(series) + (", with 95% intervals" if intervals else "")
+    shown = "; ".join(series) + (f", with {level:.0%} intervals" if intervals else "")
     return finish(figure, title, f"Dot plot of {ylabel} by {xlabel}, showing: {shown}.")
 
 

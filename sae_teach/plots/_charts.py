@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from sae_teach import _checks as checks
 from sae_teach._types import FloatArray
 from sae_teach.plots._style import (
     GUIDE,
@@ -36,11 +37,13 @@ def scatter(
     level: float | None = None,
     log: str = "",
     label_areas: Iterable[Hashable] = (),
+    label_on: str | None = None,
 ) -> Figure:
     """Plot each series against x, matched by index.
 
     `lines` are further series, joined up in the order of x. `diagonal` draws y = x, and `level`
-    a horizontal guide. `log` is "x", "y" or "xy". `label_areas` are named on the last series.
+    a horizontal guide. `log` is "x", "y" or "xy". `label_areas` are named on the series
+    `label_on`, or else on the last.
     """
     x = as_series(x)
     points = {n: aligned(s, x.index, n, "x") for n, s in named_series(values).items()}
@@ -54,7 +57,9 @@ def scatter(
         else:
             drawn = panel.plot(x, y, **style.points(5.5 if len(x) < 500 else 2, alpha=0.8))
         entries.append((drawn[0], name))
-    last = list(points.values())[-1]
+    if label_on is not None:
+        checks.one_of("label_on", label_on, list(points))
+    last = points[label_on or list(points)[-1]]
     for area in label_areas:
         place = (x.loc[area], last.loc[area])
         panel.annotate(plain(area), place, (0, 6), textcoords="offset points", size=8, ha="center")

@@ -156,6 +156,7 @@ def test_covariates_can_be_checked_against_area_means():
         (lambda t: sae.check_totals(t, size=SIZE[1:]), "size has no row for area 0"),
         (lambda t: sae.check_totals(t, t[:2], group=GROUP), "direct has no row for group 2"),
         (lambda t: sae.check_totals(t, t[:3], group=GROUP), "Use larger groups"),
+        (lambda t: sae.check_totals(t, t[:3], size=SIZE, group=GROUP), "means or totals"),
         (lambda t: sae.check_covariates(t.assign(weight=9), t, ["z"]), "no column 'z'"),
     ],
 )

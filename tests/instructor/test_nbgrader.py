@@ -55,3 +55,41 @@ def test_an_assignment_goes_through_nbgrader(tmp_path):
     # Two questions of 2 points and three functions of 1. The written 2 await the instructor.
     assert grades["score"].to_dict() == {"right": 7, "partly": 4, "empty": 0, "crashing": 0}
     assert set(grades["max_score"]) == {9}
+
+
+def test_an_assignment_from_the_first_release_is_marked_rightly_after_rekey(root, tmp_path):
+    """Its question b asks for a CV on the log scale, which 0.1.0 put a little too low."""
+    name = "11_comparing_transformations"
+    shutil.copytree(root / "tests/instructor/released", tmp_path, dirs_exist_ok=True)
+    source = tmp_path / "source" / name / f"{name}.ipynb"
+    before = source.read_bytes()
+
+    def nbgrader(*arguments):
+        subprocess.run([sys.executable, "-m", "nbgrader", *arguments], cwd=tmp_path, check=True)
+
+    def scores():
+        nbgrader("autograde", "--force", name)
+        nbgrader("export")
+        return pd.read_csv(tmp_path / "grades.csv", index_col="student_id")["score"].to_dict()
+
+    nbgrader("generate_assignment", name)
+    cells = nbformat.read(source, as_version=4).cells
+    code = {cell.metadata.get("nbgrader", {}).get("grade_id"): cell.source for cell in cells}
+    typed = code["check-b"].partition("answer_b, ")[2].partition(",")[0]
+    answers = {"code": code["answer-b"], "typed": f"answer_b = {typed}", "wrong": "answer_b = 0.5"}
+    for student, answer in answers.items():
+        folder = tmp_path / "submitted" / student / name
+        shutil.copytree(tmp_path / "release" / name, folder)
+        notebook = nbformat.read(folder / source.name, as_version=4)
+        for cell in notebook.cells:
+            if cell.metadata.get("nbgrader", {}).get("grade_id") == "answer-b":
+                cell.source = answer
+        nbformat.write(notebook, folder / source.name)
+    assert scores() == {"code": 0, "typed": 2, "wrong": 0}
+
+    assert main(["rekey", str(tmp_path)]) == 0
+    after = source.read_bytes()
+    assert main(["rekey", str(tmp_path)]) == 0 and source.read_bytes() == after
+    assert (tmp_path / "before_rekey" / name / source.name).read_bytes() == before
+    nbgrader("generate_assignment", "--force", name)
+    assert scores() == {"code": 2, "typed": 2, "wrong": 0}

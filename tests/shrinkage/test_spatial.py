@@ -135,3 +135,8 @@ def test_the_experiment_scores_the_same_estimator(provinces, borders):
     assert pairs.loc[
         [("direct", "2-Comp-1"), ("2-Comp-1", "direct")]
     ].sum().tolist() == pytest.approx([0, 23])
+
+
+def test_the_doubtful_cantons_of_guayas_can_be_left_out():
+    left_out = sae.ecuador_case("Guayas").drop(sae.ecuador_case("Guayas", doubtful=False).index)
+    assert len(left_out) == 9 and left_out.index[0] == "Samborondon" and "Playas" in left_out.index

@@ -38,7 +38,8 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
         raise FileExistsError(f"{target} exists, and is kept. Move it, or choose another folder.")
     rng = np.random.default_rng([checks.whole_number("seed", seed, 0), int(source.name[:2])])
     problem = PROBLEMS[source.name[:2]]
-    table = problem.draw(rng).to_csv(index=False, lineterminator="\n")
+    with checks.quiet():  # remarks on the sample's intervals are not the instructor's concern
+        table = problem.draw(rng).to_csv(index=False, lineterminator="\n")
 
     notebook = nbformat.read(source, as_version=4)
     opening, *sections = _sections(notebook)
@@ -89,12 +90,9 @@ def _questions(problem: Problem, table: str) -> list[NotebookNode]:
         new_code_cell('data = pd.read_csv("data.csv")\ndata.head()'),
     ]
     for letter, (question, code) in zip("ab", problem.questions.items(), strict=True):
-        name, (*steps, last) = f"answer_{letter}", code.splitlines()
-        solution = "\n".join([*steps, f"{name} = {last}"])
-        scope: dict[str, Any] = {"np": np, "sae": sae, "data": pd.read_csv(io.StringIO(table))}
-        with checks.quiet():
-            exec(solution, scope)  # our own code, from _problems.py
-        test = f"assert np.isclose({name}, {float(scope[name])!r}, rtol=2e-4, atol=1e-7)"
+        name = f"answer_{letter}"
+        solution = solution_of(code, name)
+        test = f"assert np.isclose({name}, {answer_to(code, table)!r}, rtol=2e-4, atol=1e-7)"
         cells += [
             new_markdown_cell(f"### Question {letter}\n\n{question} Store it as `{name}`."),
             new_code_cell(
@@ -107,3 +105,16 @@ def _questions(problem: Problem, table: str) -> list[NotebookNode]:
             ),
         ]
     return cells
+
+
+def solution_of(code: str, name: str) -> str:
+    """A question's code, with the value of its last line stored under `name`."""
+    *steps, last = code.splitlines()
+    return "\n".join([*steps, f"{name} = {last}"])
+
+
+def answer_to(code: str, table: str) -> float:
+    scope: dict[str, Any] = {"np": np, "sae": sae, "data": pd.read_csv(io.StringIO(table))}
+    with checks.quiet():
+        exec(solution_of(code, "answer"), scope)  # our own code, from _problems.py
+    return float(scope["answer"])
