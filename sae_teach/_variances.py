@@ -10,13 +10,13 @@ from sae_teach._types import BoolArray, FloatArray
 def rounding_noise(psi: FloatArray, y: FloatArray) -> BoolArray:
     """Which variances are 0 in all but name, like the 1e-26 that R can give for one PSU?
 
-    They vanish beside the square of their own estimate, or beside the other areas' variances.
+    They vanish beside their own estimate; or they are tiny beside it, and vanish beside another
+    area's variance.
     """
-    noise = np.sqrt(np.abs(psi)) <= 1e-13 * np.abs(y)
-    positive = psi[psi > 0]
-    if len(positive) and positive.min() < 1e-14 * positive.max():
-        noise |= np.abs(psi) < 1e-14 * np.quantile(positive, 0.75, method="lower")
-    return noise
+    error, size = np.sqrt(np.abs(psi)), np.abs(y)
+    size = np.where(size > error, size, np.nanmax(size, initial=0))  # 0 has no size of its own
+    outweighed = error < 1e-7 * np.nanmax(error, initial=0)
+    return (error <= 1e-12 * size) | (outweighed & (error < 1e-5 * size))
 
 
 def counted_in_full(

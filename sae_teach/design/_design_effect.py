@@ -11,6 +11,7 @@ from sae_teach._types import FloatArray
 from sae_teach.design._answers import read_answers
 from sae_teach.design._direct import direct
 from sae_teach.design._intervals import about_an_interval
+from sae_teach.design._stages import read_stages
 
 
 def design_effect(
@@ -47,7 +48,9 @@ def design_effect(
     index, d, values, w = answers
     own = table.reindex(index)
     if replace is None:
-        replace = _scaled(checks.weights(sample, weight, sample.index), weight, design.get("fpc"))
+        replace = _scaled(
+            checks.weights(sample, weight, sample.index), weight, _implied(sample, design)
+        )
     left = 1 if replace else 1 - own["n"] / own["N_hat"]
     if not replace and (short := (left < -1e-9).to_numpy()).any():  # type: ignore
         checks.warn(
@@ -61,12 +64,20 @@ def design_effect(
     return table[["n"]].assign(deff=deff, n_eff=table["n"] / deff)
 
 
-def _scaled(weights: FloatArray, name: str, fpc: Columns) -> bool:
+def _implied(sample: pd.DataFrame, design: dict[str, Any]) -> float | None:
+    """The mean weight that the population counts imply, if there are any."""
+    if not design.get("fpc"):
+        return None
+    stages = read_stages(sample, design.get("stratum"), design.get("psu"), design["fpc"], "adjust")
+    return float(np.prod([1 / each.f[each.group[each.unit]] for each in stages], axis=0).mean())
+
+
+def _scaled(weights: FloatArray, name: str, implied: float | None) -> bool:
     """Were the weights scaled? One that counts the population is never much below 1."""
     w = weights[weights > 0]
     if w.mean() <= 1.01 or (w.min() < 1 and abs(weights.mean() - 1) <= 0.01):
         return True
-    if (w.min() < 1 and w.mean() < 2) or (w.mean() < 1.25 and not fpc):
+    if (w.min() < 1 and w.mean() < 2) or w.mean() < (implied / 3 if implied else 1.25):
         checks.warn(
             f"Column {name!r} has a mean of {w.mean():.2f}, so it seems to have been scaled. The "
             "comparison is with a sample drawn with replacement. Set replace=True or "

@@ -49,9 +49,9 @@ def check_areas(result: Result, direct: Result | None = None) -> Check:
     z = gap / np.sqrt(psi + mse)
     return verdict(
         "Area by area", z @ z, chdtrc(len(z), z @ z), table[["direct", "estimate"]].assign(z=z),
-        f"The squared gaps from the direct estimates add up to {z @ z:,.1f}, and chance allows "
-        f"about {len(z):,}",
-        "Either the estimates are off, or the sampling variances are too small.",
+        f"The squared gaps from the direct estimates add up to {z @ z:,.1f}, where right "
+        f"estimates would give about {len(z):,} or less",
+        "Look at the areas with the largest z.", _leniency(result),
     )  # fmt: skip
 
 
@@ -101,6 +101,7 @@ def check_slope(result: Result, direct: Result | None = None) -> Check:
     return verdict(
         "Direct on model", statistic, fdtrc(k, len(y) - k, statistic), line, found,
         "The estimates are too high or too low, overall or at one end. Look at the scatter plot.",
+        _leniency(result),
     )  # fmt: skip
 
 
@@ -152,6 +153,11 @@ def check_left_out(fit: FayHerriotFit, *, progress: bool = True) -> Check:
         "limits",
         "That is too few, so the intervals of the unsampled areas are probably too short.",
     )  # fmt: skip
+
+
+def _leniency(result: Result) -> str:
+    fitted = isinstance(result, ModelFit) and "psi" in result.table
+    return "A model fitted to these direct estimates nearly always passes." if fitted else ""
 
 
 def _can_fit(X: FloatArray, kept: BoolArray, spare: int) -> bool:

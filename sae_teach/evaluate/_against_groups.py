@@ -68,17 +68,22 @@ def check_totals(
     g, names = checks.groups(members, None if group is None else "group", "group")
     if direct is None:
         N = N * checks.column(table, "direct").notna().to_numpy()
-        problem = "No area has a sample"
-        checks.refuse(np.bincount(g, N) == 0, names, problem, "Merge it with another group.")
     if statistic == "mean":
-        N = N / np.bincount(g, N)[g]
+        N = N / np.where(N > 0, np.bincount(g, N)[g], 1)
 
     y, variance, df = (
         _added_up(table, areas, g, N) if direct is None else _for_groups(direct, names)
     )
-    advice = "Use larger groups: each needs a direct estimate with a standard error."
-    checks.refuse(np.isnan(y) | ~(variance > 0), names, "There is nothing to compare with", advice)
-    model, error = np.bincount(g, N * estimate), np.sqrt(variance)
+    kept = ~np.isnan(y) & (variance > 0)
+    if not kept.all():
+        problem = (
+            f"There is no direct estimate with a standard error for {checks.naming(names, ~kept)}"
+        )
+        if not kept.any():
+            raise ValueError(f"{problem}. Use larger groups.")
+        checks.warn(f"{problem}, which the check leaves out.")
+    names, y, df = names[kept], y[kept], df[kept]
+    model, error = np.bincount(g, N * estimate)[kept], np.sqrt(variance[kept])
     z = (model - y) / error
     # A standard error from few PSUs is itself uncertain, which Student's t allows for.
     squares = np.sum(ndtri(stdtr(df, -np.abs(z))) ** 2)
@@ -119,7 +124,7 @@ def _added_up(
     s = N > 0
     y, psi = (checks.numbers(table[s], name, areas[s]) for name in ("direct", "psi"))
     sums, variances = (
-        np.bincount(g[s], each).astype(float) for each in (N[s] * y, N[s] ** 2 * psi)
+        np.bincount(g[s], each, g.max() + 1).astype(float) for each in (N[s] * y, N[s] ** 2 * psi)
     )
     return sums, variances, np.full(len(sums), np.inf)
 
@@ -127,8 +132,9 @@ def _added_up(
 def _for_groups(direct: Result, names: pd.Index) -> tuple[FloatArray, FloatArray, FloatArray]:
     table, groups = table_of(direct)
     advice = "direct needs one row for each value of group, or the one row 'all' without it."
-    checks.refuse(~groups.isin(names), groups, "No area belongs to the direct estimate", advice)
-    table = table.iloc[checks.positions(names, groups, "direct")]
+    codes, wanted = groups.to_flat_index(), names.to_flat_index()
+    checks.refuse(~codes.isin(wanted), groups, "No area belongs to the direct estimate", advice)
+    table = table.set_axis(codes).reindex(wanted)
     y, variance = (checks.numbers(table, name, names, missing=True) for name in ("estimate", "mse"))
     df = table["df"] if "df" in table else table["n_psu"] - 1 if "n_psu" in table else np.inf
     return y, variance, np.maximum(np.broadcast_to(df, len(names)), 1)
@@ -182,7 +188,11 @@ def check_covariates(
             with checks.quiet():
                 own = direct_estimates(sample.assign(_x=ours), "_x", interval="t", **design).table
             mean, variance, df = own.iloc[0][["estimate", "mse", "df"]]
-            rows[label] = mean, np.sqrt(variance), np.average(theirs, weights=counts), df
+            census = np.average(theirs, weights=counts)
+            if np.isin(ours, (0, 1)).all() and 0 < census < 1:
+                # A rare level can be absent from the sample, which then sees no variance.
+                variance = np.maximum(variance, census * (1 - census) / own["n"].iloc[0])
+            rows[label] = mean, np.sqrt(variance), census, df
     table = pd.DataFrame.from_dict(rows, "index", columns=["survey", "std_error", "census", "df"])
     if table["std_error"].isna().any():
         raise ValueError("The sample has only one PSU, so it gives no standard errors.")
@@ -191,11 +201,12 @@ def check_covariates(
     each = 2 * stdtr(table.pop("df"), -table["z"].abs())
     worst = table["z"].abs().idxmax()
     z = float(table["z"][worst])
+    among = f", the furthest of {len(table)} covariates or levels" if len(table) > 1 else ""
     return verdict(
         "Survey against census", abs(z), 1 - (1 - each.min()) ** len(table),
         table.rename_axis("covariate"),
         f"The survey's mean of {worst} is {abs(z):.1f} standard errors "
-        f"{'above' if z > 0 else 'below'} the census's, the largest gap of {len(table)}",
+        f"{'above' if z > 0 else 'below'} the census's{among}",
         "Check its definition, its unit and its date in both, and the survey's weights.",
     )  # fmt: skip
 

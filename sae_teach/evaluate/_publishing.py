@@ -23,7 +23,8 @@ def benchmark(
     """Adjust the estimates so that they add up to a reliable total.
 
     The squared adjustment is added to the MSE, and the interval moves with the estimate. The
-    total's own error is ignored, and nothing keeps a proportion between 0 and 1.
+    total's own error is ignored, and nothing keeps a proportion between 0 and 1. An area that
+    was marked `complete` does not move.
 
     Parameters
     ----------
@@ -61,6 +62,8 @@ def benchmark(
         totals = checks.numbers(in_order(names, total, "total"), "total", names)
 
     basis = estimate if method == "ratio" else N * mse
+    if "gamma" in table:  # an area that a model was told is complete keeps its value
+        basis = np.where((table["gamma"] == 1) & (mse == 0), 0, basis)
     room = np.bincount(codes, N * basis)
     if method == "ratio":
         problem = "The estimates and the total are not both positive"

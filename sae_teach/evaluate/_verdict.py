@@ -17,8 +17,8 @@ class Check:
     name : str
     statistic, p_value : float
     passed : bool
-        Whether the p-value is 0.05 or more. Estimates that are right fail about one check in
-        twenty, and a pass means only that the survey could not show them to be wrong.
+        Whether the p-value is 0.05 or more. Estimates that are right fail up to about one check
+        in twenty, and a pass means only that the survey could not show them to be wrong.
     reading : str
         The result in words.
     table : DataFrame
@@ -38,10 +38,16 @@ class Check:
 
 
 def verdict(
-    name: str, statistic: float, p: float, table: pd.DataFrame, found: str, otherwise: str
+    name: str,
+    statistic: float,
+    p: float,
+    table: pd.DataFrame,
+    found: str,
+    otherwise: str,
+    caveat: str = "",
 ) -> Check:
-    """`found` is always said, and `otherwise` only when the check fails."""
+    """`found` is always said, then `otherwise` if the check fails, or `caveat` if it passes."""
     passed = bool(p >= LEVEL)
     shown = "p < 0.001" if p < 0.001 else "p > 0.999" if p > 0.999 else f"p = {p:.3f}"
-    reading = f"{found} ({shown})." + ("" if passed else f" {otherwise}")
+    reading = f"{found} ({shown}). {caveat if passed else otherwise}".strip()
     return Check(name, float(statistic), float(p), passed, reading, table)

@@ -123,7 +123,8 @@ def loosely(code: Hashable) -> str:
 
 
 def _run_together(codes: Iterable[Hashable]) -> dict[Hashable, str]:
-    """Codes such as "01-007" without their dashes, if all their later parts have one width."""
+    """Codes such as "01-007" without their dashes, if their later parts have kept their zeros."""
     parted = {c: str(c).split("-") for c in codes if re.fullmatch(r"\d+(-\d+)+", str(c))}
     widths = {tuple(map(len, parts[1:])) for parts in parted.values()}
-    return {c: loosely("".join(parts)) for c, parts in parted.items()} if len(widths) == 1 else {}
+    padded = len(widths) == 1 and any(re.search(r"-0\d", str(code)) for code in parted)
+    return {code: loosely("".join(parts)) for code, parts in parted.items()} if padded else {}

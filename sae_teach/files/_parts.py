@@ -47,6 +47,8 @@ def missing_parts(survey: pd.DataFrame, codes: pd.Series, records: pd.DataFrame)
     """
     checks.table(survey, "survey")
     checks.table(records, "records")
+    if not isinstance(codes, pd.Series) or len(codes) != len(survey):
+        raise ValueError("codes must hold the code of each row of the survey: see join_codes.")
     theirs = {loosely(name): records[name].dropna().unique() for name in records}
 
     def larger_area(name: Hashable) -> bool:

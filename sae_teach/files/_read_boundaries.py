@@ -57,14 +57,18 @@ def _repaired(shapes: Any) -> Any:
         return shapes
 
     def polygons(shape: Any) -> Any:
-        """A repair can leave stray lines and points, which are no part of an area."""
-        parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
-        return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
+        """Mend each piece and unite them. Stray lines and points are no part of an area."""
+        parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shapely.get_parts(shape))))
+        return shapely.union_all([part for part in parts if part.geom_type == "Polygon"])
 
     shapes.loc[invalid, shapes.geometry.name] = list(map(polygons, shapes.geometry[invalid]))
     columns = shapes.drop(columns=shapes.geometry.name).astype(str)
     codes = pd.Index(columns[columns.nunique().idxmax()])  # the column that best tells them apart
     checks.warn(f"The shape was not valid for {checks.naming(codes, invalid)}, and is repaired.")
+    if (lost := invalid & shapes.is_empty.to_numpy()).any():
+        checks.warn(
+            f"Nothing is left of the shape for {checks.naming(codes, lost)}: it has no area."
+        )
     return shapes
 
 

@@ -11,11 +11,12 @@ from sae_teach.files._matching import loosely
 
 # Spanish, English, Portuguese and French, without accents.
 _NO_ANSWER = re.compile(
-    r"\b(no (sabe|se|responde|respondio|contesta|informa|especificado|aplica|answer|response)"
-    r"|ns ?[/-]? ?n[rc]|sin (dato|respuesta|informacion)|ignorado|do(n.?t| not) know|dk"
-    r"|refus(ed|al)?|not (stated|sure|known|applicable)|unknown|missing|prefer not"
-    r"|nao (sabe|respondeu)|ne sait pas|nsp|sans reponse)\b"
+    r"no (sabe|se|responde|respondio|contesta|informa|especificado|aplica|answer|response)"
+    r"|ns|n[rc]|sin (datos?|respuesta|informacion)|ignorado|(i )?do(n.?t| not) know|dk|na"
+    r"|refus(ed|al)?|not (stated|sure|known|applicable)|unknown|missing|prefer not to (say|answer)"
+    r"|nao (sabe|respondeu)|ne sait pas|nsp|sans reponse"
 )
+_CODE_FOR_NO_ANSWER = re.compile(r"[89]|77+|88+|9+[789]|-\d+")
 
 
 def yes_or_no(
@@ -26,7 +27,8 @@ def yes_or_no(
     """1 for the answers in `yes`, 0 for those in `no`, and missing for any other.
 
     Without `no`, the usual ways of saying "don't know" or "no answer" become missing, and the
-    one answer that is left is the no. If several are left, you are asked to list them.
+    one answer that is left is the no. If several are left, or a code such as 9 or -99, you are
+    asked to list the noes.
 
     >>> yes_or_no(pd.Series(["Sí", "No", "No sabe"]), "Sí").tolist()
     [1.0, 0.0, nan]
@@ -48,8 +50,13 @@ def yes_or_no(
 
     ones = found(yes)
     if no is None:
-        zeros = [a for a in given if a not in ones and not _NO_ANSWER.search(loosely(a))]
-        if len({loosely(each) for each in zeros}) > 1:
+        zeros = [a for a in given if a not in ones and not _is_no_answer(a)]
+        if not zeros:
+            raise ValueError(
+                f"No answer is left to mean no: the answers are {shown}. If a blank means no, "
+                "fill the blanks in first."
+            )
+        if len(set(map(loosely, zeros))) > 1 or _CODE_FOR_NO_ANSWER.fullmatch(loosely(zeros[0])):
             raise ValueError(
                 f"Which of {checks.listing(map(repr, zeros), 12)} mean no? List those as the no. "
                 "Any other answer is then set aside, as a don't know should be."
@@ -59,3 +66,10 @@ def yes_or_no(
     if both := [each for each in zeros if each in ones]:
         raise ValueError(f"{both[0]!r} cannot mean both yes and no.")
     return answers.isin(ones).astype(float).where(answers.isin([*ones, *zeros]))
+
+
+def _is_no_answer(answer: Hashable) -> bool:
+    """Every part must say so: "No sabe / no responde" does, and "No se vacunó" does not."""
+    parts = re.split(r"[/,;.-]| o | or | ou ", loosely(answer))
+    said = [part.strip() for part in parts if part.strip()]
+    return all(_NO_ANSWER.fullmatch(part) for part in said)

@@ -99,7 +99,8 @@ def labelled(codes: pd.Series, meanings: dict[Any, str], missing: Collection[Any
     if len(used) < codes.nunique():
         if used:
             checks.warn(
-                f"Column {codes.name!r} keeps {shown}. If they mean missing, give missing=."
+                f"Column {codes.name!r} keeps {shown} as codes, because its other values have no "
+                "label. If any of its values mean missing, give missing=."
             )
         return codes
     if len(set(used.values())) < len(used):

@@ -62,7 +62,7 @@ def export(
     _checks.one_of("The file's ending", file.suffix.lower(), [".csv", ".xlsx", ".html"])
     table = result.table if isinstance(result, AreaEstimates) else result
     _checks.table(table, "result")
-    done: list[Check] = [checks] if isinstance(checks, Check) else list(checks)
+    done: list[Check] = [checks] if isinstance(checks, Check) else list(checks or ())
     if not all(isinstance(each, Check) for each in done):
         raise ValueError("checks must be a list of results, such as that of check_totals.")
     refuse_to_replace(file, overwrite)

@@ -28,8 +28,8 @@ _CAUTION = (
     "populations such intervals often cover less than 95%."
 )
 _CHECKS = (
-    "A pass means only that the survey could not show the estimates to be wrong. Estimates that "
-    "are right fail about one check in twenty."
+    "A pass means only that the survey could not show the estimates to be wrong. Every check "
+    "trusts the sampling variances: none can tell that they are too small."
 )
 
 

@@ -103,6 +103,15 @@ def test_half_a_code_never_pools_two_states(office, records, message):
         office("two_columns.csv", records, AREA="mun", RECORDS_AREA="mun", CANDIDATES=["x"])
 
 
+def test_a_rate_on_the_log_scale_is_refused(office):
+    with pytest.raises(ValueError, match="rate must stay under 1"):
+        office(TRANSFORM="log", SMOOTHING="pooled_cv")
+
+
+def test_a_psu_may_take_several_columns(office):
+    assert office(PSU=["mun", "upm"], STRATUM=["ent"])["n"].tolist() == [2] * 12
+
+
 def test_value_labels_do_not_replace_the_area_codes(office):
     assert office("labelled.dta")["direct"].count() == 12
 

@@ -197,6 +197,13 @@ def test_design_effects_with_weights_scaled_to_a_mean_of_one(reference):
         assert sae.design_effect(sample[sample["area"] == "a"], "y", psu="psu")["deff"].item() < 2
 
 
+def test_population_counts_give_scaled_weights_away():
+    sample = sae.load("schools_stratified").eval("weight = weight / weight.mean()")
+    with pytest.warns(sae.SmallAreaWarning, match="seems to have been scaled"):
+        found = sae.design_effect(sample.query("type == 'elementary'"), "score", fpc="fpc")
+    assert found["deff"].item() == pytest.approx(1 - 100 / 4421)
+
+
 @pytest.mark.filterwarnings("ignore:The interval for")
 def test_the_total_over_the_known_size_is_what_rs_sae_calls_direct(reference):
     r = reference("known_sizes")

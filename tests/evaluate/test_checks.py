@@ -136,7 +136,7 @@ def test_covariates_pass_when_they_mean_the_same_and_fail_when_they_do_not():
     assert 0.91 <= share_passed(check, survey, 120) <= 0.99
     assert share_passed(check, lambda rng: survey(rng).eval("meals = meals + 8"), 20) < 0.1
     respelt = check(survey(1).replace({"type": {"high": "High"}}))
-    assert not respelt.passed and "type = high" in respelt.reading
+    assert not respelt.passed and "type = High" in respelt.reading
 
 
 def test_covariates_can_be_checked_against_area_means():
@@ -154,7 +154,7 @@ def test_covariates_can_be_checked_against_area_means():
         (lambda t: sae.check_slope(t[:3]), "5 or more areas"),
         (lambda t: sae.check_left_out(t), "result of fay_herriot"),
         (lambda t: sae.check_totals(t, size=SIZE[1:]), "size has no row for area 0"),
-        (lambda t: sae.check_totals(t, t[:2], group=GROUP), "direct has no row for group 2"),
+        (lambda t: sae.check_totals(t, t[:4], group=GROUP), "No area belongs.*area 3"),
         (lambda t: sae.check_totals(t, t[:3], group=GROUP), "Use larger groups"),
         (lambda t: sae.check_totals(t, t[:3], size=SIZE, group=GROUP), "means or totals"),
         (lambda t: sae.check_covariates(t.assign(weight=9), t, ["z"]), "no column 'z'"),
@@ -163,3 +163,15 @@ def test_covariates_can_be_checked_against_area_means():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call(world(np.random.default_rng(1)))
+
+
+def test_a_group_with_no_sample_is_left_out_with_a_warning():
+    table = world(np.random.default_rng(1))
+    with pytest.warns(sae.SmallAreaWarning, match="group 2, which the check leaves out"):
+        check = CHECKS["totals"](table.assign(direct=table["direct"].where(GROUP < 2)))
+    pd.testing.assert_frame_equal(check.table, CHECKS["totals"](table).table[:2])
+
+
+def test_a_rare_level_may_be_absent_from_the_sample():
+    sample = pd.DataFrame({"kind": list("ab") * 50, "weight": 10})
+    assert sae.check_covariates(sample, pd.DataFrame({"kind": [*"ab" * 500, "c"]}), ["kind"]).passed

@@ -208,3 +208,13 @@ def test_labels_never_merge_areas_or_hide_a_missing_code(tmp_path):
 def test_a_doubtful_reading_comes_with_a_warning(read, content, message):
     with pytest.warns(sae.SmallAreaWarning, match=message):
         read(content)
+
+
+def test_overlapping_pieces_of_a_shape_are_united(tmp_path):
+    import geopandas
+    from shapely import MultiPolygon, box
+
+    shape = MultiPolygon([box(0, 0, 2, 2), box(0.5, 0.5, 1.5, 1.5)])
+    geopandas.GeoDataFrame({"code": ["a"]}, geometry=[shape], crs=4326).to_file(tmp_path / "a.gpkg")
+    with pytest.warns(sae.SmallAreaWarning, match="not valid for code a"):
+        assert sae.read_boundaries(tmp_path / "a.gpkg").geometry[0].area == 4

@@ -26,6 +26,14 @@ def test_a_third_code_is_never_taken_for_a_no():
     assert recoded([True, False], 1) == [1, 0]
 
 
+def test_a_no_that_begins_like_a_non_answer_is_a_no_and_some_no_is_needed():
+    assert recoded(["Se vacunó", "No se vacunó", "No sé"], "Se vacunó") == [1, 0, -1]
+    with pytest.raises(ValueError, match="Which of 9"):
+        recoded([1, None, 9], 1)
+    with pytest.raises(ValueError, match="No answer is left"):
+        recoded(["Sí", None], "Sí")
+
+
 def test_a_mistyped_or_contradictory_answer_is_named():
     with pytest.raises(ValueError, match="Nobody's answer is 'Yes'.*'Sí', 'No'"):
         recoded(["Sí", "No"], "Yes")
@@ -37,6 +45,7 @@ def test_parts_are_matched_one_by_one_and_never_run_into_each_other():
     codes = sae.join_codes(pd.DataFrame({"ent": [1, 11], "mun": [11.0, 1.0]}), ["ent", "mun"])
     assert sae.match_areas(codes, ["11-001", "01-011"]).codes.tolist() == ["01-011", "11-001"]
     assert sae.match_areas(codes, ["111"]).unmatched == ["1-11", "11-1"]
+    assert sae.match_areas(["11-1", "11-2"], ["0111", "0112"]).repaired == {}
     assert sae.match_areas(["01-011"], ["1011"]).codes.tolist() == ["1011"]
     assert sae.match_areas([1011], ["01-011"]).codes.tolist() == ["01-011"]
 

@@ -82,6 +82,17 @@ def for_comparing(psi: FloatArray) -> FloatArray:
     return np.where(psi == 0, psi[psi > 0].min(), psi) if psi.any() else psi
 
 
+def for_doubt(sigma2_u: float, psi: FloatArray) -> FloatArray:
+    """psi for judging how well sigma2_u is known.
+
+    The large-sample formula would let one area with a psi of 0 pin a small sigma2_u down
+    exactly. So such an area's total variance is kept up to the smallest psi of the others.
+    """
+    if psi.all() or not (psi > 0).any():
+        return psi
+    return np.where(psi == 0, max(psi[psi > 0].min() - sigma2_u, 0), psi)
+
+
 def estimate_area_variance(
     y: FloatArray, X: FloatArray, psi: FloatArray, method: str
 ) -> tuple[float, bool]:

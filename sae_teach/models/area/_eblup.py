@@ -9,7 +9,11 @@ import numpy as np
 
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import rows
-from sae_teach.models.area._area_variance import estimate_area_variance, weighted_regression
+from sae_teach.models.area._area_variance import (
+    estimate_area_variance,
+    for_doubt,
+    weighted_regression,
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,8 @@ def eblup(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> Predict
     estimate = gamma * y + (1 - gamma) * synthetic
 
     leverage = np.sum((Q @ X.T) * X.T, axis=0)
-    variance, bias = _variance_and_bias(sigma2_u, w[sampled], leverage[sampled], method)
+    telling = 1 / (sigma2_u + for_doubt(sigma2_u, psi[sampled]))  # w, but for a complete area
+    variance, bias = _variance_and_bias(sigma2_u, telling, leverage[sampled], method)
     g1 = (1 - gamma) * sigma2_u  # equal to gamma * psi
     g2 = (1 - gamma) ** 2 * leverage
     g3 = (1 - gamma) ** 2 * w * variance

@@ -38,7 +38,7 @@ def estimate_sar(
     # As in the ordinary model, the solution is bounded, and we work in units of the bound.
     bound = max(psi[s].max(), 2 * (residuals @ residuals) / (s.sum() - X.shape[1]))
     unit = bound * 2 * (1 + W.sum(axis=0).max())
-    w, lowest = _precisions(psi / unit), least_variance(psi[s] / unit)
+    w, lowest = _precisions(psi / unit), _floor(psi / unit)
     grid = np.linspace(np.log(lowest), 0, int(-np.log(lowest) / 2) + 2)
 
     # Number the areas so that neighbours are close. Then C has only a few diagonals.
@@ -87,8 +87,8 @@ def predict_sar(
     sigma2_u: float, rho: float, rho_known: bool,
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, float]:  # fmt: skip
     """The EBLUP, its MSE g1 + g2 + 2 g3 - g4, beta and its covariance Q, and rho's variance."""
-    if (psi == 0).any():
-        sigma2_u = max(sigma2_u, least_variance(psi[~np.isnan(y)]))
+    if np.nanmin(psi) < _floor(psi):
+        sigma2_u = max(sigma2_u, _floor(psi))
     w, y, C = _precisions(psi, sigma2_u), np.nan_to_num(y), _precision(W, rho)
     R = _inverse(C.toarray() + np.diag(sigma2_u * w))  # M⁻¹
     E = (C @ R).T  # turns the area effects into their prediction errors
@@ -116,6 +116,11 @@ def predict_sar(
         g4 = V[0, 1] * _diagonal(R, turned.T) + V[1, 1] * bend
     # g1 + g3 - g4 estimates the true g1, so it may not go below 0.
     return estimate, np.maximum(g1 + g3 - g4, 0) + g2 + g3, beta, Q, 0 if rho_known else V[1, 1]
+
+
+def _floor(psi: FloatArray) -> float:
+    """The lowest sigma2_u to try. Below it, one very precise area would swamp the arithmetic."""
+    return max(least_variance(psi), 1e-9 * float(np.nanmedian(psi)))
 
 
 def _precision(W: csr_array, rho: float) -> csr_array:

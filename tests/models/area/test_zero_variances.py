@@ -119,3 +119,37 @@ def test_a_complete_area_needs_a_value_and_a_clear_mark(areas):
         sae.fay_herriot(areas.assign(y=areas["y"][1:]), "y ~ x", variance=1, complete="census")
     with pytest.raises(ValueError, match="'x' is neither True nor False"):
         sae.fay_herriot(areas, "y ~ x", variance=1, complete="x")
+
+
+def test_one_complete_area_does_not_spoil_the_coverage_of_the_others():
+    rng, covered = np.random.default_rng(1), []
+    for _ in range(150):
+        truth, psi = rng.normal(0, 0.3, 30), np.append(0, rng.uniform(0.3, 2, 29))
+        data = pd.DataFrame({"y": rng.normal(truth, np.sqrt(psi)), "psi": psi, "all": psi == 0})
+        with quiet():
+            table = sae.fay_herriot(data, "y ~ 1", variance="psi", complete="all").table
+        covered.append(((table["lower"] <= truth) & (truth <= table["upper"]))[1:].mean())
+    assert np.mean(covered) > 0.9
+
+
+def test_benchmarking_leaves_a_complete_area_alone(areas):
+    fit = sae.fay_herriot(areas, "y ~ x", variance="psi", complete="census")
+    estimate = sae.benchmark(fit, 100).table["estimate"]
+    assert estimate[0] == 1.43 and estimate.sum() == pytest.approx(100)
+
+
+def test_noise_is_told_from_a_small_variance_of_a_small_estimate(areas):
+    rates = areas.assign(y=areas["y"] / 300, psi=np.where(areas.index < 9, 1e-26, 1e-4))
+    with pytest.raises(ValueError, match="zero, negative or missing"):
+        sae.fay_herriot(rates, "y ~ x", variance="psi")
+    totals = areas.assign(y=np.exp(2.2 * areas["y"])).eval("psi = (y / 10) ** 2")
+    assert (
+        sae.fay_herriot(totals, "y ~ x", variance="psi", transform="log").table["mse"] > 0
+    ).all()
+
+
+def test_a_nearly_exact_area_does_not_upset_the_spatial_search(areas):
+    with quiet():
+        exact = MODELS["spatial"](areas, variance="psi", complete="census")
+        near = MODELS["spatial"](areas.assign(psi=areas["psi"] + 2e-14), variance="psi")
+    assert [near.rho, near.sigma2_u] == pytest.approx([exact.rho, exact.sigma2_u], rel=1e-3)
