@@ -59,4 +59,9 @@ SAME = {
         Same("classes", "classes['model'].value_counts(sort=False)[:3]"),
         Same("yolo", "ranks.loc['Yolo', ['lower', 'upper']]", 0.2),
     ]],
+    "16": [[Same("estimate", "bayes.table['estimate']")]],
+    "17": [[
+        Same("tennessee", "beta.loc['Tennessee', ['lower', 'upper']]"),
+        Same("estimate", "by_hand"),
+    ]],
 }  # fmt: skip

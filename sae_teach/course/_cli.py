@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
     progress = command("progress", "Run your exercise sheets, and show which checks pass.")
     progress.add_argument("--timeout", type=int, default=60, help="seconds for a cell (60)")
     assignment = command("assignment", "Write an nbgrader source assignment on a fresh sample.")
-    assignment.add_argument("lesson", help="its number, from 01 to 14")
+    assignment.add_argument("lesson", help="the number of a lesson that has exercises, such as 08")
     assignment.add_argument("--seed", type=int, required=True, help="keep it from the students")
     keys = command("rekey", "Update the hidden answers of assignments from an earlier release.")
     for each in (init, assignment, keys):

@@ -30,7 +30,7 @@ def _places() -> pd.DataFrame:
 
 
 def cundinamarca_simulated(
-    *, households: int = 870, spread: float = 1.0, seed: Seed = None
+    *, households: int = 870, spread: float = 1.0, seed: Seed = None, sizes: bool = False
 ) -> tuple[pd.DataFrame, list[str]]:
     """Invent true values, 20 covariates and a survey of 37 of the 116 municipalities.
 
@@ -46,6 +46,8 @@ def cundinamarca_simulated(
     spread : float
         Multiplies the differences between municipalities' log incomes. A large one makes the
         untransformed model badly wrong.
+    sizes : bool
+        Add the column ``workers``: the sample size behind each direct estimate of unemployment.
 
     Returns
     -------
@@ -74,4 +76,6 @@ def cundinamarca_simulated(
     p = np.where(sampled, binomial(rng, workers, rate, (D,)) / workers, np.nan)
     columns = {"income": y, "income_psi": cv2 * y**2, "income_truth": income}
     columns |= {"unemployment": p, "unemployment_psi": p * (1 - p) / workers}
+    if sizes:
+        columns["workers"] = np.where(sampled, workers, 0)
     return pd.DataFrame(columns | {"unemployment_truth": rate} | x, places.index), list(x)

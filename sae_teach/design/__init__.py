@@ -4,6 +4,7 @@ from sae_teach.design._area_frame import lay_grid, split_into_segments, stratify
 from sae_teach.design._design_effect import design_effect
 from sae_teach.design._direct import direct
 from sae_teach.design._dual_frame import dual_frame
+from sae_teach.design._effective_sizes import effective_sizes
 from sae_teach.design._neighbours import neighbours, ring_distances
 from sae_teach.design._replicates import (
     allocate_segments,
@@ -31,6 +32,7 @@ __all__ = [
     "design_effect",
     "direct",
     "dual_frame",
+    "effective_sizes",
     "expansion_factors",
     "hajek",
     "hansen_hurwitz",

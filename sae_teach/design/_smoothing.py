@@ -1,5 +1,7 @@
 """Replace each area's noisy variance estimate by one that draws on all the areas."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -19,6 +21,7 @@ def smooth_variances(
     size: str | None = None,
     area: str | None = None,
     method: str = "pooled",
+    covariates: Iterable[str] | None = None,
 ) -> pd.Series:
     """Smooth the sampling variances of area means.
 
@@ -28,6 +31,8 @@ def smooth_variances(
     "log_linear" regresses the log of the variance on the logs of y and of 1/n - 1/N, and scales
     the fitted variances to have the raw ones' mean ratio. "root_n" is the Mexico paper's rule:
     fit variance = b y / √n to the areas with a CV up to 0.35, and use it for the others only.
+    "regression" is a variance function: it regresses the log of S² on `covariates`, and scales
+    the fitted values so that raw over fitted averages 1.
 
     Parameters
     ----------
@@ -40,7 +45,10 @@ def smooth_variances(
         The population size N, when the sample is a noticeable part of it.
     area : str, optional
         The area code, used in messages. By default, the index.
-    method : {"pooled", "pooled_cv", "log_linear", "root_n"}
+    method : {"pooled", "pooled_cv", "log_linear", "root_n", "regression"}
+    covariates : list of str
+        For "regression": columns that say how varied an area is, such as the log of its size.
+        They must not depend on the sample's outcomes. One of text is a factor.
 
     Returns
     -------
@@ -54,7 +62,19 @@ def smooth_variances(
     >>> smooth_variances(table).tolist()
     [2.0, 2.0, 8.0]
     """
-    checks.one_of("method", method, ["pooled", "pooled_cv", "log_linear", "root_n"])
+    checks.one_of("method", method, ["pooled", "pooled_cv", "log_linear", "root_n", "regression"])
+    names = (
+        [covariates]
+        if isinstance(covariates, str)
+        else list(covariates if covariates is not None else [])
+    )
+    if (method == "regression") != bool(names):
+        raise ValueError('method="regression" needs covariates, and no other method takes them.')
+    if own := [name for name in names if name in (y, variance)]:
+        raise ValueError(
+            f"{own[0]!r} cannot be a covariate: a variance would then follow its area's own luck. "
+            "Use something from the census or the records."
+        )
     areas = checks.area_index(data, area)
     estimate = checks.numbers(data, y, areas, missing=True)
     sampled = ~np.isnan(estimate)
@@ -70,13 +90,13 @@ def smooth_variances(
         problem = f"The sample in {n!r} is larger than the population in {size!r}"
         checks.refuse(counts > sizes, areas, problem, "Correct the counts.")
         per_unit -= 1 / sizes
-    if method != "pooled":
+    if method not in ("pooled", "regression"):
         problem = f"Column {y!r} is zero" + (" or negative" if method != "pooled_cv" else "")
         bad = estimate == 0 if method == "pooled_cv" else estimate <= 0
         checks.refuse(bad, areas, problem, 'Use method="pooled".')
 
     informative = ~np.isnan(psi) & (counts > 1) & (per_unit > 0)
-    if method in ("log_linear", "root_n"):
+    if method in ("log_linear", "root_n", "regression"):
         informative &= psi > 0
     if method == "root_n":
         informative &= psi <= (_HIGHEST_CV * estimate) ** 2
@@ -88,6 +108,10 @@ def smooth_variances(
     smoothed = np.full(len(data), np.nan)
     if method == "log_linear":
         smoothed[sampled] = _log_linear(psi, estimate, per_unit, informative)
+    elif method == "regression":
+        X = _covariates(rows, names, areas, informative, per_unit > 0)
+        spreads = psi / np.where(informative, per_unit, 1)
+        smoothed[sampled] = per_unit * _log_regression(spreads, X, informative)
     elif method == "root_n":
         x = estimate / np.sqrt(counts)
         slope = x[informative] @ psi[informative] / np.sum(x[informative] ** 2)
@@ -104,6 +128,41 @@ def _log_linear(
 ) -> FloatArray:
     partly = per_unit > 0  # the others are observed in full
     X = np.column_stack([np.ones(len(y)), np.log(y), np.log(np.where(partly, per_unit, 1))])
-    fitted = np.exp(X @ np.linalg.lstsq(X[known], np.log(psi[known]))[0])
+    return partly * _log_regression(psi, X, known)
+
+
+def _log_regression(values: FloatArray, X: FloatArray, known: BoolArray) -> FloatArray:
+    fitted = np.exp(X @ np.linalg.lstsq(X[known], np.log(values[known]))[0])
     # Undoing a log lands too low, as lesson 10 shows.
-    return partly * fitted * np.mean(psi[known] / fitted[known])
+    return fitted * np.mean(values[known] / fitted[known])
+
+
+def _covariates(
+    rows: pd.DataFrame, names: list[str], areas: pd.Index, known: BoolArray, needed: BoolArray
+) -> FloatArray:
+    """A constant and the covariates, centred and scaled, with a 0/1 column for a factor's level."""
+    X = np.ones((len(rows), 1))
+    for name in names:
+        if pd.api.types.is_numeric_dtype(checks.column(rows, name)):
+            block = checks.numbers(rows, name, areas)[:, None]
+        else:
+            codes, levels = checks.groups(rows, name)
+            unseen = needed & ~np.isin(codes, codes[known])
+            problem = f"No area with the same {name!r} has a variance of its own,"
+            checks.refuse(unseen, areas, problem, "Merge that level with another.")
+            block = np.eye(len(levels))[codes][:, np.unique(codes[known])[1:]]
+        width = np.ptp(block[known], axis=0)
+        X = np.column_stack(
+            [X, (block - block[known].mean(axis=0)) / np.where(width > 0, width, 1)]
+        )
+        if known.sum() < X.shape[1] + 2:
+            raise ValueError(
+                f"Too few areas have a variance of their own: {X.shape[1]} coefficients need "
+                f'{X.shape[1] + 2}, and there are {known.sum()}. Use method="pooled".'
+            )
+        if np.linalg.matrix_rank(X[known], tol=1e-7) < X.shape[1]:
+            raise ValueError(
+                f"The covariate {name!r} is constant, or collinear with the others, in the areas "
+                "that have a variance of their own. Leave it out."
+            )
+    return X

@@ -2,18 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc, chdtrc, fdtrc
+from scipy.special import chdtrc, fdtrc
 
 from sae_teach import _checks as checks
-from sae_teach._progress import repeat
-from sae_teach._results import Z95
-from sae_teach._types import BoolArray, FloatArray
+from sae_teach._types import FloatArray
 from sae_teach.evaluate._tables import Result, table_of
 from sae_teach.evaluate._verdict import Check, verdict
 from sae_teach.models import FayHerriotFit, ModelFit
-from sae_teach.models.area._eblup import eblup
-
-_MOST_REFITS = 200
 
 
 def check_areas(result: Result, direct: Result | None = None) -> Check:
@@ -105,65 +100,9 @@ def check_slope(result: Result, direct: Result | None = None) -> Check:
     )  # fmt: skip
 
 
-def check_left_out(fit: FayHerriotFit, *, progress: bool = True) -> Check:
-    """Leave each area out, refit, and see whether its direct estimate falls where it should.
-
-    That is within 1.96 √(mse + psi) of the prediction, on the model's scale. The test is whether
-    more than 5% fall outside. No other check speaks for the unsampled areas, and this one does
-    so only if they are like the sampled ones. The covariates and lambda are not chosen again.
-    Past 200 sampled areas, every 200th is left out at once. An area that cannot be predicted
-    without itself, such as the only one at a factor's level, is not counted.
-
-    The table has each area's ``direct`` estimate, the ``prediction`` with its ``lower`` and
-    ``upper`` limits, ``z``, and whether it is ``inside``.
-
-    >>> import sae_teach as sae
-    >>> milk = sae.load("milk").assign(psi=lambda table: table["std_error"] ** 2)
-    >>> fit = sae.fay_herriot(milk, "spending ~ C(major_area)", variance="psi")
-    >>> check_left_out(fit).passed
-    True
-    """
-    if not isinstance(fit, FayHerriotFit):
-        kind = type(fit).__name__
-        raise ValueError(f"check_left_out takes the result of fay_herriot, not a {kind}.")
-    working = fit._working
-    z, psi, X = (each[working.sampled] for each in (working.z, working.psi, working.basis))
-    centre, variance = np.full(len(z), np.nan), np.full(len(z), np.nan)
-    folds, spare = min(len(z), _MOST_REFITS), 3 if fit.method == "adjusted" else 1
-    for fold in repeat(folds, "Leaving out", progress):
-        out = np.arange(len(z)) % folds == fold
-        if _can_fit(X, ~out, spare):
-            model = eblup(np.where(out, np.nan, z), X, psi, fit.method)
-            centre[out], variance[out] = model.estimate[out], model.mse[out] + psi[out]
-    if np.isnan(centre).all():
-        raise ValueError("Too few areas are sampled to fit this model with one of them left out.")
-    margin, back = Z95 * np.sqrt(variance), working.T.inverse
-    columns = {
-        "prediction": back(centre),
-        "lower": back(centre - margin),
-        "upper": back(centre + margin),
-        "z": (z - centre) / np.sqrt(variance),
-        "inside": np.abs(z - centre) <= margin,
-    }
-    table = fit.table.loc[working.sampled, ["direct"]].assign(**columns)[~np.isnan(centre)]
-    inside, count = int(table["inside"].sum()), len(table)
-    return verdict(
-        "Left out", inside / count, bdtrc(count - inside - 1, count, 0.05), table,
-        f"Predicted without their own sample, {inside:,} of {count:,} areas fall within their 95% "
-        "limits",
-        "That is too few, so the intervals of the unsampled areas are probably too short.",
-    )  # fmt: skip
-
-
 def _leniency(result: Result) -> str:
     fitted = isinstance(result, ModelFit) and "psi" in result.table
     return "A model fitted to these direct estimates nearly always passes." if fitted else ""
-
-
-def _can_fit(X: FloatArray, kept: BoolArray, spare: int) -> bool:
-    """X has orthonormal columns, so leaving rows out shows as a small eigenvalue."""
-    enough = kept.sum() >= X.shape[1] + spare
-    return bool(enough and np.linalg.eigvalsh(X[kept].T @ X[kept])[0] > 1e-9)
 
 
 def _compared(result: Result, direct: Result | None, least: int) -> pd.DataFrame:

@@ -18,6 +18,8 @@ from sae_teach.explore._lesson11 import lambda_and_error, sample_size_gain
 from sae_teach.explore._lesson12 import poverty_line, two_variances
 from sae_teach.explore._lesson13 import covariate_noise, spatial_correlation
 from sae_teach.explore._lesson14 import map_classes, poverty_fund
+from sae_teach.explore._lesson16 import interval_repairs, prior_and_posterior
+from sae_teach.explore._lesson17 import one_rate, rarer_rates
 
 __all__ = [
     "ALL",
@@ -32,15 +34,19 @@ __all__ = [
     "covariate_choice",
     "covariate_noise",
     "hartley_rho",
+    "interval_repairs",
     "lambda_and_error",
     "list_cutoff",
     "map_classes",
     "mse_parts",
     "national_map",
+    "one_rate",
     "poverty_by_year",
     "poverty_fund",
     "poverty_line",
+    "prior_and_posterior",
     "publishable_counties",
+    "rarer_rates",
     "refusals",
     "ring_errors",
     "ring_weights",

@@ -18,9 +18,9 @@ class Incomes:
         self.X = np.column_stack([np.ones(len(people)), people["education"], decades, decades**2])
         self._frame = pd.DataFrame({"row": range(len(people)), "state": self.state})
 
-    def sample(self, seed: Seed) -> IntArray:
-        """The rows of the lessons' survey: 5% of each state, and at least five people."""
-        drawn = stratified_sample(self._frame, "state", fraction=0.05, minimum=5, seed=seed)
+    def sample(self, seed: Seed, fraction: float = 0.05) -> IntArray:
+        """The rows of the lessons' survey: a share of each state, and at least five people."""
+        drawn = stratified_sample(self._frame, "state", fraction=fraction, minimum=5, seed=seed)
         return drawn["row"].to_numpy()
 
     def means(self, values: np.ndarray, rows: IntArray | slice = slice(None)) -> FloatArray:

@@ -7,12 +7,12 @@ from sae_teach.files._read_table import read_table
 from sae_teach.files._recoding import yes_or_no
 
 __all__ = [
-    "join_codes",
-    "missing_parts",
-    "yes_or_no",
     "Matching",
     "join_areas",
+    "join_codes",
     "match_areas",
+    "missing_parts",
     "read_boundaries",
     "read_table",
+    "yes_or_no",
 ]

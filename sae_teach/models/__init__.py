@@ -5,7 +5,8 @@ from sae_teach.models._transformations import Transformation, transformation
 from sae_teach.models.area._comparison import Comparison, compare_transformations
 from sae_teach.models.area._diagnostics import Diagnostics, diagnose
 from sae_teach.models.area._fay_herriot import fay_herriot
-from sae_teach.models.area._fit import FayHerriotFit
+from sae_teach.models.area._fit import BayesFit, FayHerriotFit
+from sae_teach.models.area._logit_normal import LogitNormalFit, logit_normal
 from sae_teach.models.area._moran import Moran, morans_i
 from sae_teach.models.area._selection import Selection, select_covariates
 from sae_teach.models.area._spatial import SpatialFit, spatial_fay_herriot
@@ -14,10 +15,12 @@ from sae_teach.models.unit._empirical_best import EmpiricalBestFit, empirical_be
 from sae_teach.models.unit._nested_error import NestedErrorFit, nested_error
 
 __all__ = [
+    "BayesFit",
     "Comparison",
     "Diagnostics",
     "EmpiricalBestFit",
     "FayHerriotFit",
+    "LogitNormalFit",
     "ModelFit",
     "Moran",
     "NestedErrorFit",
@@ -28,6 +31,7 @@ __all__ = [
     "diagnose",
     "empirical_best",
     "fay_herriot",
+    "logit_normal",
     "morans_i",
     "nested_error",
     "select_covariates",

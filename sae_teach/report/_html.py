@@ -11,7 +11,7 @@ from sae_teach import plots
 from sae_teach._checks import is_number
 from sae_teach._results import AreaEstimates
 from sae_teach.evaluate import Check, check_areas, check_left_out, check_slope
-from sae_teach.models import FayHerriotFit, ModelFit, diagnose
+from sae_teach.models import FayHerriotFit, LogitNormalFit, ModelFit, diagnose
 
 _STYLE = """body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto;padding:0 1em;color:#222;
 background:#fff}img{max-width:100%}div{overflow-x:auto}table{border-collapse:collapse}
@@ -24,8 +24,8 @@ _READING = (
 )
 _CAUTION = (
     " gamma is the weight on the direct estimate; an area with none rests on the model alone. The "
-    "errors assume that the model is right, and make no allowance for how it was chosen. On real "
-    "populations such intervals often cover less than 95%."
+    "errors assume that the model is right, and make no allowance for how it was chosen. The 95% "
+    "is at best an average over areas: an area that is unlike the rest is covered less often."
 )
 _CHECKS = (
     "A pass means only that the survey could not show the estimates to be wrong. Every check "
@@ -43,7 +43,8 @@ def page(
         parts.append(_table(result.coefficient_table.reset_index(names="term")))
     elif isinstance(result, AreaEstimates):
         parts.append(_text(result.description))
-    parts += [_text(notes), _text(_READING + _CAUTION * isinstance(result, FayHerriotFit))]
+    area_level = isinstance(result, FayHerriotFit | LogitNormalFit)
+    parts += [_text(notes), _text(_READING + _CAUTION * area_level)]
     if isinstance(result, FayHerriotFit):
         report = diagnose(result)
         verdicts = report.table.assign(verdict=np.where(report.table["concern"], "look", "fine"))
@@ -63,7 +64,7 @@ def page(
         if len(drawn) < len(table):
             lost = ", ".join(map(str, table.index.difference(drawn.index, sort=False)))
             parts.append(_text(f"These areas have no boundary, and are not drawn: {lost}."))
-    working = _WORKING if isinstance(result, FayHerriotFit) else []
+    working = _WORKING if area_level else []
     parts += ["<h2>Estimates</h2>", _table(rows.drop(columns=working, errors="ignore"))]
     head = (
         f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
@@ -81,7 +82,7 @@ def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) ->
         own: dict[str, Any] = {}
         if "psi" in result.table:
             own = {"Area by area": check_areas, "Direct on model": check_slope}
-        if isinstance(result, FayHerriotFit):
+        if isinstance(result, FayHerriotFit | LogitNormalFit):
             own["Left out"] = check_left_out
         names = [each.name for each in given]
         if "Against direct totals" not in names:

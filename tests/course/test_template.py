@@ -1,6 +1,7 @@
 """Lesson 15 with other settings than its own."""
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -105,7 +106,34 @@ def test_half_a_code_never_pools_two_states(office, records, message):
 
 def test_a_rate_on_the_log_scale_is_refused(office):
     with pytest.raises(ValueError, match="rate must stay under 1"):
-        office(TRANSFORM="log", SMOOTHING="pooled_cv")
+        office(MODEL="bayes", TRANSFORM="log", SMOOTHING="pooled_cv")
+
+
+def test_a_rate_gets_the_binomial_model_by_default(office, run, tmp_path):
+    table = office(TRANSFORM="log", SMOOTHING="pooled_cv", COMPLETE=[1001])
+    assert isinstance(run.names["fit"], sae.LogitNormalFit)
+    assert table["direct"].min() == 0 < table["lower"].min() and table["upper"].max() < 1
+    assert table.loc[0, ["estimate", "mse"]].tolist() == [0.25, 0]
+    report = next(tmp_path.glob("results/*/report.html")).read_text(encoding="utf-8")
+    assert "Binomial logit-normal" in report and "<td>Left out</td>" in report
+
+
+def test_ready_made_rates_get_their_effective_sizes_from_one_design_effect(office, tmp_path):
+    rates = pd.Series([0, 0.1, 0.2, 0.3, 0.2, 0.4, 0.1, 0.5])
+    ready = pd.DataFrame({"cve": [1001, 1002, 1003, 1004, 1005, 1006, 2001, 2002], "p": rates})
+    ready.assign(se=(2 * rates * (1 - rates) / 19) ** 0.5, size=20).to_csv(tmp_path / "ready.csv")
+    table = office(
+        SURVEY=tmp_path / "ready.csv", OUTCOME="p", YES=None, STANDARD_ERROR="se",
+        SAMPLE_SIZE="size", STRATUM=None, PSU=None, MODEL="binomial",
+    )  # fmt: skip
+    assert table["n_eff"].dropna().tolist() == pytest.approx([10] * 8)
+
+
+def test_a_variance_function_takes_its_covariates_from_the_records(run):
+    run(SMOOTHING="regression", VARIANCE_COVARIATES=["Pupils per school"], BOUNDARIES=None)
+    direct, records = run.names["direct"], run.names["records"]
+    spread = np.log(direct["psi"] * direct["n"])
+    assert abs(spread.corr(records["Pupils per school"])) == pytest.approx(1)
 
 
 def test_a_psu_may_take_several_columns(office):

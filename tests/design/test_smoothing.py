@@ -36,3 +36,48 @@ def test_the_papers_rule_replaces_only_the_missing_and_the_wild():
     table = pd.DataFrame({"estimate": [10.0, 20, 10, 30], "n": [4, 16, 4, 1]})
     smoothed = sae.smooth_variances(table.assign(mse=[1, 3, 50, None]), method="root_n")
     assert smoothed.tolist() == pytest.approx([1, 3, 0.4 * 5, 0.4 * 30])  # b = 20 / 50
+
+
+def function(table, *covariates):
+    return sae.smooth_variances(table, size="N", method="regression", covariates=list(covariates))
+
+
+@pytest.fixture
+def sized():
+    table = pd.DataFrame({"n": [2, 3, 4, 5, 6, 2, 1, 8], "N": [9, 20, 40, 70, 90, 30, 50, 8]})
+    return table.assign(
+        estimate=-1.0, log_N=np.log(table["N"]), bracket=1 / table["n"] - 1 / table["N"]
+    )
+
+
+def test_a_variance_function_finds_a_power_law_and_fills_the_gaps(sized):
+    exact = 5 * sized["N"] ** 0.7 * sized["bracket"]
+    table = sized.assign(mse=[*exact[:5], 0, None, 0])
+    assert function(table, "log_N").tolist() == pytest.approx(exact.tolist())
+
+
+def test_a_factor_gives_each_level_its_geometric_mean_scaled_to_the_mean_ratio(sized):
+    spreads = pd.Series([1, 4, 16, 9, 9, 9, None, None])
+    table = sized.assign(mse=spreads * sized["bracket"], kind=list("aaabbbaz"))
+    scale = np.mean([1 / 4, 1, 4, 1, 1, 1])
+    expected = scale * pd.Series([4, 4, 4, 9, 9, 9, 4, 0]) * sized["bracket"]
+    assert function(table, "kind").tolist() == pytest.approx(expected.tolist())
+
+
+@pytest.mark.parametrize(
+    ("covariates", "message"),
+    [
+        ([], "needs covariates"),
+        (["estimate"], "own luck"),
+        (["log_N", "twice"], "'twice' is constant, or collinear"),
+        (["gap"], "'gap' is missing for area 6"),
+        (["kind"], "same 'kind' has a variance of its own, for area 6"),
+        (["log_N", "n", "N", "bracket"], "Too few areas"),
+    ],
+)
+def test_a_bad_variance_function_is_named(sized, covariates, message):
+    table = sized.assign(
+        mse=1.0, twice=2 * sized["log_N"], gap=sized["N"].drop(6), kind=list("aaaaaaba")
+    )
+    with pytest.raises(ValueError, match=message):
+        function(table, *covariates)

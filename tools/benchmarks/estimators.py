@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 import sae_teach as sae
 from benchmarks import best_of, header, megabytes, row
@@ -37,6 +38,27 @@ def selection(rng: np.random.Generator) -> Iterator[Case]:
     yield (
         "`select_covariates`, stepwise, 30 candidates and 600 areas",
         lambda: sae.select_covariates(data, "y", names, variance="psi"),
+    )
+
+
+def bayes(rng: np.random.Generator) -> Iterator[Case]:
+    D, right = 2500, "a + b + c + d + e"
+    data = pd.DataFrame(rng.normal(size=(D, 5)), columns=list("abcde"))
+    psi, n = rng.uniform(0.2, 3, D), rng.integers(3, 200, D)
+    chance = expit(0.4 * data["a"] - 3 + rng.normal(0, 0.5, D))
+    y = 20 + data["a"] + rng.normal(0, (1 + psi) ** 0.5)
+    data = data.assign(y=y, psi=psi, n=n, rate=rng.binomial(n, chance) / n)
+    for transform in (None, "log"):
+        yield (
+            f'`fay_herriot(method="bayes")`, 2,500 areas, transform {transform}',
+            partial(
+                sae.fay_herriot, data, f"y ~ {right}",
+                variance="psi", method="bayes", transform=transform,
+            ),
+        )  # fmt: skip
+    yield (
+        "`logit_normal`, 2,500 areas",
+        lambda: sae.logit_normal(data, f"rate ~ {right}", n_eff="n"),
     )
 
 
@@ -99,6 +121,6 @@ def files(rng: np.random.Generator) -> Iterator[Case]:
 
 def run() -> None:
     header("Task", "Time (s)", "Memory (MB)")
-    for cases in (direct, selection, spatial, units, files):
+    for cases in (direct, selection, bayes, spatial, units, files):
         for name, work in cases(np.random.default_rng(1)):
             row(name, f"{best_of(2, work):.2f}", f"{megabytes(work):.0f}")

@@ -56,6 +56,13 @@ def _equal_samples(rng: np.random.Generator) -> pd.DataFrame:
     return sample.mean().rename("y").reset_index().assign(psi=sample.var().mean() / 8)
 
 
+def _rates(rng: np.random.Generator) -> pd.DataFrame:
+    people = data.load("incomes").eval("low = income < 250")
+    sample = design.stratified_sample(people, "state", fraction=0.04, minimum=5, seed=rng)
+    table = sample.groupby("state")["low"].agg(rate="mean", n="size")
+    return table.join(people.groupby("state")["education"].mean()).reset_index()
+
+
 def _cantons(rng: np.random.Generator) -> pd.DataFrame:
     table = data.load("costa_rica_poverty").query("year in (2000, 2004)")
     rates, n = table.pivot(index="canton", columns="year", values="poverty") / 100, 120
@@ -70,6 +77,8 @@ _COUNTIES = (
 )
 _STATES = "the US states' direct mean incomes `y`, their variances `psi`, and `education`"
 _FIT = 'sae.fay_herriot(data, "y ~ meals", variance="psi", area="county", method="adjusted")'
+_BAYES = _FIT.replace("adjusted", "bayes")
+_RATES = 'data, "rate ~ education", n_eff="n", area="state"'
 _BORDERS = 'borders = sae.neighbours(sae.load("california_counties"), "county")\n'
 _INCOME = 'sae.fay_herriot(data, "y ~ education", variance="psi", area="state"'
 _CLUSTERS = 'psu=["district", "school"], fpc=["fpc1", "fpc2"]'
@@ -182,5 +191,21 @@ PROBLEMS = {
         "Before benchmarking, what is the expected number of counties with a true mean under 620?":
             f"from scipy.special import ndtr\ntable = {_FIT}.table\n"
             'ndtr((620 - table["estimate"]) / np.sqrt(table["mse"])).sum()',
+    }),
+    "16": Problem(_COUNTIES, _counties, {
+        "Fit `y` on `meals` by hierarchical Bayes. What is the upper limit of Yolo's interval?":
+            f'{_BAYES}.table["upper"]["Yolo"]',
+        "What is the posterior mean of σᵤ, and not of its square?":
+            f"chances = {_BAYES}.posterior\n(chances * chances.index).sum()",
+    }),
+    "17": Problem(
+        "the US states' direct rates of low pay `rate`, their sample sizes `n`, and `education`",
+        _rates, {
+        "Fit the binomial logit-normal model of `rate` on `education`. What is Ohio's estimate?":
+            f'sae.logit_normal({_RATES}).table["estimate"]["Ohio"]',
+        "Fit the arcsine Fay-Herriot model by hierarchical Bayes. What is the mean of its "
+        "estimates over the states?":
+            f'fit = sae.fay_herriot({_RATES}, transform="arcsine", method="bayes")\n'
+            'fit.table["estimate"].mean()',
     }),
 }  # fmt: skip

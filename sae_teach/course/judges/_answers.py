@@ -27,17 +27,17 @@ def as_number(answer: Any) -> float | None:
     return float(answer) if is_number(answer) else None
 
 
-def number(right: float, mistakes: Mapping[str, float]) -> Judge:
-    """A number, to half a percent. `mistakes` maps feedback to the value that earns it."""
+def number(right: float, mistakes: Mapping[str, float], tolerance: float = 0.005) -> Judge:
+    """A number, to a relative tolerance. `mistakes` maps feedback to the value that earns it."""
 
     def judge(answer: Any) -> str | None:
         value = as_number(answer)
         if value is None:
             return "The answer should be a single finite number, with no quotes around it."
         for message, expected in [(None, right), *mistakes.items()]:
-            if np.isclose(value, expected, rtol=0.005, atol=1e-12):
+            if np.isclose(value, expected, rtol=tolerance, atol=1e-12):
                 return message
-        if np.isclose(value, right, rtol=0.03, atol=0):
+        if np.isclose(value, right, rtol=6 * tolerance, atol=0):
             return "That is close. If you rounded, keep at least three significant digits."
         return "That is not the value. Open the hint, and go through it step by step."
 

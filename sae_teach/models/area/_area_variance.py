@@ -14,7 +14,15 @@ from scipy.optimize import brentq
 
 from sae_teach._types import FloatArray
 
-METHODS = {"reml": "REML", "ml": "ML", "moments": "moments", "adjusted": "adjusted REML"}
+METHODS = {
+    "reml": "REML",
+    "ml": "ML",
+    "moments": "moments",
+    "adjusted": "adjusted REML",
+    "bayes": "hierarchical Bayes",
+}
+# Sampled areas beyond the coefficients: for a peak to exist, or the posterior mean of sigma2_u.
+SPARE_AREAS = {"adjusted": 3, "bayes": 4}
 _TOLERANCE = 1e-11  # relative, so that the unit of y does not matter
 _SCORING_STEPS = 25
 _Curve = Callable[[float], float]

@@ -33,7 +33,7 @@ class Prediction:
     mse: FloatArray
 
 
-def shrinkage_weight(sigma2_u: float, psi: FloatArray) -> FloatArray:
+def shrinkage_weight(sigma2_u: float | FloatArray, psi: FloatArray) -> FloatArray:
     """Weight on the direct estimate: near 1 for a precise area, near 0 for a noisy one."""
     return sigma2_u / (sigma2_u + psi)
 

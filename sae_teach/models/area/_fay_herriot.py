@@ -1,5 +1,7 @@
 """The Fay-Herriot model, from a table of direct estimates to a table of predictions."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -12,13 +14,15 @@ from sae_teach.models._scale import check_domain, delta_method, usual_box_cox, w
 from sae_teach.models._transformations import WITH_LAMBDA, check_options
 from sae_teach.models.area._area_variance import (
     METHODS,
+    SPARE_AREAS,
     for_comparing,
     least_variance,
     log_likelihood,
 )
 from sae_teach.models.area._back import analytic_mse, back_transform, bootstrap_mse, check_finite
+from sae_teach.models.area._bayes import posterior
 from sae_teach.models.area._eblup import eblup
-from sae_teach.models.area._fit import FayHerriotFit, Working
+from sae_teach.models.area._fit import BayesFit, FayHerriotFit, Working
 from sae_teach.models.area._profile import Profile
 
 
@@ -57,8 +61,10 @@ def fay_herriot(
         The sampling variance of y, on y's own scale.
     area : str, optional
         The column with the area code. By default, the index.
-    method : {"reml", "ml", "moments", "adjusted"}
-        How to estimate sigma2_u. Adjusted REML never gives 0.
+    method : {"reml", "ml", "moments", "adjusted", "bayes"}
+        How to estimate sigma2_u. Adjusted REML never gives 0. "bayes" averages over all its
+        values, with flat priors on beta and sigma_u, and returns a `BayesFit`. It uses no
+        random numbers, and needs four more sampled areas than coefficients.
     transform : str, optional
         "log", "log_shift", "box_cox", "dual", "sqrt", "arcsine" or "logit": see
         `transformation`. Variances go in by the delta method. The mse comes out as the mean
@@ -102,6 +108,8 @@ def fay_herriot(
     checks.one_of("method", method, list(METHODS))
     checks.one_of("back", back, ["mean", "naive"])
     checks.one_of("mse", mse, ["analytic", "bootstrap"])
+    if method == "bayes" and mse == "bootstrap":
+        raise ValueError('method="bayes" has its own mse, the posterior variance. Leave mse out.')
     replicates = checks.whole_number("replicates", replicates)
     check_options(transform, lam, shift)
     areas = checks.area_index(data, area)
@@ -112,7 +120,7 @@ def fay_herriot(
     check_domain(y, outcome, areas, transform, lam, shift, ends_allowed=n_eff is not None)
     exact = counted_in_full(data, complete, areas, y)
     psi = _variances(data, variance, n_eff, transform, areas, y, exact)
-    covariates = read_covariates(data, parsed, areas, s, spare=3 if method == "adjusted" else 1)
+    covariates = read_covariates(data, parsed, areas, s, spare=SPARE_AREAS.get(method, 1))
     X = covariates.X
 
     # Choose the scale. Box-Cox works in units of the geometric mean when an intercept can
@@ -129,20 +137,29 @@ def fay_herriot(
     z, psi_z = delta_method(T, y, psi) if n_eff is None else (T.forward(y), psi)
 
     # Fit, and come back.
-    model = eblup(z, X, psi_z, method)
+    found = posterior(z, X, psi_z) if method == "bayes" else None
+    model = eblup(z, X, psi_z, method) if found is None else found.summary()
     at_zero = model.sigma2_u <= (1.001 * least_variance(psi_z) if exact.any() else 0)
     _warn_about(model.converged, at_zero)
     check_finite(T, model.estimate, areas)
-    estimate = np.where(exact, y, back_transform(T, model, back))
-    if mse == "bootstrap":
-        check_finite(T, model.synthetic, areas)
-        mse_z, mse_y = bootstrap_mse(
-            T, model, X, psi_z,
-            method=method, back=back, replicates=replicates, seed=seed, progress=progress,
-        )  # fmt: skip
+    mse_z = model.mse
+    if found is not None:
+        estimate, mse_y = found.carried_back(T, back)
+        ends = [found.quantile(0.025), found.quantile(0.975)]
     else:
-        mse_z, mse_y = model.mse, analytic_mse(T, model, estimate, areas)
-    margin = Z95 * np.sqrt(mse_z)
+        estimate = back_transform(T, model, back)
+        if mse == "bootstrap":
+            check_finite(T, model.synthetic, areas)
+            mse_z, mse_y = bootstrap_mse(
+                T, model, X, psi_z,
+                method=method, back=back, replicates=replicates, seed=seed, progress=progress,
+            )  # fmt: skip
+        else:
+            mse_y = analytic_mse(T, model, estimate, areas)
+        ends = [model.estimate + side * Z95 * np.sqrt(mse_z) for side in (-1, 1)]
+    estimate, lower, upper = (
+        np.where(exact, y, each) for each in (estimate, *map(T.inverse, ends))
+    )
     jacobian = np.log(T.derivative(y[s])).sum()
     # At a proportion of exactly 0 or 1 the Jacobian is infinite, and y has no density.
     jacobian = jacobian if np.isfinite(jacobian) else np.nan
@@ -162,8 +179,8 @@ def fay_herriot(
     if transform is not None:
         columns["transformed"] = stretch * model.estimate + origin
         columns["transformed_mse"] = stretch**2 * mse_z
-    lower, upper = (np.where(exact, y, T.inverse(model.estimate + m)) for m in (-margin, margin))
-    return FayHerriotFit(
+    kind = FayHerriotFit if found is None else partial(BayesFit, _posterior=found)
+    return kind(
         table=area_table(areas, estimate, np.where(exact, 0, mse_y), (lower, upper), **columns),
         description=f"Fay-Herriot model by {METHODS[method]}: {formula.strip()}",
         sigma2_u=0.0 if at_zero else stretch**2 * model.sigma2_u,

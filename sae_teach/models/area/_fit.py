@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sae_teach._types import BoolArray, FloatArray
+from sae_teach import _checks as checks
+from sae_teach._types import BoolArray, FloatArray, Seed
 from sae_teach.models._model_fit import ModelFit
 from sae_teach.models._transformations import Transformation
+from sae_teach.models.area._bayes import Posterior
 from sae_teach.models.area._eblup import Prediction
 from sae_teach.models.area._profile import Profile
 
@@ -85,3 +87,34 @@ class FayHerriotFit(ModelFit):
         fit = f"loglik = {self.loglik:.2f}, AIC = {self.aic:.2f}, BIC = {self.bic:.2f}"
         # An arcsine fit with a share of 0 or 1 has no likelihood.
         return [*scale, *super()._parameters(), *([] if np.isnan(self.loglik) else [fit])]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BayesFit(FayHerriotFit):
+    """A Fay-Herriot model fitted by hierarchical Bayes.
+
+    It has all that a `FayHerriotFit` has, as posterior means. ``mse`` is the posterior variance,
+    which is g1 + g2 + g3, and ``lower`` and ``upper`` are the 2.5% and 97.5% points.
+    """
+
+    _posterior: Posterior
+
+    @property
+    def posterior(self) -> pd.Series:
+        """The probability of each value of sigma_u on the grid, which is not evenly spaced."""
+        found = self._posterior
+        return sigma_u_chances(self._working.stretch * found.sigma_u, found.chance)
+
+    def draws(self, count: int = 4000, *, seed: Seed = None) -> pd.DataFrame:
+        """Possible truths, on the outcome's own scale: a row for each draw, a column for each area.
+
+        The areas of one row share a sigma_u and a beta, so rows can be ranked or added up.
+        """
+        count, T = checks.whole_number("count", count), self._working.T
+        z = self._posterior.draw(count, np.random.default_rng(seed))
+        drawn = T.inverse(np.minimum(z, T._ceiling(self._working.model.estimate)))
+        return pd.DataFrame(drawn, columns=self.table.index).rename_axis("draw")
+
+
+def sigma_u_chances(sigma_u: FloatArray, chance: FloatArray) -> pd.Series:
+    return pd.Series(chance, pd.Index(sigma_u, name="sigma_u"), name="probability")

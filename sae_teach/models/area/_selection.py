@@ -15,6 +15,7 @@ from sae_teach.models._formula import covariate, orthonormal_basis
 from sae_teach.models._names import formula_of
 from sae_teach.models._transformations import WITH_LAMBDA
 from sae_teach.models.area._area_variance import (
+    SPARE_AREAS,
     estimate_area_variance,
     for_comparing,
     log_likelihood,
@@ -94,6 +95,8 @@ def select_covariates(
     names = [candidates] if isinstance(candidates, str) else list(dict.fromkeys(candidates))
     if y in names:
         raise ValueError(f"The outcome {y!r} cannot also be a candidate.")
+    # Areas are left over for the final fit: what adjusted REML needs, or its own method.
+    spare = SPARE_AREAS.get(options.get("method", ""), SPARE_AREAS["adjusted"])
     options = options | {"method": "ml", "mse": "analytic"}
     with checks.quiet():
         if options.get("transform") in WITH_LAMBDA and options.get("lam") is None:
@@ -104,7 +107,7 @@ def select_covariates(
         empty = fay_herriot(data, formula_of(y, []), **options)
     z, psi, sampled = empty._working.z, empty._working.psi, empty._working.sampled
     blocks = {name: _columns(data, name, empty.table.index, sampled) for name in names}
-    search = _Search(z[sampled], for_comparing(psi[sampled]), blocks, criterion, alpha)
+    search = _Search(z[sampled], for_comparing(psi[sampled]), blocks, criterion, alpha, spare)
 
     model, steps = search.run(direction)
     path = pd.DataFrame(steps, columns=["action", "covariate", "loglik", "size", "p_value"])
@@ -134,8 +137,9 @@ def _columns(
 class _Search:
     def __init__(
         self, z: FloatArray, psi: FloatArray, blocks: dict[Hashable, FloatArray | str],
-        criterion: str, alpha: float,
+        criterion: str, alpha: float, spare: int,
     ) -> None:  # fmt: skip
+        self.spare = spare
         self.z, self.psi, self.criterion, self.alpha = z, psi, criterion, alpha
         self.skipped = {name: why for name, why in blocks.items() if isinstance(why, str)}
         self.blocks = {name: X for name, X in blocks.items() if not isinstance(X, str)}
@@ -154,8 +158,7 @@ class _Search:
         return log_likelihood(sigma2_u, self.z, X, self.psi)
 
     def can_add(self, model: Model, name: Hashable) -> bool:
-        # Three areas are left over, as adjusted REML needs.
-        if self.size(model | {name}) + 3 > len(self.z):
+        if self.size(model | {name}) + self.spare > len(self.z):
             self.skipped[name] = "there are too few sampled areas for it"
         elif self.loglik(model | {name}) == -np.inf:
             self.skipped[name] = "it is constant, or collinear with the covariates in the model"
