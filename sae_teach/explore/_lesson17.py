@@ -58,8 +58,9 @@ def one_rate() -> Explorer:
         chance = curves[2] / curves[2].sum()
         low, high = 100 * rate[np.searchsorted(chance.cumsum(), [0.025, 0.975])]
         interval.set_data([low, high], [-0.03, -0.03])
+        capped = f"A sample of {n} cannot hold {count}. " if count > n else ""
         return (
-            f"With {yes} of {n}, the direct estimate is {yes / n:.1%}. The posterior's mean is "
+            f"{capped}With {yes} of {n}, the direct estimate is {yes / n:.1%}. The posterior's mean is "
             f"{chance @ rate:.1%}, and its 95% interval, the bar, is {low:.1f}% to {high:.1f}%."
         )
 

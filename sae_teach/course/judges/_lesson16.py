@@ -17,7 +17,7 @@ def _between(chance: FloatArray, means: FloatArray) -> float:
 
 
 def _draws(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame]:
-    return (pd.DataFrame(rng.normal([600, 610, 615, 640], 20, (200, 4)), columns=list("abcd")),)
+    return (pd.DataFrame(rng.normal(np.linspace(600, 660, 14), 20, (200, 14))).add_prefix("area "),)
 
 
 def _share_of(draws: pd.DataFrame, extreme: pd.Series) -> pd.Series:
@@ -26,9 +26,9 @@ def _share_of(draws: pd.DataFrame, extreme: pd.Series) -> pd.Series:
 
 def _surveys(rng: np.random.Generator, case: int) -> tuple[list[pd.DataFrame], pd.Series, str]:
     x = pd.Series(rng.normal(13, 0.4, 14))
-    truth = 1000 + 150 * (x - 13) + rng.normal(0, 90, 14)
+    truth = 1000 + 150 * (x - 13) + rng.normal(0, 130, 14)
     surveys = [
-        pd.DataFrame({"estimate": truth + rng.normal(0, 110, 14), "psi": 150.0**2, "education": x})
+        pd.DataFrame({"estimate": truth + rng.normal(0, 80, 14), "psi": 150.0**2, "education": x})
         for _ in range(5)
     ]
     return surveys, truth, ["reml", "bayes"][case % 2]
@@ -61,6 +61,7 @@ EXERCISES = {
             "You averaged σᵤ first. Find each value's estimate, and then average those.": (
                 660 + 100 * 22**2 / (22**2 + 1600)
             ),
+            "That is the area effect. Add the regression's 660.": 25,
             "The likelihoods must be scaled to add up to 1.": 2 * 660 + 5 * 680 + 3 * 710,
             "Your weight is on the synthetic estimate. γ goes on the direct one.": 735,
         },
@@ -94,6 +95,9 @@ EXERCISES = {
             "Those are counts of draws. Divide by their number.": (
                 lambda d: len(d) * _share_of(d, d.min(axis=1))
             ),
+            "That is the chance of being among the ten lowest. Ask for rank 1.": (
+                lambda d: (d.rank(axis=1) <= 10).mean()
+            ),
             "You ranked down each column. Rank across each row, with axis=1.": (
                 lambda d: (d.rank() == 1).mean()
             ),
@@ -105,6 +109,12 @@ EXERCISES = {
         {
             "Pass the argument method on to fay_herriot.": (
                 lambda surveys, truth, method: _held(surveys, truth, "reml").mean()
+            ),
+            "Use the argument method, whichever it is.": (
+                lambda surveys, truth, method: _held(surveys, truth, "bayes").mean()
+            ),
+            "That is the first survey alone. Average over all of them.": (
+                lambda surveys, truth, method: _held(surveys, truth, method)[0]
             ),
             "Return a share from 0 to 1, and not a percentage.": (
                 lambda surveys, truth, method: 100 * _held(surveys, truth, method).mean()

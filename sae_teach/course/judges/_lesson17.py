@@ -41,10 +41,14 @@ def _schools(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame, pd.DataFra
 
 
 def _fit(
-    sample: pd.DataFrame, records: pd.DataFrame, size: str = "n_eff", psu: str | None = "district"
+    sample: pd.DataFrame,
+    records: pd.DataFrame,
+    size: str = "n_eff",
+    psu: str | None = "district",
+    weight: str = "weight",
 ) -> pd.DataFrame:
     table = records.assign(
-        rate=direct(sample, "strong", area="county").table["estimate"],
+        rate=direct(sample.assign(one=1), "strong", area="county", weight=weight).table["estimate"],
         size=effective_sizes(sample, "strong", area="county", psu=psu)[size],
     )
     return logit_normal(table, "rate ~ meals", n_eff="size").table
@@ -57,15 +61,15 @@ _PERCENT = "Give a share from 0 to 1, and not a percentage."
 
 EXERCISES = {
     "17.1": number(
-        1 - 0.025 ** (1 / 20),
+        1 - 0.025 ** (1 / 36),
         {
-            "That treats the 60 answers as independent. Use the effective size.": (
-                1 - 0.025 ** (1 / 60)
+            "That treats the 90 answers as independent. Use the effective size.": (
+                1 - 0.025 ** (1 / 90)
             ),
-            "A 95% interval leaves 2.5% at each end, and not 5%.": 1 - 0.05 ** (1 / 20),
-            "That is 1 minus the rate.": 0.025 ** (1 / 20),
-            "A design effect divides the sample size.": 1 - 0.025 ** (1 / 180),
-            _PERCENT: 100 * (1 - 0.025 ** (1 / 20)),
+            "A 95% interval leaves 2.5% at each end, and not 5%.": 1 - 0.05 ** (1 / 36),
+            "That is 1 minus the rate.": 0.025 ** (1 / 36),
+            "A design effect divides the sample size.": 1 - 0.025 ** (1 / 225),
+            _PERCENT: 100 * (1 - 0.025 ** (1 / 36)),
         },
     ),
     "17.2": function(
@@ -110,6 +114,9 @@ EXERCISES = {
             ),
             "Your effective sizes ignore the districts. Name the PSU.": (
                 lambda sample, records: _fit(sample, records, psu=None)
+            ),
+            "Your rates ignore the survey weights. Use sae.direct.": (
+                lambda sample, records: _fit(sample, records, weight="one")
             ),
             "The counties with no sample are missing. Start from the records' rows.": (
                 lambda sample, records: _fit(sample, records).dropna(subset="direct")

@@ -12,7 +12,8 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cho_solve_banded, cholesky_banded
+from scipy.linalg import cho_factor, cho_solve, cholesky_banded
+from scipy.linalg.lapack import dgesv, dpbsv
 from scipy.sparse import csr_array, eye_array, tril
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -45,11 +46,12 @@ def estimate_sar(
     order = reverse_cuthill_mckee(csr_array(W + W.T + W.T @ W), symmetric_mode=True)
     W, w = W[order][:, order], w[order]
     Z = np.column_stack([X, residuals / np.sqrt(unit)])[order] * s[order, None]
+    likelihood_at = _restricted_likelihood(W, Z, w)
 
     @cache
     def profile(rho: float) -> tuple[float, float]:
         """The highest restricted likelihood at this rho, and the log of its sigma2_u."""
-        loglik = cache(_restricted_likelihood(_precision(W, rho), Z, w))
+        loglik = cache(likelihood_at(rho))
         best = highest_point(loglik, grid)
         tick()
         return loglik(best), best
@@ -62,24 +64,35 @@ def estimate_sar(
     return float(unit * np.exp(best)) if best > grid[0] else 0.0, float(rho)
 
 
-def _restricted_likelihood(C: csr_array, Z: FloatArray, w: FloatArray) -> Callable[[float], float]:
-    """A function of the log of sigma2_u, up to a constant. Z is X with y as a last column."""
-    lower = tril(C, format="coo")
-    diagonals = np.zeros(((lower.row - lower.col).max() + 1, len(w)), order="F")
-    diagonals[lower.row - lower.col, lower.col] = lower.data
-    half_log_C = np.log(cholesky_banded(diagonals, lower=True)[0]).sum()
-    CZ, wZ = C @ Z, w[:, None] * Z
+def _restricted_likelihood(
+    W: csr_array, Z: FloatArray, w: FloatArray
+) -> Callable[[float], Callable[[float], float]]:
+    """From rho to a function of the log of sigma2_u, up to a constant. Z is X, then y."""
+    # C is I - rho (W + W') + rho² W'W. Each part is stored by its diagonals.
+    parts = [eye_array(len(w)), -(W + W.T), W.T @ W]
+    lower = [tril(part, format="coo") for part in parts]
+    bands = np.zeros((3, max((each.row - each.col).max(initial=0) for each in lower) + 1, len(w)))
+    for band, each in zip(bands, lower, strict=True):
+        band[each.row - each.col, each.col] = each.data
+    products, wZ = np.array([part @ Z for part in parts]), np.asfortranarray(w[:, None] * Z)
 
-    def loglik(log_sigma2_u: float) -> float:
-        M = diagonals.copy(order="F")
-        M[0] += np.exp(log_sigma2_u) * w
-        root = cholesky_banded(M, lower=True, overwrite_ab=True, check_finite=False)
-        S = np.einsum("di,dj", CZ, cho_solve_banded((root, True), wZ, check_finite=False))  # Z'V⁻¹Z
-        squares = S[-1, -1] - S[-1, :-1] @ np.linalg.solve(S[:-1, :-1], S[:-1, -1])
-        log_XVX = np.linalg.slogdet(S[:-1, :-1])[1]
-        return float(half_log_C - np.log(root[0]).sum() - (log_XVX + squares) / 2)
+    def at(rho: float) -> Callable[[float], float]:
+        C, CZ = (each[0] + rho * each[1] + rho**2 * each[2] for each in (bands, products))
+        half_log_C = np.log(cholesky_banded(C, lower=True)[0]).sum()
 
-    return loglik
+        def loglik(log_sigma2_u: float) -> float:
+            M = C.copy(order="F")
+            M[0] += np.exp(log_sigma2_u) * w
+            # LAPACK is called directly, since with few areas SciPy's checks take most of the time.
+            root, solved, _ = dpbsv(M, wZ, lower=True, overwrite_ab=True)
+            S = np.einsum("di,dj", CZ, solved)  # Z'V⁻¹Z
+            factors, _, beta, _ = dgesv(S[:-1, :-1], S[:-1, -1])
+            log_XVX, squares = np.log(abs(factors.diagonal())).sum(), S[-1, -1] - S[-1, :-1] @ beta
+            return float(half_log_C - np.log(root[0]).sum() - (log_XVX + squares) / 2)
+
+        return loglik
+
+    return at
 
 
 def predict_sar(
