@@ -77,9 +77,16 @@ def _intraclass_correlation(answers: Answers, cell: IntArray, home: IntArray) ->
     both = (near_pairs > 0) & (far_pairs > 0)
     df = np.bincount(home, m > 0)[both] - 1
     within, between = df @ (near[both] / near_pairs[both]), df @ (far[both] / far_pairs[both])
+    if not y.any():
+        raise ValueError("Every answer is the same, so there is nothing to estimate.")
     if not between > 1e-12 * np.mean(y**2):
         raise ValueError(
             "No area has two PSUs and some variation, so the sample cannot show how alike a PSU's "
             "units are. Give icc, from another survey."
+        )
+    if df.sum() < 10:
+        checks.warn(
+            f"The intraclass correlation rests on only {df.sum() + len(df):.0f} PSUs that share an "
+            "area, so it is very unsure. Give icc, from another survey, if you can."
         )
     return float(np.clip(1 - within / between, 0, 1))

@@ -66,9 +66,7 @@ def _refitted(fit: FayHerriotFit, progress: bool) -> pd.DataFrame:
         out = np.arange(len(z)) % folds == fold
         if _can_fit(X, ~out, spare):
             rest = np.where(out, np.nan, z), X, psi
-            model = (
-                posterior(*rest).summary() if fit.method == "bayes" else eblup(*rest, fit.method)
-            )
+            model = posterior(*rest).summary if fit.method == "bayes" else eblup(*rest, fit.method)
             centre[out], variance[out] = model.estimate[out], model.mse[out] + psi[out]
     if np.isnan(centre).all():
         raise ValueError("Too few areas are sampled to fit this model with one of them left out.")

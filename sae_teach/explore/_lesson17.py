@@ -60,8 +60,9 @@ def one_rate() -> Explorer:
         interval.set_data([low, high], [-0.03, -0.03])
         capped = f"A sample of {n} cannot hold {count}. " if count > n else ""
         return (
-            f"{capped}With {yes} of {n}, the direct estimate is {yes / n:.1%}. The posterior's mean is "
-            f"{chance @ rate:.1%}, and its 95% interval, the bar, is {low:.1f}% to {high:.1f}%."
+            f"{capped}With {yes} of {n}, the direct estimate is {yes / n:.1%}. "
+            f"The posterior's mean is {chance @ rate:.1%}, and its 95% interval, the bar, is "
+            f"{low:.1f}% to {high:.1f}%."
         )
 
     return Explorer(

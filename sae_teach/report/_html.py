@@ -23,9 +23,10 @@ _READING = (
     "lower and upper are the ends of a 95% interval. An empty cell has no value."
 )
 _CAUTION = (
-    " gamma is the weight on the direct estimate; an area with none rests on the model alone. The "
-    "errors assume that the model is right, and make no allowance for how it was chosen. The 95% "
-    "is at best an average over areas: an area that is unlike the rest is covered less often."
+    " gamma, from 0 to 1, is how much an area's own sample counts; an area with none rests on the "
+    "model alone. The errors assume that the model is right, and make no allowance for how it was "
+    "chosen. The 95% is at best an average over areas: an area that is unlike the rest is covered "
+    "less often."
 )
 _CHECKS = (
     "A pass means only that the survey could not show the estimates to be wrong. Every check "

@@ -118,10 +118,11 @@ def test_a_rate_gets_the_binomial_model_by_default(office, run, tmp_path):
     assert "Binomial logit-normal" in report and "<td>Left out</td>" in report
 
 
-def test_ready_made_rates_get_their_effective_sizes_from_one_design_effect(office, tmp_path):
+@pytest.mark.parametrize("size", [20, 2], ids=["respondents", "PSUs"])
+def test_ready_made_rates_get_their_effective_sizes_from_their_errors(office, tmp_path, size):
     rates = pd.Series([0, 0.1, 0.2, 0.3, 0.2, 0.4, 0.1, 0.5])
     ready = pd.DataFrame({"cve": [1001, 1002, 1003, 1004, 1005, 1006, 2001, 2002], "p": rates})
-    ready.assign(se=(2 * rates * (1 - rates) / 19) ** 0.5, size=20).to_csv(tmp_path / "ready.csv")
+    ready.assign(se=(rates * (1 - rates) / 9) ** 0.5, size=size).to_csv(tmp_path / "ready.csv")
     table = office(
         SURVEY=tmp_path / "ready.csv", OUTCOME="p", YES=None, STANDARD_ERROR="se",
         SAMPLE_SIZE="size", STRATUM=None, PSU=None, MODEL="binomial",

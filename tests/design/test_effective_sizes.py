@@ -14,7 +14,8 @@ def test_equal_clusters_follow_the_rule_of_thumb():
 def test_the_icc_by_counting_pairs():
     """Within PSUs 2 of the 6 pairs disagree, and between them 6 of the 9."""
     sample = pd.DataFrame({"psu": list("aaabbbc"), "y": [1, 1, 0, 0, 0, 0, None], "weight": 1})
-    found = sae.effective_sizes(sample, "y", psu="psu", missing="ignore").loc["all"]
+    with pytest.warns(sae.SmallAreaWarning, match="only 2 PSUs"):
+        found = sae.effective_sizes(sample, "y", psu="psu", missing="ignore").loc["all"]
     assert found[["n", "n_psu", "icc"]].tolist() == pytest.approx([6, 2, 1 - (2 / 6) / (6 / 9)])
 
 

@@ -6,6 +6,7 @@ g1 + g2. So every answer is an average over a grid of sigma_u, and no sampler is
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, roots_hermitenorm
@@ -13,11 +14,10 @@ from scipy.special import ndtr, roots_hermitenorm
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import rows
 from sae_teach.models._transformations import Identity, Transformation
-from sae_teach.models.area._area_variance import log_likelihood, weighted_regression
 from sae_teach.models.area._eblup import Prediction, shrinkage_weight
 from sae_teach.models.area._grid import posterior_grid, quantile
 
-_FURTHEST = 8  # posterior standard deviations
+_FURTHEST = 5  # standard deviations, at the median of sigma_u
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,11 @@ class Posterior:
     g2: FloatArray
     X: FloatArray
 
-    @property
+    @cached_property
     def g1(self) -> FloatArray:
         return (1 - self.gamma) * self.sigma_u[:, None] ** 2
 
+    @cached_property
     def summary(self) -> Prediction:
         """Posterior means. g3 is the variance of the BLUP over the grid, and counts once."""
         p = self.chance
@@ -49,25 +50,32 @@ class Posterior:
         )  # fmt: skip
 
     def quantile(self, level: float) -> FloatArray:
-        whole, sd = self.summary(), np.sqrt(np.maximum(self.g1 + self.g2, 1e-300))
+        whole, sd = self.summary, np.sqrt(np.maximum(self.g1 + self.g2, 1e-300))
 
         def cdf(value: FloatArray) -> FloatArray:
             return self.chance @ ndtr((value - self.blup) / sd)
 
         return quantile(cdf, level, whole.estimate, np.sqrt(whole.mse))
 
-    def carried_back(self, T: Transformation, back: str) -> tuple[FloatArray, FloatArray]:
-        """The posterior mean, or else median, of T⁻¹; and its mean squared distance from T⁻¹.
+    def bounds(self, T: Transformation) -> tuple[FloatArray, FloatArray]:
+        """A value beyond these is carried back as if it were on them.
 
-        The posterior's tails are so long that the mean of an exponential does not exist. So a
-        value beyond 8 posterior standard deviations counts as if it were at 8.
+        The posterior's tails are so long that the mean of an exponential does not exist, and with
+        few areas a remote sigma_u would rule any average.
         """
-        whole = self.summary()
+        whole, middle = self.summary, np.searchsorted(self.chance.cumsum(), 0.5)
+        reach = _FURTHEST * np.sqrt(self.g1[middle] + self.g2[middle] + whole.g3)
+        reach = np.full_like(reach, np.inf) if isinstance(T, Identity) else reach
+        return whole.estimate - reach, np.minimum(
+            whole.estimate + reach, T._ceiling(whole.estimate)
+        )
+
+    def carried_back(self, T: Transformation, back: str) -> tuple[FloatArray, FloatArray]:
+        """The posterior mean, or else median, of T⁻¹; and its mean squared distance from T⁻¹."""
+        whole = self.summary
         if isinstance(T, Identity):
             return whole.estimate, whole.mse
-        reach, sd = _FURTHEST * np.sqrt(whole.mse), np.sqrt(self.g1 + self.g2)
-        low, high = whole.estimate - reach, whole.estimate + reach
-        high = np.minimum(high, T._ceiling(whole.estimate))
+        (low, high), sd = self.bounds(T), np.sqrt(self.g1 + self.g2)
         centre = T.inverse(self.quantile(0.5) if back == "naive" else whole.estimate)
         first, second = np.zeros(len(centre)), np.zeros(len(centre))
         nodes, weights = roots_hermitenorm(32)
@@ -102,15 +110,22 @@ def posterior(y: FloatArray, X: FloatArray, psi: FloatArray) -> Posterior:
     # Nothing changes much until sigma_u reaches the error of the regression.
     scale = np.sum(1 / own_psi[own_psi > 0], initial=top**-2) ** -0.5
 
+    def regressions(sigma_u: FloatArray, outcome: FloatArray) -> tuple[FloatArray, ...]:
+        """Weighted least squares at every value at once: the weights, beta and Q."""
+        w = 1 / (sigma_u[:, None] ** 2 + own_psi)
+        Q = np.linalg.inv(np.array([(own_X.T * each) @ own_X for each in w]))
+        return w, np.einsum("gij,gj->gi", Q, (w * outcome) @ own_X), Q
+
     def log_density(sigma_u: FloatArray) -> FloatArray:
-        return np.array([log_likelihood(v, residuals, own_X, own_psi, "reml") for v in sigma_u**2])
+        w, beta, Q = regressions(sigma_u, residuals)
+        fit = np.sum(np.log(w) - w * (residuals - beta @ own_X.T) ** 2, axis=1)
+        return (fit + np.linalg.slogdet(Q)[1]) / 2
 
     sigma_u, chance = posterior_grid(log_density, scale, top, points=64)
     matters = chance * np.maximum(sigma_u**2 / (chance @ sigma_u**2), 1) > 1e-12
     sigma_u, chance = sigma_u[matters], chance[matters] / chance[matters].sum()
 
-    fits = [weighted_regression(y[s], own_X, 1 / (v + own_psi)) for v in sigma_u**2]
-    beta, Q = (np.array(each) for each in zip(*fits, strict=True))
+    _, beta, Q = regressions(sigma_u, y[s])
     gamma = shrinkage_weight(sigma_u[:, None] ** 2, np.where(s, psi, np.inf))
     blup = gamma * np.where(s, y, 0) + (1 - gamma) * (beta @ X.T)
     g2 = (1 - gamma) ** 2 * np.array([np.sum((each @ X.T) * X.T, axis=0) for each in Q])

@@ -83,12 +83,14 @@ def regression(yes: FloatArray, n: FloatArray, X: FloatArray, sigma_u: FloatArra
     own, precision = _rough_logit(yes, n)
     w = 1 / (variance + 1 / precision)
     beta = np.einsum("gij,gj->gi", _inverse_information(X, w), (w * own) @ X)
+    count = 24 if sigma_u.max() < 6 else 96  # a wide prior needs more slices to see the likelihood
     for _ in range(40):
         mean = beta @ X.T
-        eta, share, log_evidence = slices(yes, n, mean, variance, 24)
-        # Each derivative has two forms. One keeps its digits for small samples, one for large.
+        eta, share, log_evidence = slices(yes, n, mean, variance, count)
+        # Each derivative has two forms. One keeps its digits for a small sample under a narrow
+        # prior, and the other everywhere else.
         rate, effect = _moments(expit(eta), share), _moments(eta - mean[..., None], share)
-        small = effect[1] > variance / 2
+        small = (effect[1] > variance / 2) & (variance < 1)
         score = np.where(small, yes - n * rate[0], effect[0] / variance)
         by_rate = n * (rate[0] * (1 - rate[0]) - rate[1]) - n**2 * rate[1]
         information = np.where(small, by_rate, (variance - effect[1]) / variance**2)
@@ -184,7 +186,7 @@ def rate_posterior(yes: FloatArray, n: FloatArray, X: FloatArray) -> RatePosteri
     doubt = leverage / np.maximum(1 - leverage * information, 1e-4)
     return RatePosterior(
         sigma_u[matters], chance[matters], fit.beta, fit.Q, fit.beta @ X.T - doubt * score,
-        sigma_u[matters, None] ** 2 + doubt, yes, n, bool(chance[matters] @ fit.settled > 0.999),
+        sigma_u[matters, None] ** 2 + doubt, yes, n, bool(chance[matters] @ fit.settled > 0.99),
     )  # fmt: skip
 
 

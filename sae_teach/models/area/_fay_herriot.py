@@ -138,7 +138,7 @@ def fay_herriot(
 
     # Fit, and come back.
     found = posterior(z, X, psi_z) if method == "bayes" else None
-    model = eblup(z, X, psi_z, method) if found is None else found.summary()
+    model = eblup(z, X, psi_z, method) if found is None else found.summary
     at_zero = model.sigma2_u <= (1.001 * least_variance(psi_z) if exact.any() else 0)
     _warn_about(model.converged, at_zero)
     check_finite(T, model.estimate, areas)
@@ -146,6 +146,8 @@ def fay_herriot(
     if found is not None:
         estimate, mse_y = found.carried_back(T, back)
         ends = [found.quantile(0.025), found.quantile(0.975)]
+        if transform == "log" or transform in WITH_LAMBDA:  # the steep ways back
+            _warn_if_lopsided(estimate, T.inverse(model.estimate), T.inverse(ends[0]), areas)
     else:
         estimate = back_transform(T, model, back)
         if mse == "bootstrap":
@@ -227,4 +229,16 @@ def _warn_about(converged: bool, at_zero: bool) -> None:
         checks.warn(
             "sigma2_u is estimated at 0, so all estimates are synthetic and no area's own sample "
             'gets any weight. method="adjusted" always gives a positive estimate.'
+        )
+
+
+def _warn_if_lopsided(
+    estimate: FloatArray, middle: FloatArray, lower: FloatArray, areas: pd.Index
+) -> None:
+    """Is the mean further above the middle than the whole lower half of the interval is wide?"""
+    lopsided = (estimate - middle > middle - lower + 1e-9 * np.abs(middle)) & (middle > lower)
+    if lopsided.any():
+        checks.warn(
+            f"The posterior is so lopsided for {checks.naming(areas, lopsided)} that its mean "
+            'rests on the far tail. back="naive" gives the median, which does not.'
         )

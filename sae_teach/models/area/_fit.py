@@ -112,7 +112,7 @@ class BayesFit(FayHerriotFit):
         """
         count, T = checks.whole_number("count", count), self._working.T
         z = self._posterior.draw(count, np.random.default_rng(seed))
-        drawn = T.inverse(np.minimum(z, T._ceiling(self._working.model.estimate)))
+        drawn = T.inverse(np.clip(z, *self._posterior.bounds(T)))
         return pd.DataFrame(drawn, columns=self.table.index).rename_axis("draw")
 
 

@@ -8,9 +8,14 @@ from scipy.special import expit
 
 from sae_teach import _checks as checks
 from sae_teach._results import area_table
-from sae_teach._types import BoolArray, FloatArray
+from sae_teach._types import BoolArray
 from sae_teach._variances import counted_in_full
-from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates
+from sae_teach.models._formula import (
+    Covariates,
+    parse_formula,
+    read_covariates,
+    read_direct_estimates,
+)
 from sae_teach.models._model_fit import ModelFit
 from sae_teach.models.area._area_variance import SPARE_AREAS
 from sae_teach.models.area._binomial import RatePosterior, rate_posterior
@@ -86,11 +91,17 @@ def logit_normal(
     problem = f"The effective sample size {n_eff!r} is zero, negative or missing"
     checks.refuse(s & ~(n > 0), areas, problem, "Every sampled area needs one.")
     covariates = read_covariates(data, parsed, areas, s, spare=SPARE_AREAS["bayes"])
-    _check_evidence(covariates.X, (rate > 1e-12) & (rate < 1 - 1e-12), areas)
+    _check_evidence(covariates, (rate > 1e-12) & (rate < 1 - 1e-12), areas)
 
     found = rate_posterior(np.where(s, n * rate, 0), np.where(s, n, 0), covariates.X)
     if not found.converged:
-        checks.warn("The search for the coefficients did not converge. Use fewer covariates.")
+        checks.warn("The search for the coefficients did not converge. Try a simpler model.")
+    elif found.chance @ found.sigma_u > 3:
+        checks.warn(
+            "sigma_u is put above 3, at which rates would run from almost 0 to almost 1. Probably "
+            "the cases are too few to measure it, and the estimates of unsampled areas are too "
+            "high or too low. Use larger areas."
+        )
     estimate, mse, lower, upper, gamma = found.summary()
     estimate, lower, upper = (np.where(exact, rate, each) for each in (estimate, lower, upper))
     p, n = found.chance, np.where(s, n, np.nan)
@@ -111,8 +122,9 @@ def logit_normal(
     )
 
 
-def _check_evidence(X: FloatArray, between: BoolArray, areas: pd.Index) -> None:
+def _check_evidence(covariates: Covariates, between: BoolArray, areas: pd.Index) -> None:
     """A rate of 0 fits any logit that is low enough, so the other rates must pin the model down."""
+    X = covariates.X
     needed = X.shape[1] + SPARE_AREAS["bayes"]
     if between.sum() < needed:
         raise ValueError(
@@ -120,7 +132,14 @@ def _check_evidence(X: FloatArray, between: BoolArray, areas: pd.Index) -> None:
             f"{needed}, and there are {between.sum()}. Use fewer covariates, or larger areas."
         )
     values, vectors = np.linalg.eigh(X[between].T @ X[between])
-    loose = np.abs(X @ vectors[:, values < 1e-10]).max(axis=1, initial=0) > 1e-6
-    problem = "Every sampled area with the same level of a covariate has a rate of 0 or 1,"
-    advice = "Its coefficient would be infinite. Merge that level with another, or drop it."
-    checks.refuse(loose, areas, problem, advice)
+    free = vectors[:, values < 1e-10]
+    moved = np.abs(covariates.to_user @ free).max(axis=1, initial=0) * np.ptp(
+        covariates.raw, axis=0
+    )
+    names = checks.listing(np.array(covariates.names)[moved > 1e-6])
+    checks.refuse(
+        np.abs(X @ free).max(axis=1, initial=0) > 1e-6,
+        areas,
+        f"The coefficient of {names} would be infinite: no rate is strictly between 0 and 1",
+        "Merge that level with another, or leave the covariate out.",
+    )

@@ -115,3 +115,12 @@ def test_bad_input_is_named(areas):
         bayes(areas, mse="bootstrap")
     with pytest.raises(ValueError, match="count must be a whole number"):
         bayes(areas).draws(0)
+
+
+def test_with_few_areas_the_log_models_mean_stays_inside_its_interval():
+    data = pd.DataFrame({"y": [400, 700, 1000, 1500, 2600, None]}).eval("v = (y / 5) ** 2")
+    with pytest.warns(sae.SmallAreaWarning, match="lopsided for area 5"):
+        fit = bayes(data, "y ~ 1", transform="log")
+    row = fit.table.loc[5]
+    assert row["lower"] < row["estimate"] < row["upper"] / 3
+    assert fit.draws(100_000, seed=1)[5].mean() == pytest.approx(row["estimate"], rel=0.1)

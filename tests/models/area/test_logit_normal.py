@@ -44,6 +44,7 @@ def test_with_huge_samples_it_is_fay_herriot_on_the_logit_scale():
     assert np.allclose(found.coefficient_table, normal.coefficient_table, rtol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:sigma_u is put above 3")
 @given(
     st.integers(0, 10**6), st.sampled_from([9, 15, 50]), st.sampled_from([-5, -2, 0, 4]),
     st.sampled_from([0, 0.5, 3]), st.sampled_from([3, 6, 14]),
@@ -91,10 +92,19 @@ def test_a_complete_area_keeps_its_rate(areas):
         ({"n": lambda t: t["n"].drop("a01")}, "rate ~ x", "size 'n' is zero.*area a01"),
         ({"x": lambda t: t["x"].drop("a02")}, "rate ~ x", "'x' is missing for area a02"),
         ({"z": lambda t: 2 * t["x"]}, "rate ~ x + z", "collinear with x"),
-        ({"kind": lambda t: t["rate"] == 0}, "rate ~ C(kind)", "would be infinite"),
+        ({"kind": lambda t: t["rate"] == 0}, "rate ~ C(kind)", "kind.* would be infinite"),
         ({"rate": lambda t: 0 * t["rate"]}, "rate ~ 1", "need 5, and there are 0"),
     ],
 )
 def test_bad_input_is_named(areas, change, formula, message):
     with pytest.raises(ValueError, match=message):
         fit(areas.assign(**change), formula)
+
+
+def test_a_handful_of_cases_converges_and_a_wild_sigma_u_is_remarked_on():
+    def of(counts):
+        return fit(pd.DataFrame({"rate": np.array(counts + [0] * 25) / 30, "n": 30}), "rate ~ 1")
+
+    assert of([1, 1, 1, 2, 1]).converged
+    with pytest.warns(sae.SmallAreaWarning, match="sigma_u is put above 3"):
+        assert of([1, 1, 3, 8, 1]).converged
