@@ -15,8 +15,10 @@ from types import ModuleType as _ModuleType
 from sae_teach._checks import SmallAreaWarning
 from sae_teach._results import AreaEstimates
 from sae_teach.data import (
+    Country,
     catalogue,
     costa_rica_simulated,
+    country_simulated,
     cundinamarca_simulated,
     ecuador_case,
     espac_simulated,
@@ -123,6 +125,8 @@ __all__ = [
     "BayesFit",
     "CensusUpdate",
     "Check",
+    "Country",
+    "country_simulated",
     "Comparison",
     "Diagnostics",
     "EmpiricalBestFit",

@@ -13,7 +13,8 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ["sliders", "dragging", "fay_herriot", "estimators", "lessons", "classroom", "tests"]
+PARTS = ["sliders", "dragging", "fay_herriot", "estimators", "poverty"]
+PARTS += ["lessons", "classroom", "tests"]
 
 
 def main() -> None:

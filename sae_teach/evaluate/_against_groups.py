@@ -182,11 +182,14 @@ def check_covariates(
     if not names or {"area", "statistic", "interval"} & set(design):
         raise ValueError("Name one or more covariates, and no area, statistic or interval.")
     counts = None if size is None else checks.positive(population, size, population.index)
-    rows = {}
+    # A row with a weight of 0, such as a refusal, needs no covariates.
+    counted = checks.weights(sample, design.get("weight", "weight"), sample.index) > 0
+    rows, x = {}, np.zeros(len(sample))
     for name in names:
-        for label, (ours, theirs) in _as_numbers(sample, population, name).items():
+        for label, (ours, theirs) in _as_numbers(sample[counted], population, name).items():
+            x[counted] = ours
             with checks.quiet():
-                own = direct_estimates(sample.assign(_x=ours), "_x", interval="t", **design).table
+                own = direct_estimates(sample.assign(_x=x), "_x", interval="t", **design).table
             mean, variance, df = own.iloc[0][["estimate", "mse", "df"]]
             census = np.average(theirs, weights=counts)
             if np.isin(ours, (0, 1)).all() and 0 < census < 1:

@@ -20,6 +20,7 @@ from sae_teach.explore._lesson13 import covariate_noise, spatial_correlation
 from sae_teach.explore._lesson14 import map_classes, poverty_fund
 from sae_teach.explore._lesson16 import interval_repairs, prior_and_posterior
 from sae_teach.explore._lesson17 import one_rate, rarer_rates
+from sae_teach.explore._lesson18 import error_shape, favouring_the_poor
 
 __all__ = [
     "ALL",
@@ -33,6 +34,8 @@ __all__ = [
     "composite_weight",
     "covariate_choice",
     "covariate_noise",
+    "error_shape",
+    "favouring_the_poor",
     "hartley_rho",
     "interval_repairs",
     "lambda_and_error",

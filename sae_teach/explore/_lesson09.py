@@ -13,8 +13,8 @@ from sae_teach.design import direct, smooth_variances
 from sae_teach.explore._controls import counter, menu, slider, switch
 from sae_teach.explore._explorer import Explorer
 from sae_teach.models import fay_herriot
+from sae_teach.models._readings import variance_inflation
 from sae_teach.models.area._area_variance import log_likelihood
-from sae_teach.models.area._diagnostics import variance_inflation
 from sae_teach.models.area._eblup import eblup
 from sae_teach.plots._maps import class_layer, class_legend
 from sae_teach.plots._style import (

@@ -90,6 +90,14 @@ def read_covariates(
     row: str = "area",
 ) -> Covariates:
     """Build the matrix. The sampled rows must outnumber its columns by `spare`."""
+    return orthonormal(*checked_matrix(data, formula, areas, sampled, spare, row), sampled)
+
+
+def checked_matrix(
+    data: pd.DataFrame, formula: ParsedFormula, areas: pd.Index,
+    sampled: BoolArray, spare: int, row: str,
+) -> tuple[FloatArray, list[str]]:  # fmt: skip
+    """The user's own columns, and their names."""
     raw, names, factors = _model_matrix(data, formula, areas)
     for name, values in zip(names, raw.T, strict=True):
         problem = f"The covariate {name!r} is not a finite number"
@@ -106,7 +114,7 @@ def read_covariates(
             f"{len(names) + spare} sampled {row}s, and there are {sampled.sum()}. Use fewer "
             "covariates, and check that none holds numbers stored as text."
         )
-    return _orthonormal(raw, names, sampled)
+    return raw, names
 
 
 def covariate(data: pd.DataFrame, name: Any, areas: pd.Index) -> pd.Series:
@@ -192,7 +200,7 @@ def _triangle(X: FloatArray) -> FloatArray:
     return np.asarray(np.linalg.qr(np.vstack(blocks), mode="r"))
 
 
-def _orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covariates:
+def orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covariates:
     to_user, centred, own = np.eye(len(names)), raw, rows(raw, sampled)
     if (raw[:, 0] == 1).all():
         means = np.append(0, own[:, 1:].mean(axis=0))

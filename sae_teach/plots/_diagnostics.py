@@ -12,10 +12,12 @@ def diagnostics(report: Diagnostics, *, title: str = "") -> Figure:
     if not isinstance(report, Diagnostics):
         raise ValueError("Pass the result of diagnose(fit).")
     values, size = report.residuals, 4 if len(report.residuals) < 200 else 2.5
+    alpha = 0.7 if len(values) < 2500 else 0.25
     figure, (left, middle, right) = canvas(3, height=3.3)
     draw_qq(left, values["residual"], MODEL.points(size), "Residuals", labelled=True)
-    draw_qq(middle, values["area_effect"], PURPLE.points(size), "Area effects", labelled=False)
-    right.plot(values["fitted"], values["residual"], **MODEL.points(size, alpha=0.7))
+    effects = values["area_effect"] if report.effects is None else report.effects
+    draw_qq(middle, effects, PURPLE.points(size), "Area effects", labelled=False)
+    right.plot(values["fitted"], values["residual"], **MODEL.points(size, alpha=alpha))
     right.axhline(0, **GUIDE)
     right.locator_params(axis="x", nbins=4)
     label_axes(right, "Fitted value (model's scale)", "Standardised residual", "Spread")

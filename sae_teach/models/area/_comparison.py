@@ -10,7 +10,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach.models._names import formula_of
 from sae_teach.models._transformations import NAMES
-from sae_teach.models.area._diagnostics import diagnose
+from sae_teach.models.area._diagnostics import diagnose_areas
 from sae_teach.models.area._fay_herriot import fay_herriot
 from sae_teach.models.area._fit import FayHerriotFit
 from sae_teach.models.area._selection import select_covariates
@@ -109,7 +109,7 @@ def compare_transformations(
             rows[label] = [*[np.nan] * 6, str(error)]
             continue
         fits[label], sampled = fit, fit.table["direct"].notna()
-        normality = diagnose(fit).table.loc["Normal residuals", "p_value"]
+        normality = diagnose_areas(fit).table.loc["Normal residuals", "p_value"]
         cvs = [fit.table.loc[group, "cv"].mean() for group in (sampled, ~sampled)]
         lam = np.nan if fit.lam is None else fit.lam
         rows[label] = [len(names), lam, fit.aic, normality, *cvs, " ".join(notes)]

@@ -1,6 +1,6 @@
 """Empirical best prediction of poverty, from a survey and a census of the same units."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,37 +8,29 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._progress import repeat
 from sae_teach._results import area_table, clipped_to_proportions
-from sae_teach._types import IntArray, Seed
-from sae_teach.models._formula import Covariates, ParsedFormula, parse_formula, read_covariates
-from sae_teach.models._model_fit import ModelFit
+from sae_teach._types import FloatArray, Seed
+from sae_teach.models._formula import parse_formula
 from sae_teach.models._scale import check_domain, usual_box_cox
 from sae_teach.models._transformations import check_options
-from sae_teach.models.unit._nested_error import locate_units, warn_about_units
-from sae_teach.models.unit._poverty import INDICATORS, LAMBDAS, PovertyProblem, indicators
+from sae_teach.models.unit._census import link, read_both, read_groups
+from sae_teach.models.unit._diagnostics import working
+from sae_teach.models.unit._fits import EmpiricalBestFit
+from sae_teach.models.unit._indicators import (
+    Indicators,
+    Measure,
+    People,
+    read_indicators,
+    refuse_gaps,
+)
+from sae_teach.models.unit._poverty import LAMBDAS, PovertyProblem
+from sae_teach.models.unit._sample import Units, read_units, warn_about_units
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class EmpiricalBestFit(ModelFit):
-    """The outcome of `empirical_best`. Its parameters are on the transformed scale.
+class _Default(int):
+    """A number that the caller did not choose."""
 
-    Attributes
-    ----------
-    tables : dict of DataFrame
-        For "mean", "headcount" and "gap": the standard columns, then ``direct`` (unweighted),
-        ``gamma`` and ``n``. ``table`` is the one for the chosen indicator.
-    sigma2_u, sigma2_e : float
-    lam : float or None
-    residuals : Series
-    """
 
-    tables: dict[str, pd.DataFrame]
-    sigma2_e: float
-    lam: float | None
-    residuals: pd.Series
-
-    def _parameters(self) -> list[str]:
-        lam = "" if self.lam is None else f", lambda = {self.lam:.3g}"
-        return [f"{super()._parameters()[0]}, sigma2_e = {self.sigma2_e:.4g}{lam}"]
+_DRAWS = _Default(50)
 
 
 def empirical_best(
@@ -53,17 +45,22 @@ def empirical_best(
     transform: str | None = "log",
     lam: float | None = None,
     shift: float = 0.0,
-    draws: int = 50,
+    draws: int = _DRAWS,
     mse: str | None = "parametric",
     replicates: int = 50,
     seed: Seed = None,
     progress: bool = True,
+    weight: str | None = None,
+    persons: str | None = None,
+    errors: str = "normal",
+    indicators: Iterable[str | Mapping[str, Measure]] | Mapping[str, Measure] = (),
+    group: str | None = None,
+    missing_areas: str = "fail",
 ) -> EmpiricalBestFit:
     """Predict each area's mean, poverty headcount and poverty gap (Molina and Rao's method).
 
-    A nested-error model is fitted to the transformed outcome. Everybody's outcome is then
-    simulated from it, given the sample, and the indicators are averaged over the simulations.
-    Survey weights are not used.
+    A nested-error model is fitted to the transformed outcome. It gives a distribution for
+    everybody's outcome, given the sample, and the indicators are averaged over that.
 
     Parameters
     ----------
@@ -74,17 +71,36 @@ def empirical_best(
         A unit is poor if its outcome is below this.
     unit : str, optional
         An identifier in both tables. With it the sampled units keep their own outcomes. Without
-        it they are simulated too, which matters little when the sample is a small fraction.
-    indicator : {"headcount", "gap", "mean"}
-        Which one is the result's ``table``. All three are in its ``tables``.
+        it they are predicted too, which matters little when the sample is a small fraction.
+    indicator : str
+        Which one is the result's ``table``. All are in its ``tables``.
     transform : {"log", "box_cox", None}
     lam, shift : float
         As for `fay_herriot`. An estimated lambda is estimated again in each bootstrap replicate.
     draws : int
-        The number of simulated censuses.
+        The number of simulated censuses. Under the log, the mean, headcount, gap and severity
+        have formulas, and are simulated only if you give this argument.
     mse : {"parametric", "wild", None}
-        Bootstrap with normal errors, or with the sample's own residuals; or leave it missing.
+        Bootstrap from the fitted model, with its `errors`; or with each unit's error borrowed
+        from a sampled unit like it; or leave the MSE missing. Each replicate uses the weights.
     replicates, seed, progress
+    weight : str, optional
+        The survey weight of each row, as for `nested_error`. Do not multiply it by `persons`.
+    persons : str, optional
+        The number of people in each row, in both tables. The indicators then count people, so
+        the outcome should be per person.
+    errors : {"normal", "residuals"}
+        The distribution of the units' errors: normal, or that of the weighted residuals.
+    indicators : list or dict
+        More of them: "severity", "gini", "median", a percentile such as "q10", or
+        ``{name: function}``. A function takes one area's outcomes y, sorted, and the number of
+        people w who have each, and returns a number. A list may hold names and dictionaries.
+    group : str, optional
+        The column of `population` with a larger area, such as the province. The result's
+        ``group_tables`` are for those. Its ``overall`` is always there, for the whole census.
+    missing_areas : {"fail", "ignore"}
+        What to do if `population` lacks some sampled areas: raise an error; or fit the model to
+        the whole sample, and predict the areas that `population` has.
 
     Examples
     --------
@@ -96,60 +112,65 @@ def empirical_best(
     >>> list(fit.tables), len(fit.table)
     (['mean', 'headcount', 'gap'], 51)
     """
-    checks.one_of("indicator", indicator, INDICATORS)
-    if transform is not None:
-        checks.one_of("transform", transform, ["log", "box_cox"])
-    if mse is not None:
-        checks.one_of("mse", mse, ["parametric", "wild"])
-    check_options(transform, lam, shift)
-    if not (checks.is_number(poverty_line) and poverty_line > 0):
-        raise ValueError(f"poverty_line must be a number above 0; got {poverty_line!r}.")
-    draws, replicates = (
-        checks.whole_number("draws", draws),
-        checks.whole_number("replicates", replicates),
-    )
+    by_formula = transform == "log" and isinstance(draws, _Default)
+    _check_options(transform, lam, shift, mse, errors, poverty_line)
+    wanted = read_indicators(indicators, indicator, poverty_line)
+    draws = checks.whole_number("draws", draws)
+    replicates = checks.whole_number("replicates", replicates)
     checks.table(sample, "sample")
     checks.table(population, "population")
+
     census_area, areas = checks.groups(population, area)
-    labels, D = checks.labels(sample, area), len(areas)
-    position = locate_units(labels, areas, np.bincount(census_area).astype(float))
-    parsed = parse_formula(formula, sample)
-    y = checks.numbers(sample, parsed.outcome, labels)
-    check_domain(y, parsed.outcome, labels, transform, lam, shift, ends_allowed=False)
-    covariates = _both(sample, population, parsed, labels.append(areas[census_area]))
+    units = read_units(sample, area, weight, areas, 1.0 * np.bincount(census_area), missing_areas)
+    parsed = parse_formula(formula, units.rows)
+    y = checks.numbers(units.rows, parsed.outcome, units.labels)
+    check_domain(y, parsed.outcome, units.labels, transform, lam, shift, ends_allowed=False)
+    where = pd.CategoricalIndex(pd.Categorical.from_codes(census_area, areas), name=areas.name)
+    covariates, census_X = read_both(units, population, parsed, where)
     if transform == "box_cox" and covariates.constant is None:
         raise ValueError(
             "A Box-Cox model needs its intercept. Remove the 0 or -1 from the formula."
         )
-    seen = None if unit is None else _link(sample, population, unit, position, census_area)
-    typical = 1.0 if transform is None else float(np.exp(np.log(y + shift).mean()))
-    X, census_X = covariates.X[: len(y)], covariates.X[len(y) :]
+    in_group, groups = read_groups(population, group, census_area, areas)
+    census = People(census_area, _people(population, persons, where), len(areas), in_group)
+    direct, n = _direct(units, y, _people(units.rows, persons, units.labels), census, wanted)
     problem = PovertyProblem(
-        X, position, census_X, census_area, D, seen,
-        poverty_line, transform, lam, shift, typical, draws,
+        units=units, X=covariates.X, census=census, census_X=census_X, to_census=covariates.to_user,
+        link=link(units, population, unit, census_area, len(areas)), indicators=wanted,
+        transform=transform, lam=lam, shift=shift, normal=errors == "normal",
+        unit=1.0 if transform is None else float(np.exp(np.log(y + shift).mean())),
+        draws=draws, by_formula=by_formula and poverty_line + shift > 0,
     )  # fmt: skip
 
-    rng = np.random.default_rng(seed)
-    T, model = problem.fit(y)
+    rng, fit = np.random.default_rng(seed), problem.fit(y)
+    T, model = fit.T, fit.model
     warn_about_units(model)
     if lam is None and T.lam in LAMBDAS[[0, -1]]:
         checks.warn(
             f"lambda = {T.lam:g} is at the edge of the range searched. Consider fixing lam."
         )
-    estimates = problem.predict(y, T, model, rng)
-    errors = np.full_like(estimates, np.nan if mse is None else 0)
+    estimates = problem.predict(fit, rng, progress)
+    refuse_gaps(estimates, wanted, areas)
+    squares = np.full_like(estimates, np.nan if mse is None else 0)
     for _ in repeat(replicates if mse else 0, "Bootstrap", progress):
-        errors += problem.bootstrap_error(y, T, model, mse == "wild", rng) ** 2 / replicates
+        squares += problem.bootstrap_error(fit, mse == "wild", rng) ** 2 / replicates
+        refuse_gaps(squares, wanted, areas)
 
-    direct, tables = indicators(y, position, D, poverty_line), {}
-    for i, name in enumerate(INDICATORS):
-        table = area_table(
-            areas, estimates[i], errors[i], direct=direct[i], gamma=model.gamma, n=model.n
+    rows, D = pd.RangeIndex(len(n)), len(areas)
+    gamma = np.append(model.gamma[:D], np.full(len(n) - D, np.nan))
+    every = {
+        name: _bounded(
+            name,
+            area_table(rows, *each, direct=own, gamma=gamma, n=n, N=census.size),
         )
-        share = name == "headcount" or (name == "gap" and table["estimate"].max() <= 1)
-        tables[name] = clipped_to_proportions(table) if share else table
-    stretch, _, beta = usual_box_cox(T, model.beta, covariates.constant)
-    residuals = T.forward(y) - X @ model.beta - model.effect[position]
+        for name, *each, own in zip(wanted.names, estimates, squares, direct, strict=True)
+    }
+    tables = {name: table[:D].set_axis(areas) for name, table in every.items()}
+    larger = {name: table[D:].drop(columns="gamma") for name, table in every.items()}
+    overall = pd.concat([table[-1:] for table in larger.values()])
+    stretch, origin, beta = usual_box_cox(T, model.beta, covariates.constant)
+    remedy = 'That biases a poverty rate. Use errors="residuals".' if problem.normal else None
+    kept = working(units, T.forward(y), covariates, model, remedy, stretch, origin)
     return EmpiricalBestFit(
         table=tables[indicator],
         description=f"Empirical best {indicator} ({transform or 'plain'}): {formula.strip()}",
@@ -159,38 +180,61 @@ def empirical_best(
         tables=tables,
         sigma2_e=float(stretch**2 * model.sigma2_e),
         lam=T.lam if transform == "box_cox" else None,
-        residuals=pd.Series(stretch * residuals, sample.index),
+        residuals=pd.Series(stretch * fit.errors.residuals, units.rows.index),
+        group_tables={k: t[:-1].set_axis(groups) for k, t in larger.items() if len(groups)},
+        overall=overall.set_axis(pd.Index(wanted.names, name="indicator")),
+        r_squared=kept.r_squared,
+        _working=kept,
+        _choices=_choices(weight, persons, errors),
     )
 
 
-def _both(
-    sample: pd.DataFrame, population: pd.DataFrame, formula: ParsedFormula, labels: pd.Index
-) -> Covariates:
-    """One matrix for the sample and then the population, so that factors are coded alike."""
-    used: list = [name for word, name in formula.names.items() if word in formula.right]
-    if absent := [
-        name for name in used if name not in [*population.columns, *population.index.names]
-    ]:
-        raise ValueError(f"population has no column {checks.listing(map(repr, absent))}.")
-    columns = {
-        name: pd.concat(
-            [checks.column(each, name) for each in (sample, population)], ignore_index=True
-        )
-        for name in used
+def _check_options(
+    transform: str | None,
+    lam: float | None,
+    shift: float,
+    mse: str | None,
+    errors: str,
+    line: float,
+) -> None:
+    if transform is not None:
+        checks.one_of("transform", transform, ["log", "box_cox"])
+    if mse is not None:
+        checks.one_of("mse", mse, ["parametric", "wild"])
+    checks.one_of("errors", errors, ["normal", "residuals"])
+    check_options(transform, lam, shift)
+    if not (checks.is_number(line) and line > 0):
+        raise ValueError(f"poverty_line must be a number above 0; got {line!r}.")
+
+
+def _people(table: pd.DataFrame, persons: str | None, where: pd.Index) -> FloatArray | None:
+    if persons is None:
+        return None
+    if persons not in [*table.columns, *table.index.names]:
+        raise ValueError(f"Both the sample and the population need the column {persons!r}.")
+    return checks.positive(table, persons, where)
+
+
+def _direct(
+    units: Units, y: FloatArray, persons: FloatArray | None, census: People, wanted: Indicators
+) -> tuple[FloatArray, np.ndarray]:
+    """The indicators in the part of the sample that the census covers, and its sizes."""
+    w = np.ones(len(y)) * (1 if units.w is None else units.w) * (1 if persons is None else persons)
+    inside = units.position < census.D
+    sampled = People(units.position[inside], w[inside], census.D, census.group)
+    return sampled.measure(y[inside], wanted), sampled.sums(None).astype(int)
+
+
+def _bounded(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Incomes below 0 can take all but the headcount over 1."""
+    share = name in ("gap", "severity", "gini") and table["estimate"].between(0, 1 + 1e-9).all()
+    return clipped_to_proportions(table) if share or name == "headcount" else table
+
+
+def _choices(weight: str | None, persons: str | None, errors: str) -> str:
+    said = {
+        "survey weights": weight is not None,
+        "people counted": persons is not None,
+        "errors from the residuals": errors == "residuals",
     }
-    stacked = pd.DataFrame(columns, pd.RangeIndex(len(labels)))
-    return read_covariates(
-        stacked, formula, labels, np.arange(len(labels)) < len(sample), 2, "unit"
-    )
-
-
-def _link(
-    sample: pd.DataFrame, population: pd.DataFrame, unit: str, area: IntArray, census_area: IntArray
-) -> IntArray:
-    own, everybody = checks.labels(sample, unit), checks.labels(population, unit)
-    for each in (own, everybody):
-        checks.refuse(each.duplicated(), each, "There are duplicate rows", "Keep one for each.")
-    seen = checks.positions(own, everybody, "The population")
-    problem = "The sample and the population give different areas"
-    checks.refuse(census_area[seen] != area, own, problem, "Correct one of them.")
-    return seen
+    return ", ".join(text for text, chosen in said.items() if chosen)

@@ -1,44 +1,17 @@
 """The Battese-Harter-Fuller model, from a sample of units to the means of areas."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._progress import repeat
 from sae_teach._results import area_table
-from sae_teach._types import FloatArray, IntArray, Seed
+from sae_teach._types import FloatArray, Seed
 from sae_teach.models._formula import parse_formula, read_covariates
-from sae_teach.models._model_fit import ModelFit
+from sae_teach.models.unit._diagnostics import working
+from sae_teach.models.unit._fits import NestedErrorFit
+from sae_teach.models.unit._sample import Units, read_units, warn_about_units
 from sae_teach.models.unit._two_variances import UnitModel, analytic_mse, fit_units, predict_means
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class NestedErrorFit(ModelFit):
-    """A fitted nested-error model.
-
-    Attributes
-    ----------
-    table : DataFrame
-        The standard columns, then ``direct`` (the plain sample mean), ``synthetic``, ``gamma``,
-        the predicted ``effect`` and ``n``.
-    sigma2_u, sigma2_e : float
-        The variances between areas and between units.
-    residuals : Series
-        What the regression and the area effect leave of each sampled unit.
-    loglik, aic, bic : float
-        From the full likelihood. Compare sets of covariates on ML fits only.
-    """
-
-    sigma2_e: float
-    residuals: pd.Series
-    loglik: float
-    aic: float
-    bic: float
-
-    def _parameters(self) -> list[str]:
-        return [f"{super()._parameters()[0]}, sigma2_e = {self.sigma2_e:.4g}"]
 
 
 def nested_error(
@@ -53,11 +26,14 @@ def nested_error(
     replicates: int = 200,
     seed: Seed = None,
     progress: bool = True,
+    weight: str | None = None,
+    missing_areas: str = "fail",
 ) -> NestedErrorFit:
     """Fit y = x'beta + u + e to sampled units, and predict each area's mean.
 
     An area's units share the effect u. Its weight is gamma = sigma2_u / (sigma2_u + sigma2_e / n).
-    Survey weights are not used, so put whatever drove the sampling among the covariates.
+    If the chance of being sampled depends on the outcome, even given the covariates, name the
+    survey's `weight`.
 
     Parameters
     ----------
@@ -76,6 +52,12 @@ def nested_error(
     mse : {"analytic", "bootstrap"}
     replicates, seed, progress
         For the parametric bootstrap.
+    weight : str, optional
+        The survey weights, for the coefficients and the area effects (You and Rao's method). The
+        two variances come from the unweighted fit. A row with a weight of 0 is left out.
+    missing_areas : {"fail", "ignore"}
+        What to do if `population` lacks some sampled areas: raise an error; or fit the model to
+        the whole sample, and predict the areas that `population` has.
 
     Examples
     --------
@@ -91,33 +73,37 @@ def nested_error(
     replicates = checks.whole_number("replicates", replicates)
     checks.table(sample, "sample")
     checks.table(population, "population")
-    areas, labels = checks.area_index(population, area), checks.labels(sample, area)
+    areas = checks.area_index(population, area)
     N = checks.positive(population, size, areas)
-    position = locate_units(labels, areas, N)
+    units = read_units(sample, area, weight, areas, N, missing_areas)
+    sample, labels, position = units.rows, units.labels, units.position
     parsed = parse_formula(formula, sample)
     y = checks.numbers(sample, parsed.outcome, labels)
     covariates = read_covariates(sample, parsed, labels, np.ones(len(y), bool), 2, "unit")
     X, X_mean = covariates.X, _means(population, covariates.names, areas) @ covariates.to_user
 
-    model = fit_units(y, X, position, len(areas), method)
+    model = fit_units(y, X, position, len(units.areas), method, units.w)
     warn_about_units(model)
     if mse == "analytic":
         error = analytic_mse(model, X_mean, N)
     else:
         rng, error = np.random.default_rng(seed), np.zeros(len(N))
         for _ in repeat(replicates, "Bootstrap", progress):
-            error += _bootstrap_error(model, X, position, X_mean, N, method, rng) ** 2 / replicates
+            error += _bootstrap_error(model, X, units, X_mean, N, method, rng) ** 2 / replicates
 
+    own, w = model.first(len(N)), np.ones(len(y)) if units.w is None else units.w
+    total, sums = (np.bincount(position, each, len(N))[: len(N)] for each in (w, w * y))
     columns = {
-        "direct": np.where(model.n > 0, model.y_mean, np.nan),
+        "direct": sums / np.where(own.n > 0, total, np.nan),
         "synthetic": X_mean @ model.beta,
-        "gamma": model.gamma,
-        "effect": model.effect,
+        "gamma": own.gamma,
+        "effect": own.effect,
     }
-    parameters = X.shape[1] + 2
+    parameters, weighted = X.shape[1] + 2, "" if weight is None else ", with survey weights"
+    kept = working(units, y, covariates, model, "A mean suffers little, but a poverty rate would.")
     return NestedErrorFit(
-        table=area_table(areas, predict_means(model, X_mean, N), error, None, **columns, n=model.n),
-        description=f"Nested-error model by {method.upper()}: {formula.strip()}",
+        table=area_table(areas, predict_means(model, X_mean, N), error, None, **columns, n=own.n),
+        description=f"Nested-error model by {method.upper()}{weighted}: {formula.strip()}",
         sigma2_u=float(model.sigma2_u),
         **covariates.estimates(model.beta, model.Q),
         converged=model.converged,
@@ -126,27 +112,9 @@ def nested_error(
         loglik=model.loglik,
         aic=2 * parameters - 2 * model.loglik,
         bic=float(np.log(len(y))) * parameters - 2 * model.loglik,
+        r_squared=kept.r_squared,
+        _working=kept,
     )
-
-
-def locate_units(labels: pd.Index, areas: pd.Index, N: FloatArray) -> IntArray:
-    """The position among the areas of each sampled unit's area."""
-    position = checks.positions(labels, areas, "The population")
-    n = np.bincount(position, minlength=len(areas))
-    problem = "The sample has more units than the population"
-    checks.refuse(
-        n > N, areas, problem, "Correct the counts, and check that no unit is listed twice."
-    )
-    if np.count_nonzero(n) < 2:
-        raise ValueError("Too few areas: the area variance needs a sample from two or more.")
-    return position
-
-
-def warn_about_units(model: UnitModel) -> None:
-    if not model.converged:
-        checks.warn("The search for the variances did not converge: sigma2_e is almost 0.")
-    elif model.sigma2_u == 0:
-        checks.warn("sigma2_u is estimated at 0, so unsampled units get the regression alone.")
 
 
 def _means(population: pd.DataFrame, names: list[str], areas: pd.Index) -> FloatArray:
@@ -160,14 +128,14 @@ def _means(population: pd.DataFrame, names: list[str], areas: pd.Index) -> Float
 
 
 def _bootstrap_error(
-    model: UnitModel, X: FloatArray, position: IntArray, X_mean: FloatArray, N: FloatArray,
+    model: UnitModel, X: FloatArray, units: Units, X_mean: FloatArray, N: FloatArray,
     method: str, rng: np.random.Generator,
 ) -> FloatArray:  # fmt: skip
     """Simulate a population from the model, survey the same units, and predict it."""
-    D = len(N)
-    u = rng.normal(0, np.sqrt(model.sigma2_u), D)
+    D, position, n = len(N), units.position, model.n[: len(N)]
+    u = rng.normal(0, np.sqrt(model.sigma2_u), len(units.areas))
     e = rng.normal(0, np.sqrt(model.sigma2_e), len(X))
-    others = rng.normal(0, np.sqrt(model.sigma2_e * (N - model.n)))  # the sum of their errors
-    truth = X_mean @ model.beta + u + (np.bincount(position, e, D) + others) / N
-    refit = fit_units(X @ model.beta + u[position] + e, X, position, D, method)
-    return np.where(model.n < N, predict_means(refit, X_mean, N) - truth, 0)
+    others = rng.normal(0, np.sqrt(model.sigma2_e * (N - n)))  # the sum of their errors
+    truth = X_mean @ model.beta + u[:D] + (np.bincount(position, e, D)[:D] + others) / N
+    refit = fit_units(X @ model.beta + u[position] + e, X, position, len(u), method, units.w)
+    return np.where(n < N, predict_means(refit, X_mean, N) - truth, 0)

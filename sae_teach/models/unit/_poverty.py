@@ -1,106 +1,136 @@
-"""Predict poverty by simulating the people who were not sampled. Arrays in, arrays out."""
+"""Predict poverty for the people who were not sampled, and bootstrap. Arrays in, arrays out."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from sae_teach._progress import repeat
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models._scale import working_scale
 from sae_teach.models._transformations import Transformation
+from sae_teach.models.unit._errors import Errors
+from sae_teach.models.unit._indicators import Indicators, People, contributions
+from sae_teach.models.unit._log_formulas import expectations
+from sae_teach.models.unit._sample import Units
 from sae_teach.models.unit._two_variances import UnitModel, fit_units
 
-INDICATORS = ["mean", "headcount", "gap"]
 LAMBDAS = np.linspace(-2, 2, 5)
-_DONORS = 5  # on each side, in the wild bootstrap
 
 
-def indicators(y: FloatArray, area: IntArray, D: int, line: float) -> FloatArray:
-    """Each area's mean, share under the line, and mean shortfall as a share of the line."""
-    n = np.bincount(area, minlength=D)
-    sums = [np.bincount(area, each, D) for each in (y, y < line, np.maximum(1 - y / line, 0))]
-    return np.array(sums) / np.where(n > 0, n, np.nan)
+class Fitted(NamedTuple):
+    """One survey's outcomes, and all that follows from them."""
+
+    y: FloatArray
+    T: Transformation
+    model: UnitModel
+    errors: Errors
+    regression: FloatArray  # x'beta, for each row of the census
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class PovertyProblem:
     """All that stays the same from one bootstrap replicate to the next."""
 
+    units: Units
     X: FloatArray  # of the sample
-    area: IntArray
+    census: People
     census_X: FloatArray
-    census_area: IntArray
-    D: int
-    seen: IntArray | None  # each sampled unit's row in the census, if that is known
-    line: float
+    to_census: FloatArray  # turns coefficients of X into coefficients of census_X
+    link: tuple[IntArray, IntArray]  # the rows that are known to be the same: sample's, census's
+    indicators: Indicators
     transform: str | None
     lam: float | None
     shift: float
     unit: float
+    normal: bool
     draws: int
+    by_formula: bool
 
-    def fit(self, y: FloatArray) -> tuple[Transformation, UnitModel]:
+    def fit(self, y: FloatArray) -> Fitted:
         """Choose lambda by ML with the Jacobian, if need be, and then fit by REML."""
+        area, D, w = self.units.position, len(self.units.areas), self.units.w
 
         def loglik(lam: float) -> float:
             T = working_scale(self.transform, lam, self.shift, self.unit)
-            fitted = fit_units(T.forward(y), self.X, self.area, self.D, "ml")
+            fitted = fit_units(T.forward(y), self.X, area, D, "ml")
             return fitted.loglik + np.log(T.derivative(y)).sum()
 
         search = self.transform == "box_cox" and self.lam is None
         lam = highest_point(loglik, LAMBDAS) if search else self.lam
         T = working_scale(self.transform, lam, self.shift, self.unit)
-        return T, fit_units(T.forward(y), self.X, self.area, self.D, "reml")
+        z = T.forward(y)
+        model = fit_units(z, self.X, area, D, "reml", w)
+        fitted = self.X @ model.beta + model.effect[area]
+        errors = Errors(self.normal, model.sigma2_e, z - fitted, fitted, w)
+        return Fitted(y, T, model, errors, self.census_X @ (self.to_census @ model.beta))
 
-    def predict(
-        self, y: FloatArray, T: Transformation, model: UnitModel, rng: np.random.Generator
-    ) -> FloatArray:
+    def predict(self, fit: Fitted, rng: np.random.Generator, progress: bool = False) -> FloatArray:
+        """Each indicator's expected value, given the sample."""
+        centre = fit.regression + fit.model.effect[self.census.area]
+        doubt = np.sqrt(fit.model.sigma2_u * (1 - fit.model.gamma[: self.census.D]))
+        if not self.by_formula:
+            return self._simulated(fit, centre, doubt, rng, progress)
+        found = [self._expected(fit, centre, doubt)]
+        if self.indicators.others:
+            found.append(self._simulated(fit, centre, doubt, rng, progress))
+        return np.vstack(found)
+
+    def bootstrap_error(self, fit: Fitted, wild: bool, rng: np.random.Generator) -> FloatArray:
+        """Simulate a census from the model, survey it, and repeat the whole estimation."""
+        u = rng.normal(0, np.sqrt(fit.model.sigma2_u), len(self.units.areas))
+        lowest = -np.inf if self.transform is None else 1e-6 * self.unit - self.shift
+
+        def people(centre: FloatArray) -> FloatArray:
+            e = fit.errors.wild(centre, rng) if wild else fit.errors.draw(len(centre), rng)
+            return np.maximum(_incomes(fit.T, centre, e), lowest)
+
+        census = people(fit.regression + u[self.census.area])
+        ours, theirs = self.link
+        again: FloatArray = np.empty(len(self.X))
+        if len(ours) < len(again):
+            again = people(self.X @ fit.model.beta + u[self.units.position])
+        again[ours] = census[theirs]
+        return self.predict(self.fit(again), rng) - self.census.measure(census, self.indicators)
+
+    def _simulated(
+        self, fit: Fitted, centre: FloatArray, doubt: FloatArray,
+        rng: np.random.Generator, progress: bool,
+    ) -> FloatArray:  # fmt: skip
         """Average the indicators over simulated censuses, holding only one at a time."""
-        centre = self.census_X @ model.beta + model.effect[self.census_area]
-        ceiling, total = self._ceiling(T, centre), np.zeros((len(INDICATORS), self.D))
-        for _ in range(self.draws):
-            u = rng.normal(0, np.sqrt(model.sigma2_u * (1 - model.gamma)))
-            e = rng.normal(0, np.sqrt(model.sigma2_e), len(centre))
-            census = T.inverse(np.minimum(centre + u[self.census_area] + e, ceiling))
-            if self.seen is not None:
-                census[self.seen] = y
-            total += indicators(census, self.census_area, self.D, self.line)
+        measure = self.census.others if self.by_formula else self.census.measure
+        ours, theirs = self.link
+        total: FloatArray = np.zeros(1)
+        for _ in repeat(self.draws, "Simulated censuses", progress):
+            u = rng.normal(0, doubt)[self.census.area]
+            census = _incomes(fit.T, centre, u + fit.errors.draw(len(centre), rng))
+            census[theirs] = fit.y[ours]
+            total = total + measure(census, self.indicators)
         return total / self.draws
 
-    def bootstrap_error(
-        self, y: FloatArray, T: Transformation, model: UnitModel, wild: bool,
-        rng: np.random.Generator,
-    ) -> FloatArray:  # fmt: skip
-        """Simulate a census from the model, survey it, and repeat the whole estimation."""
-        u = rng.normal(0, np.sqrt(model.sigma2_u), self.D)
-        fitted = self.X @ model.beta + model.effect[self.area]
-        residuals = T.forward(y) - fitted
-
-        def people(X: FloatArray, area: IntArray) -> FloatArray:
-            centre = X @ model.beta + u[area]
-            e = _wild(centre, fitted, residuals, rng) if wild else rng.standard_normal(len(X))
-            z = np.minimum(centre + np.sqrt(model.sigma2_e) * e, self._ceiling(T, centre))
-            lowest = -np.inf if self.transform is None else 1e-6 * self.unit - self.shift
-            return np.maximum(T.inverse(z), lowest)
-
-        census = people(self.census_X, self.census_area)
-        again = people(self.X, self.area) if self.seen is None else census[self.seen]
-        truth = indicators(census, self.census_area, self.D, self.line)
-        return self.predict(again, *self.fit(again), rng) - truth
-
-    def _ceiling(self, T: Transformation, centre: FloatArray) -> FloatArray:
-        """Box-Cox with a negative lambda reaches infinity, so stop at 100 times the median."""
-        return T._ceiling(np.minimum(centre, T._ceiling(np.zeros(1))))
+    def _expected(self, fit: Fitted, centre: FloatArray, doubt: FloatArray) -> FloatArray:
+        """The formulas are for y + shift, in units of the line + shift."""
+        census, count, (ours, theirs) = self.census, self.indicators.count, self.link
+        line = self.indicators.line + self.shift
+        centre = centre - np.log(line)
+        expected = expectations(fit.errors, doubt, centre, count)
+        total: FloatArray = np.zeros(1)
+        for rows in census.blocks():
+            total = total + census.shares(expected(centre[rows], census.area[rows]), rows)
+        if len(ours):  # swap the sampled households' predictions for what they reported
+            seen = contributions((fit.y[ours] + self.shift) / line, 1, count)
+            guessed = expected(centre[theirs], census.area[theirs])
+            total += census.shares([a - b for a, b in zip(seen, guessed, strict=True)], theirs)
+        stretch = line / self.indicators.line
+        total *= np.array([line, 1, stretch, stretch**2])[:count, None]
+        total[0] -= self.shift
+        return total
 
 
-def _wild(
-    centre: FloatArray, fitted: FloatArray, residuals: FloatArray, rng: np.random.Generator
-) -> FloatArray:
-    """Borrow the standardised residual of a sampled unit with a like prediction; flip a coin."""
-    fitted = fitted.round(9)  # so that rounding error cannot decide the order of equals
-    order = rng.permutation(len(fitted))  # breaks ties afresh each time
-    order = order[np.argsort(fitted[order], kind="stable")]
-    first, last = (np.searchsorted(fitted[order], centre, side) for side in ("left", "right"))
-    near = rng.integers(np.maximum(first - _DONORS, 0), np.minimum(last + _DONORS, len(order)))
-    standard = (residuals - residuals.mean()) / residuals.std()
-    return standard[order[near]] * rng.choice([-1, 1], len(centre))
+def _incomes(T: Transformation, centre: FloatArray, error: FloatArray) -> FloatArray:
+    """Box-Cox with a negative lambda reaches infinity, so stop at 100 times the median."""
+    z = centre + error
+    if T.lam < 0:
+        z = np.minimum(z, T._ceiling(np.minimum(centre, T._ceiling(np.zeros(1)))))
+    return T.inverse(z)

@@ -3,7 +3,7 @@
 y and X have a row for each sampled unit, and `area` holds its area's position, from 0 to D - 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,10 @@ _RATIOS = np.append(0, np.geomspace(1e-5, 1e9, 15))  # of sigma2_u to sigma2_e
 
 @dataclass(frozen=True)
 class UnitModel:
-    """The parameters, then each area's sample size, means, weight and predicted effect."""
+    """The parameters, then each area's sample size, plain means, weight and predicted effect.
+
+    With survey weights, `n_eff` and `x_weighted` differ from `n` and `x_mean`.
+    """
 
     sigma2_u: float
     sigma2_e: float
@@ -28,9 +31,45 @@ class UnitModel:
     y_mean: FloatArray
     gamma: FloatArray
     effect: FloatArray
+    n_eff: FloatArray
+    x_weighted: FloatArray
+
+    def first(self, count: int) -> "UnitModel":
+        """The same fit, for the first areas only."""
+        by_area = ["n", "x_mean", "y_mean", "gamma", "effect", "n_eff", "x_weighted"]
+        return replace(self, **{name: getattr(self, name)[:count] for name in by_area})
 
 
-def fit_units(y: FloatArray, X: FloatArray, area: IntArray, D: int, method: str) -> UnitModel:
+def fit_units(
+    y: FloatArray, X: FloatArray, area: IntArray, D: int, method: str, w: FloatArray | None = None
+) -> UnitModel:
+    """Fit the model. The two variances never use the survey weights w."""
+    model = _unweighted(y, X, area, D, method)
+    return model if w is None else _weighted(model, y, X, area, w / w.mean())
+
+
+def _weighted(
+    model: UnitModel, y: FloatArray, X: FloatArray, area: IntArray, w: FloatArray
+) -> UnitModel:
+    """You and Rao's coefficients and area effects, with the coefficients' covariance."""
+    D, u, e = len(model.n), model.sigma2_u, model.sigma2_e
+    total = np.bincount(area, w, D)
+    share = w / total[area]
+    n_eff = (model.n > 0) / np.where(model.n > 0, np.bincount(area, share**2, D), 1)
+    gamma = n_eff * u / (n_eff * u + e)
+    x_mean = np.column_stack([np.bincount(area, share * x, D) for x in X.T]).astype(float)
+    rows = w[:, None] * (X - (gamma[:, None] * x_mean)[area])
+    inverse = np.linalg.inv(rows.T @ X)
+    beta = model.beta + inverse @ (rows.T @ (y - X @ model.beta))
+    sums = (total * (1 - gamma))[:, None] * x_mean  # of each area's rows
+    Q = inverse @ (e * rows.T @ rows + u * sums.T @ sums) @ inverse.T
+    effect = gamma * np.bincount(area, share * (y - X @ beta), D)
+    return replace(
+        model, beta=beta, Q=Q, gamma=gamma, effect=effect, n_eff=n_eff, x_weighted=x_mean
+    )
+
+
+def _unweighted(y: FloatArray, X: FloatArray, area: IntArray, D: int, method: str) -> UnitModel:
     """Given the ratio of the variances the rest has a formula, so search over that alone."""
     start = np.linalg.lstsq(X, y)[0]  # fitting what this leaves over loses no digits
     Z = np.column_stack([X, y - X @ start])
@@ -63,28 +102,34 @@ def fit_units(y: FloatArray, X: FloatArray, area: IntArray, D: int, method: str)
         ratio * sigma2_e, sigma2_e, start + beta, sigma2_e * np.linalg.inv(XtX),
         float(height(ratio, restricted=False)), bool(ratio < _RATIOS[-1]),
         n, x_mean, left_over + x_mean @ start, gamma, gamma * (left_over - x_mean @ beta),
+        n.astype(float), x_mean,
     )  # fmt: skip
 
 
 def predict_means(model: UnitModel, X_mean: FloatArray, N: FloatArray) -> FloatArray:
     """The sampled units' own values, and predictions for the rest."""
+    model = model.first(len(N))
     f = model.n / N
     rest = (X_mean - f[:, None] * model.x_mean) @ model.beta + (1 - f) * model.effect
     return f * model.y_mean + np.where(f < 1, rest, 0)
 
 
 def analytic_mse(model: UnitModel, X_mean: FloatArray, N: FloatArray) -> FloatArray:
-    """g1 + g2 + 2 g3 for the unsampled part of each area, plus that part's own errors."""
-    n, u, e = model.n, model.sigma2_u, model.sigma2_e
-    f, total = n / N, e + n * u
-    g1 = (1 - model.gamma) * u
-    gap = X_mean - (f + (1 - f) * model.gamma)[:, None] * model.x_mean
-    g2 = np.sum((gap @ model.Q) * gap, axis=1)
+    """g1 + g2 + 2 g3 for the unsampled part of each area, plus that part's own errors.
+
+    The model may have more areas than N. They add to what is known about the two variances.
+    """
+    n, u, e = model.n[model.n > 0], model.sigma2_u, model.sigma2_e
     # The information about the two variances, in units of sigma2_e.
-    w2 = (e / total[n > 0]) ** 2
-    uu, ue, ee = n[n > 0] ** 2 @ w2, n[n > 0] @ w2, n.sum() - len(w2) + w2.sum()
+    w2 = (e / (e + n * u)) ** 2
+    uu, ue, ee = n**2 @ w2, n @ w2, n.sum() - len(w2) + w2.sum()
     slopes = np.array([e, -u])
-    g3 = (
-        n * e**2 / total**3 * (slopes @ np.linalg.solve(np.array([[uu, ue], [ue, ee]]) / 2, slopes))
-    )
+    doubt = slopes @ np.linalg.solve(np.array([[uu, ue], [ue, ee]]) / 2, slopes)
+
+    model = model.first(len(N))
+    f = model.n / N
+    g1 = (1 - model.gamma) * u
+    gap = X_mean - f[:, None] * model.x_mean - ((1 - f) * model.gamma)[:, None] * model.x_weighted
+    g2 = np.sum((gap @ model.Q) * gap, axis=1)
+    g3 = model.n_eff * e**2 / (e + model.n_eff * u) ** 3 * doubt
     return np.where(f < 1, (1 - f) ** 2 * (g1 + 2 * g3) + g2 + (1 - f) * e / N, 0)

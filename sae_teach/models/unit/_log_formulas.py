@@ -1,0 +1,77 @@
+"""Under the log, a household's expected income and poverty need no simulation.
+
+Incomes are in units of the poverty line, so the line is at 0 on the log scale. `centre` is a
+household's predicted log income, and `doubt` the standard deviation of each area's effect, given
+the sample. The results are the mean, the headcount, the gap and, if `count` is 4, the severity.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr
+
+from sae_teach._types import FloatArray, IntArray
+from sae_teach.models.unit._errors import Errors
+
+Expected = Callable[[FloatArray, IntArray], list[FloatArray]]
+_LADDER, _STEPS_PER_SD, _MOST_STEPS = 9, 64, 4096
+
+
+def lognormal(centre: FloatArray, sd: FloatArray, count: int) -> list[FloatArray]:
+    a, mean = -centre / sd, np.exp(centre + sd**2 / 2)
+    poor = ndtr(a)
+    theirs = mean * ndtr(a - sd)  # the mean of income × being poor
+    found = [mean, poor, poor - theirs]
+    if count > 3:
+        found.append(poor - 2 * theirs + mean**2 * np.exp(sd**2) * ndtr(a - 2 * sd))
+    return found
+
+
+def expectations(errors: Errors, doubt: FloatArray, centre: FloatArray, count: int) -> Expected:
+    """A function from some households' centres and areas to what is expected of each."""
+    if errors.normal:
+        sd = np.sqrt(errors.sigma2 + doubt**2)
+        return lambda centre, area: lognormal(centre, sd[area], count)
+
+    # Every household has the same residuals, so one table serves all. Its columns are centres,
+    # and its rows a ladder of doubts. Each household is read off between its neighbours.
+    e, chances = errors.residuals, errors.chances
+    low = max(centre.min(), -e.max() - 8 * doubt.max() - 15)  # beyond these, nothing changes
+    high = max(min(centre.max(), -e.min() + 8 * doubt.max() + 0.1), low)
+    sd = float(np.sqrt(chances @ e**2))
+    step = max(sd / _STEPS_PER_SD, float(high - low + np.ptp(e)) / _MOST_STEPS)
+    width = int((high - low) / step) + 2
+    ladder = np.linspace(doubt.min(), doubt.max(), _LADDER)
+    table = _averaged(e, chances, low, step, width, np.maximum(ladder, 1e-9), count)
+    place = (_LADDER - 1) * (doubt - doubt.min()) / (np.ptp(doubt) or 1)
+    rung = np.minimum(place.astype(int), _LADDER - 2)
+    start, up, smear = rung * width, place - rung, np.exp(doubt**2 / 2) * (chances @ np.exp(e))
+    # Within a cell of the table the value is a + b across + c up + d across up.
+    rise = np.diff(table, axis=1)
+    a, c = table[:, :-1], rise
+    b, d = (np.diff(each, axis=2, append=each[..., -1:]) for each in (a, c))
+    cells = np.stack([a, b, c, d], axis=1).reshape(count - 1, 4, -1)
+
+    def expected(centre: FloatArray, area: IntArray) -> list[FloatArray]:
+        across = (np.clip(centre, low, high) - low) / step
+        column, v = across.astype(int), up[area]
+        across, i = across - column, start[area] + column
+        poverty = [a[i] + b[i] * across + v * (c[i] + d[i] * across) for a, b, c, d in cells]
+        return [np.exp(centre) * smear[area], *poverty]
+
+    return expected
+
+
+def _averaged(
+    e: FloatArray, chances: FloatArray, low: float, step: float, width: int,
+    doubts: FloatArray, count: int,
+) -> FloatArray:  # fmt: skip
+    """Average the lognormal formulas over the residuals, for centres `step` apart from `low`."""
+    place = (e - e.min()) / step
+    below = place.astype(int)
+    bins = below.max() + 2  # each residual is shared between the two nearest steps
+    mass = np.bincount(below, chances * (below + 1 - place), bins)
+    mass += np.bincount(below + 1, chances * (place - below), bins)
+    points = low + e.min() + step * np.arange(width + bins - 1)
+    _, *poverty = lognormal(np.minimum(points, 300), doubts[:, None], count)
+    return np.array([[np.correlate(row, mass) for row in each] for each in poverty])

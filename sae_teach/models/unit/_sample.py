@@ -1,0 +1,54 @@
+"""Check the survey of a unit-level model, and place its rows in the population's areas."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._types import FloatArray, IntArray
+from sae_teach.models.unit._two_variances import UnitModel
+
+
+class Units(NamedTuple):
+    """The rows that count. `areas` are the population's, and then any that only the survey has."""
+
+    rows: pd.DataFrame
+    labels: pd.Index
+    position: IntArray
+    areas: pd.Index
+    w: FloatArray | None
+
+
+def read_units(
+    sample: pd.DataFrame, area: str, weight: str | None,
+    areas: pd.Index, N: FloatArray, missing_areas: str,
+) -> Units:  # fmt: skip
+    checks.one_of("missing_areas", missing_areas, ["fail", "ignore"])
+    labels, w = checks.labels(sample, area), None
+    if weight is not None:
+        w = checks.weights(sample, weight, labels)
+        sample, labels, w = sample[w > 0], labels[w > 0], w[w > 0]
+
+    outside = areas.get_indexer(labels) < 0
+    advice = "Make the spelling and the type of the codes agree."
+    if missing_areas == "fail" or outside.all():
+        if not outside.all():
+            advice += ' If it covers only part of the survey, choose missing_areas="ignore".'
+        checks.refuse(outside, labels, "The population has no row", advice)
+    every = areas.append(labels[outside].unique()) if outside.any() else areas
+    position = every.get_indexer(labels)
+    n = np.bincount(position, minlength=len(every))
+    problem = "The sample has more units than the population"
+    advice = "Correct the counts, and check that no unit is listed twice."
+    checks.refuse(n[: len(N)] > N, areas, problem, advice)
+    if np.count_nonzero(n) < 2:
+        raise ValueError("Too few areas: the area variance needs a sample from two or more.")
+    return Units(sample, labels, position, every, w)
+
+
+def warn_about_units(model: UnitModel) -> None:
+    if not model.converged:
+        checks.warn("The search for the variances did not converge: sigma2_e is almost 0.")
+    elif model.sigma2_u == 0:
+        checks.warn("sigma2_u is estimated at 0, so unsampled units get the regression alone.")
