@@ -64,4 +64,8 @@ SAME = {
         Same("tennessee", "beta.loc['Tennessee', ['lower', 'upper']]"),
         Same("estimate", "by_hand"),
     ]],
+    "18": [[
+        Same("fit$model$coefficients$fixed", "first.coefficients", 1e-4),
+        Same("fit$ind$Head_Count", "weighted.table['estimate']", 0.1),
+    ]],
 }  # fmt: skip

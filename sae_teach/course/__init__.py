@@ -3,5 +3,7 @@
 from sae_teach.course._check import Feedback, check
 from sae_teach.course._messages import show_messages
 from sae_teach.course._uploads import Uploads
+from sae_teach.course.templates._areas import AreaTemplate
+from sae_teach.course.templates._poverty import PovertyTemplate
 
-__all__ = ["Feedback", "Uploads", "check", "show_messages"]
+__all__ = ["AreaTemplate", "Feedback", "PovertyTemplate", "Uploads", "check", "show_messages"]

@@ -85,7 +85,7 @@ def load(name: str) -> pd.DataFrame:
 
 
 def example_file(name: str) -> Path:
-    """The path of one of the files that lesson 15 reads, saved as an office would save it.
+    """The path of one of the files that lessons 15 and 19 read, saved as an office would.
 
     >>> example_file("county_records.xlsx").is_file()
     True

@@ -11,7 +11,14 @@ from sae_teach import plots
 from sae_teach._checks import is_number
 from sae_teach._results import AreaEstimates
 from sae_teach.evaluate import Check, check_areas, check_left_out, check_slope
-from sae_teach.models import FayHerriotFit, LogitNormalFit, ModelFit, diagnose
+from sae_teach.models import (
+    EmpiricalBestFit,
+    FayHerriotFit,
+    LogitNormalFit,
+    ModelFit,
+    NestedErrorFit,
+    diagnose,
+)
 
 _STYLE = """body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto;padding:0 1em;color:#222;
 background:#fff}img{max-width:100%}div{overflow-x:auto}table{border-collapse:collapse}
@@ -27,6 +34,10 @@ _CAUTION = (
     "model alone. The errors assume that the model is right, and make no allowance for how it was "
     "chosen. The 95% is at best an average over areas: an area that is unlike the rest is covered "
     "less often."
+)
+_UNIT_CAUTION = (
+    " The errors also assume that the census describes the same time as the survey, and that "
+    "neighbourhoods within an area do not differ beyond what the covariates explain."
 )
 _CHECKS = (
     "A pass means only that the survey could not show the estimates to be wrong. Every check "
@@ -45,28 +56,23 @@ def page(
     elif isinstance(result, AreaEstimates):
         parts.append(_text(result.description))
     area_level = isinstance(result, FayHerriotFit | LogitNormalFit)
-    parts += [_text(notes), _text(_READING + _CAUTION * area_level)]
-    if isinstance(result, FayHerriotFit):
+    unit_level = isinstance(result, EmpiricalBestFit | NestedErrorFit)
+    caution = _CAUTION * (area_level or unit_level) + _UNIT_CAUTION * unit_level
+    parts += [_text(notes), _text(_READING + caution)]
+    if isinstance(result, EmpiricalBestFit | NestedErrorFit):
+        parts.append(_text(f"The covariates explain {result.r_squared:.0%} of the variance."))
+    if isinstance(result, FayHerriotFit | EmpiricalBestFit | NestedErrorFit):
         report = diagnose(result)
         verdicts = report.table.assign(verdict=np.where(report.table["concern"], "look", "fine"))
         parts += ["<h2>Diagnostics</h2>", _table(verdicts[["verdict", "reading"]].reset_index())]
         parts.append(_image(plots.diagnostics(report)))
     parts += _checks_section(result, checks)
     if boundaries is not None:
-        table = result.table if isinstance(result, AreaEstimates) else result
-        parts.append("<h2>Maps</h2>")
-        drawn = table[table.index.isin(boundaries.index if area is None else boundaries[area])]
-        if drawn.empty:
-            raise ValueError("No code in the boundaries matches the estimates. See match_areas.")
-        parts.append(_image(plots.maps(boundaries, {"Estimate": drawn}, area=area, label=label)))
-        if "cv" in drawn and np.isfinite(drawn["cv"]).any():
-            cv = {"Uncertainty": 100 * drawn["cv"].replace(np.inf, np.nan)}
-            parts.append(_image(plots.maps(boundaries, cv, area=area, label="CV (%)")))
-        if len(drawn) < len(table):
-            lost = ", ".join(map(str, table.index.difference(drawn.index, sort=False)))
-            parts.append(_text(f"These areas have no boundary, and are not drawn: {lost}."))
+        parts += _maps_section(result, boundaries, area, label)
     working = _WORKING if area_level else []
     parts += ["<h2>Estimates</h2>", _table(rows.drop(columns=working, errors="ignore"))]
+    if isinstance(result, EmpiricalBestFit):
+        parts += _indicators_section(result)
     head = (
         f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
@@ -106,6 +112,44 @@ def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) ->
     return [*parts, _text("\n".join(not_done))]
 
 
+def _maps_section(
+    result: AreaEstimates | pd.DataFrame, boundaries: Any, area: str | None, label: str
+) -> list[str]:
+    table = result.table if isinstance(result, AreaEstimates) else result
+    drawn = table[table.index.isin(boundaries.index if area is None else boundaries[area])]
+    if drawn.empty:
+        raise ValueError("No code in the boundaries matches the estimates. See match_areas.")
+    figures = [plots.maps(boundaries, {"Estimate": drawn}, area=area, label=label)]
+    doubt, unit = 100 * drawn.get("cv", pd.Series(np.nan)).replace(np.inf, np.nan), "CV (%)"
+    if isinstance(result, EmpiricalBestFit):  # a CV makes every low poverty rate look unreliable
+        doubt, unit = (drawn["upper"] - drawn["lower"]) / 2, "Half the width of the 95% interval"
+    if doubt.notna().any():
+        figures.append(plots.maps(boundaries, {"Uncertainty": doubt}, area=area, label=unit))
+    lost = ", ".join(map(str, table.index.difference(drawn.index, sort=False)))
+    note = lost and f"These areas have no boundary, and are not drawn: {lost}."
+    return ["<h2>Maps</h2>", *map(_image, figures), _text(note)]
+
+
+def _indicators_section(fit: EmpiricalBestFit) -> list[str]:
+    """Every indicator, for the whole census, the groups and the areas."""
+    parts = ["<h2>The whole census</h2>", _table(fit.overall.reset_index())]
+    for heading, tables in {"groups": fit.group_tables, "areas": fit.tables}.items():
+        if tables:
+            shown = pd.DataFrame({name: _with_interval(table) for name, table in tables.items()})
+            parts.append(f"<h2>Every indicator for the {heading}, with its 95% interval</h2>")
+            parts.append(_table(shown.reset_index(allow_duplicates=True)))
+    return parts
+
+
+def _with_interval(table: pd.DataFrame) -> pd.Series:
+    estimate, lower, upper = (table[name].map(_figure) for name in ("estimate", "lower", "upper"))
+    return (estimate + " (" + lower + " to " + upper + ")").where(table["mse"].notna(), estimate)
+
+
+def _figure(value: float) -> str:
+    return f"{value:{',.0f' if abs(value) >= 1000 else '.4g'}}"
+
+
 def _text(text: str) -> str:
     return f"<p>{'<br>'.join(map(escape, text.splitlines()))}</p>" if text else ""
 
@@ -115,7 +159,7 @@ def _table(table: pd.DataFrame) -> str:
         if pd.isna(value):
             return "<td></td>"
         if isinstance(value, float) and is_number(value):
-            return f'<td class="n">{value:{",.0f" if abs(value) >= 1000 else ".4g"}}</td>'
+            return f'<td class="n">{_figure(value)}</td>'
         return f"<td>{escape(str(value))}</td>"
 
     head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in table.columns)

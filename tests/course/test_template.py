@@ -1,6 +1,5 @@
 """Lesson 15 with other settings than its own."""
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,21 +9,8 @@ from sae_teach.course import Uploads
 
 
 @pytest.fixture
-def run(root, tmp_path, monkeypatch):
-    monkeypatch.setenv("SAE_TEACH_FILES", str(tmp_path))
-    notebook = nbformat.read(root / "notebooks/15_your_own_data.ipynb", as_version=4)
-
-    def run(**settings):
-        namespace = {}
-        with pd.option_context("display.html.use_mathjax", True):
-            for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-                exec(cell.source, namespace)
-                if cell.source.startswith("SURVEY ="):
-                    namespace.update(settings)
-        run.names = namespace
-        return sae.read_table(next(tmp_path.glob("results/*/estimates.xlsx")))
-
-    return run
+def run(template):
+    return template("15_your_own_data")
 
 
 def test_ready_made_estimates_with_no_map(run):
@@ -168,3 +154,30 @@ def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path, monkeypatc
     for content in (b"first", b"second"):
         uploads.buttons["survey"].value = [about | {"content": memoryview(content)}]
     assert sorted(p.read_bytes() for p in tmp_path.glob("survey/*")) == [b"first", b"second"]
+
+
+def test_a_second_run_keeps_the_first_results_and_a_step_can_be_repeated(office, run, capsys):
+    first = office("dont_know.csv", YES="Sí")
+    job, survey, records = (run.names[name] for name in ("job", "survey", "records"))
+    again, _ = job.match(job.count_answers(survey), records)
+    pd.testing.assert_frame_equal(again, survey)
+    pd.testing.assert_frame_equal(office("dont_know.csv", YES="No"), first)
+    assert "Nothing was written" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"WEIGHT": None}, "Name the WEIGHT"),
+        ({"CANDIDATES": "x"}, r"must be a list, such as \['x'\]"),
+        ({"MODEL": "best"}, "MODEL='best' is not one of"),
+        ({"OUTCOME": None}, "Set OUTCOME"),
+        ({"OVERWRITE": "False"}, "True or False"),
+        ({"FACTORS": ["County"]}, "among the CANDIDATES"),
+        ({"CANDIDATES": ["County"]}, "must be numbers.*FACTORS"),
+        ({"BOUNDARIES_AREA": "NAME"}, "No code in the boundaries"),
+    ],
+)
+def test_a_wrong_setting_is_named(run, settings, message):
+    with pytest.raises(ValueError, match=message):
+        run(**settings)

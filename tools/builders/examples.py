@@ -1,6 +1,7 @@
-"""Lesson 15's files: the real schools, saved with the usual habits of an office."""
+"""The files of lessons 15 and 19, saved with the usual habits of an office."""
 
 import zipfile
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -42,4 +43,38 @@ def office_files(scratch: Path) -> None:
             archive.write(path, f"counties/{path.name}")
 
 
-ALL = [office_files]
+def poverty_files(scratch: Path) -> None:
+    """Four southern provinces of the simulated country, with a survey of their own."""
+    country, provinces = sae.country_simulated(), ["Azuay", "Cañar", "El Oro", "Loja"]
+    households, _ = country.survey(sectors=900, seed=2010)
+    households["kind"] = households.groupby(["urban", "benefit"]).ngroup()
+    survey = sae.adjust_for_nonresponse(households, "answered", group="kind", keep=True)
+    survey = survey[survey["province"].isin(provinces)]
+    income = survey["household"].map(country.truth) * survey["persons"]
+    survey = survey.assign(
+        income=income.where(survey["answered"]).round(2),
+        weight=survey["weight"].round(4),
+        internet=pd.Categorical.from_codes(survey["internet"], ["No", "Yes"]),
+        floor=pd.Categorical.from_codes(survey["floor"] - 1, ["Tile", "Cement", "Earth"]),
+    )
+    shared = ["urban", "persons", "workers", "schooling", "rooms", "internet", "floor"]
+    survey[["province", "canton", "sector", "weight", "income", *shared]].to_stata(
+        FOLDER / "household_survey_simulated.dta",
+        write_index=False, version=118, time_stamp=datetime(2010, 1, 1),
+        data_label="Simulated: these are not statistics about Ecuador",
+    )  # fmt: skip
+
+    census = country.census[country.census["province"].isin(provinces)]
+    census = census[["province", "canton", *shared]].assign(
+        internet=census["internet"].map({0: "NO", 1: "YES"}),
+        floor=census["floor"].map({1: "DIRT", 2: "CEMENT", 3: "TILE"}),
+    )
+    census = census.rename(columns={"canton": "canton_code", "persons": "members"})
+    census.to_csv(FOLDER / "census_simulated.csv", index=False, lineterminator="\n")
+
+    shapes = sae.load("ecuador_cantons").query("province in @provinces")
+    shapes = shapes.rename(columns={"canton": "name"})[["code", "name", "geometry"]]
+    (FOLDER / "cantons.geojson").write_text(shapes.to_json(drop_id=True), encoding="utf-8")
+
+
+ALL = [office_files, poverty_files]

@@ -63,6 +63,13 @@ def _rates(rng: np.random.Generator) -> pd.DataFrame:
     return table.join(people.groupby("state")["education"].mean()).reset_index()
 
 
+def _low_earners(rng: np.random.Generator) -> pd.DataFrame:
+    people = data.load("incomes")
+    chance = np.where(people["income"] < 500, 0.1, 0.04)
+    sample = people.assign(weight=1 / chance)[rng.random(len(people)) < chance]
+    return sample[["state", "education", "income", "weight"]]
+
+
 def _cantons(rng: np.random.Generator) -> pd.DataFrame:
     table = data.load("costa_rica_poverty").query("year in (2000, 2004)")
     rates, n = table.pivot(index="canton", columns="year", values="poverty") / 100, 120
@@ -86,6 +93,10 @@ _UNITS = (
     'by_county = sae.load("schools").groupby("county")\n'
     'means = by_county[["meals"]].mean().assign(N=by_county.size())\n'
     'fit = sae.nested_error(data, "score ~ meals", area="county", population=means)\n'
+)
+_POVERTY = (
+    'fit = sae.empirical_best(data, "income ~ education", area="state", poverty_line=400, '
+    'population=sae.load("incomes"), mse=None'
 )
 
 PROBLEMS = {
@@ -207,5 +218,14 @@ PROBLEMS = {
         "estimates over the states?":
             f'fit = sae.fay_herriot({_RATES}, transform="arcsine", method="bayes")\n'
             'fit.table["estimate"].mean()',
+    }),
+    "18": Problem(
+        "a sample of the dataset `incomes` that favours low earners, with its `weight`",
+        _low_earners, {
+        "Model log `income` on `education`, with no weights and normal errors. What share of all "
+        "the workers does it predict to earn under 400 dollars?":
+            f'{_POVERTY})\nfit.overall["estimate"]["headcount"]',
+        "Now use the weights, and errors from the residuals. What is Ohio's share?":
+            f'{_POVERTY}, weight="weight", errors="residuals")\nfit.table["estimate"]["Ohio"]',
     }),
 }  # fmt: skip

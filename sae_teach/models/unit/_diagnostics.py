@@ -109,4 +109,6 @@ def _spread(r: FloatArray, fitted: FloatArray, w: FloatArray) -> Reading:
     found = f"The residuals are {ratio:.2f} times as large at high fitted values as at low ones."
     concern = bool(p < 0.05 and max(ratio, 1 / ratio) > _SPREAD)
     advice = " The model gives every unit the same spread, so try another transformation."
+    if np.ptp(w) == 0:
+        advice += " Ignoring a survey's weights can also cause this."
     return ratio, p, concern, found + advice * concern

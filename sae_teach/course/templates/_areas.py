@@ -1,0 +1,248 @@
+"""Lesson 15's plumbing: a survey, records about the areas, and an area-level model."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach.course._messages import show_messages
+from sae_teach.course.templates._settings import REQUIRED, listed
+from sae_teach.course.templates._template import AREA, GROUP, Template, require, say, summary
+from sae_teach.design import effective_sizes
+from sae_teach.evaluate import Check, cv_classes
+from sae_teach.files import join_codes, match_areas, yes_or_no
+from sae_teach.models import ModelFit
+
+_ANSWERS = "answer as given"
+
+
+class AreaTemplate(Template):
+    """Reads, checks and exports for lesson 15, which explains each setting.
+
+    Parameters
+    ----------
+    settings : dict
+        From a setting's name, such as "SURVEY", to its value. In a notebook, ``globals()``.
+
+    Attributes
+    ----------
+    complete : list
+        After `match`, the areas that were counted in full, as the records spell them.
+    """
+
+    _DEFAULTS: ClassVar[dict[str, Any]] = Template._DEFAULTS | {
+        "OUTCOME": REQUIRED, "YES": None, "NO": None, "STANDARD_ERROR": None, "SAMPLE_SIZE": None,
+        "COMPLETE": [], "RECORDS": REQUIRED, "RECORDS_OPTIONS": {}, "RECORDS_AREA": REQUIRED,
+        "CANDIDATES": [], "POPULATION": None, "MODEL": "auto", "TRANSFORM": None,
+        "SMOOTHING": "pooled", "VARIANCE_COVARIATES": [], "ICC": None,
+    }  # fmt: skip
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        super().__init__(settings)
+        self.complete: list[Any] = []
+        s = self._s
+        checks.one_of("MODEL", s.MODEL, ["auto", "binomial", "bayes", "adjusted", "reml"])
+        no_size = s.STANDARD_ERROR and not s.SAMPLE_SIZE
+        faults = {
+            "Name the WEIGHT column, or STANDARD_ERROR for ready-made estimates.":
+                not (s.WEIGHT or s.STANDARD_ERROR),
+            "The binomial model needs SAMPLE_SIZE.": no_size and s.MODEL == "binomial",
+            "Smoothing needs SAMPLE_SIZE. Name it, or set SMOOTHING = None.":
+                no_size and s.SMOOTHING,
+            'SMOOTHING = "regression" and VARIANCE_COVARIATES go together.':
+                (s.SMOOTHING == "regression") != bool(s.VARIANCE_COVARIATES),
+            'The arcsine needs SMOOTHING = "pooled".':
+                s.TRANSFORM == "arcsine" and s.SMOOTHING != "pooled",
+            "NO needs YES: name the answer that counts.": s.YES is None and s.NO is not None,
+            "Each of the FACTORS must also be among the CANDIDATES.":
+                set(s.FACTORS) - set(s.CANDIDATES),
+        }  # fmt: skip
+        if found := [message for message, fault in faults.items() if fault]:
+            raise ValueError(" ".join(found))
+
+    def read(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The survey and the records, with their codes as text."""
+        s = self._s
+        design = [] if s.STANDARD_ERROR else listed(s.STRATUM, s.PSU)
+        survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
+        return survey, self._read("Records", s.RECORDS, s.RECORDS_OPTIONS, s.RECORDS_AREA)
+
+    def overview(self, survey: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
+        """What each column that the settings name holds."""
+        s = self._s
+        own = (
+            [s.STANDARD_ERROR, s.SAMPLE_SIZE] if s.STANDARD_ERROR else [s.WEIGHT, s.STRATUM, s.PSU]
+        )
+        theirs = [s.RECORDS_AREA, s.NAME, s.CANDIDATES, s.POPULATION, s.GROUP]
+        return pd.concat(
+            [
+                summary("survey", survey, s.AREA, s.OUTCOME, *own),
+                summary("records", records, *theirs, s.VARIANCE_COVARIATES),
+            ]
+        )
+
+    def count_answers(self, survey: pd.DataFrame) -> pd.DataFrame:
+        """The survey with its outcome as numbers: for a rate 1, 0 or missing."""
+        s, survey = self._s, survey.copy()
+        require("survey", survey, [s.OUTCOME])
+        y = survey.get(_ANSWERS, survey[s.OUTCOME]).rename(s.OUTCOME)
+        if s.YES is not None:
+            counted = yes_or_no(y, s.YES, s.NO)
+            survey[_ANSWERS], survey[s.OUTCOME] = y, counted
+            kind = counted.map({1: "yes", 0: "no"}).fillna("set aside").rename("counted as")
+            print(y.groupby(kind).value_counts(dropna=False).to_string())
+            for word in ("yes", "no"):
+                self.facts[f"Counted as {word}"] = y[kind == word].unique().tolist()
+        else:
+            _numbers_only(survey, [s.OUTCOME], "For a rate, set YES.")
+            if y.nunique() <= 5 and not y.dropna().between(0, 1).all():
+                say(f"Warning: {s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
+        blank = survey[s.OUTCOME].isna().sum()
+        print(f"Set aside {blank:,} rows with no outcome.")
+        self.facts["Rows set aside"] = f"{blank:,} of {len(survey):,}"
+        return survey
+
+    def match(
+        self, survey: pd.DataFrame, records: pd.DataFrame
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Index the records by area, and give the survey an "area code" and an "area group"."""
+        s = self._s
+        known = join_codes(records, s.RECORDS_AREA)
+        if known.duplicated().any():
+            raise ValueError(
+                f"The records have the code {known[known.duplicated()].iloc[0]} twice. If the "
+                "whole code takes two columns, list both in AREA and in RECORDS_AREA, as in "
+                '["ent", "mun"].'
+            )
+        codes = self._whole_codes("survey", survey, records, s.OUTCOME, "AREA and RECORDS_AREA")
+        amounts = [name for name in s.CANDIDATES if name not in s.FACTORS]
+        _numbers_only(records, amounts, "List categories in FACTORS.")
+        records = records.set_index(known).astype(dict.fromkeys(s.FACTORS, "category"))
+        for name in listed(s.POPULATION, s.GROUP):
+            gaps = records[name].isna().to_numpy()
+            checks.refuse(gaps, records.index, f"The records have no {name!r}", "Fill it in.")
+
+        matching, complete = (match_areas(each, records.index) for each in (codes, s.COMPLETE))
+        print(matching)
+        if unmatched := matching.unmatched + complete.unmatched:
+            raise ValueError(
+                f"The records have no area {unmatched[:9]}. Correct the files or settings."
+            )
+        self.complete = self.facts["Counted in full"] = complete.codes.tolist()
+        group = matching.codes.map(records[s.GROUP]) if s.GROUP else "all"
+        return survey.assign(**{AREA: matching.codes, GROUP: group}), records
+
+    def ready_made(self, survey: pd.DataFrame) -> pd.DataFrame:
+        """A file of direct estimates as a table of ``estimate``, ``mse`` and ``n``."""
+        s, rows = self._s, survey.set_index(AREA)
+        _numbers_only(rows, listed(s.STANDARD_ERROR, s.SAMPLE_SIZE), "")
+        advice = "With STANDARD_ERROR, the survey file has one row for each area."
+        checks.refuse(rows.index.duplicated(), rows.index, "There are several rows", advice)
+        self.facts["Ready-made standard errors"] = s.STANDARD_ERROR
+        n = rows[s.SAMPLE_SIZE] if s.SAMPLE_SIZE else np.nan
+        return pd.DataFrame(
+            {"estimate": rows[s.OUTCOME], "mse": rows[s.STANDARD_ERROR] ** 2, "n": n}
+        )
+
+    def choose_model(self, survey: pd.DataFrame) -> str:
+        """The MODEL, with "auto" settled by the outcome."""
+        s, model = self._s, self._s.MODEL
+        is_rate = not s.STANDARD_ERROR and survey[s.OUTCOME].dropna().isin([0, 1]).all()
+        if model == "auto":
+            model = "binomial" if is_rate and s.TRANSFORM != "arcsine" else "bayes"
+        if is_rate and model != "binomial" and s.TRANSFORM not in ("arcsine", "logit", None):
+            raise ValueError(
+                'A rate must stay under 1. Set MODEL = "binomial", or use the arcsine.'
+            )
+        if model == "binomial" and not (is_rate or s.STANDARD_ERROR):
+            raise ValueError("The binomial model is for a rate. Set YES, or choose another MODEL.")
+        self.facts["Variance smoothing"] = None if model == "binomial" else s.SMOOTHING or "none"
+        return str(model)
+
+    def effective_sizes(self, survey: pd.DataFrame, direct: pd.DataFrame) -> pd.Series:
+        """From the weights and PSUs; or, for ready-made rates, from one design effect for all."""
+        s = self._s
+        if s.STANDARD_ERROR:
+            noisy = direct.drop(self.complete, errors="ignore")
+            own = noisy.dropna(subset="mse")
+            if own.empty or noisy["n"].isna().any() or own["mse"].max() > 0.25:
+                raise ValueError(
+                    "Rates need a SAMPLE_SIZE each, and standard errors as fractions of 1."
+                )
+            one_answer = own["estimate"] * (1 - own["estimate"]) + own["mse"]  # its variance
+            deff = (own["n"] * own["mse"]).sum() / one_answer.sum()
+            n_eff, source = direct["n"] / deff, f"the sample sizes over {deff:.3g}"
+        else:
+            stratum, psu = ("-".join(listed(each)) or None for each in (s.STRATUM, s.PSU))
+            with show_messages(errors=False):
+                sizes = effective_sizes(
+                    survey, s.OUTCOME, area=AREA, weight=s.WEIGHT, stratum=stratum, psu=psu,
+                    missing="ignore", icc=s.ICC,
+                )  # fmt: skip
+            n_eff, source = sizes["n_eff"], f"an ICC of {sizes['icc'].iloc[0]:.3f}"
+        print("Effective sizes from", source)
+        self.facts["Effective sample sizes from"] = source
+        return n_eff
+
+    def usable_candidates(self, direct: pd.DataFrame, records: pd.DataFrame, model: str) -> list:
+        """The CANDIDATES that a model can take. A warning names the others."""
+        s, left_out = self._s, {}
+        mixed = direct["estimate"].between(0, 1, "neither").reindex(records.index, fill_value=False)
+        for name in s.CANDIDATES:
+            if gaps := records.index[records[name].isna()].tolist():
+                left_out[name] = f"which is missing for {gaps[:6]}. Fill it in to use it"
+            elif model == "binomial" and name in s.FACTORS:
+                finite = mixed.groupby(records[name], observed=True).any()  # its coefficients
+                if not finite.all():
+                    left_out[name] = "in one of whose categories every rate is 0 or 1"
+        for name, reason in left_out.items():
+            say(f"Warning: left out {name!r}, {reason}.")
+        usable = [name for name in s.CANDIDATES if name not in left_out]
+        self.facts["Covariates chosen stepwise by BIC from"] = usable
+        self.facts["Candidates left out"] = list(left_out)
+        return usable
+
+    def sizes(self, direct: pd.DataFrame, records: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+        """The size and the group of each area that is added up for `check_totals`."""
+        s = self._s
+        size = records[s.POPULATION] if s.POPULATION else direct.get("N_hat")
+        size = pd.Series(1, direct.index) if size is None else size
+        return size, records.loc[size.index, s.GROUP] if s.GROUP else pd.Series("all", size.index)
+
+    def reliability(self, fit: ModelFit, direct: pd.DataFrame) -> pd.DataFrame:
+        """The number of areas in each class of CV, with a warning of impossible intervals."""
+        y, table = direct["estimate"], fit.table
+        if (y >= 0).all() and (below := (table["lower"] < 0).sum()):
+            say(f"Warning: {below} intervals reach below 0. Choose a TRANSFORM that rules it out.")
+        if y.between(0, 1).all() and (above := (table["upper"] > 1).sum()):
+            say(f"Warning: {above} intervals reach above 1. For a rate, use the binomial model.")
+        cv = np.sqrt(direct["psi"].mask(direct.index.isin(self.complete), 0)) / y.abs()
+        both = {"direct": pd.DataFrame({"cv": cv}).reindex(table.index), "model": table}
+        classes = {name: cv_classes(each, self._s.CV_LIMITS) for name, each in both.items()}
+        return pd.DataFrame({name: each.value_counts(sort=False) for name, each in classes.items()})
+
+    def export(
+        self, fit: ModelFit, direct: pd.DataFrame, records: pd.DataFrame, checks: Iterable[Check],
+        shapes: Any = None,
+    ) -> None:  # fmt: skip
+        """Write a CSV file, a workbook and a report into RESULTS."""
+        names = [name for name in listed(self._s.NAME) if name != records.index.name]
+        extra = records[names].assign(
+            reliability=cv_classes(fit, self._s.CV_LIMITS),
+            sampled=fit.table["direct"].notna(),
+            n=direct["n"],
+        )
+        self.facts["reliability"] = "the class of the CV"
+        self.facts["n"] = "the sampled units, or the PSUs if those are named"
+        files = ("report.html", "estimates.csv", "estimates.xlsx")
+        self._write(dict.fromkeys(files, (fit, extra)), checks, shapes)
+
+
+def _numbers_only(table: pd.DataFrame, names: list[Any], advice: str) -> None:
+    if text := list(table[names].select_dtypes(exclude=["number", "bool"])):
+        raise ValueError(
+            f"{text} must be numbers. Correct the file, or list its codes for no answer under "
+            f"'missing' in the options. {advice}".strip()
+        )

@@ -1,0 +1,107 @@
+"""Make a survey's and a census's covariates comparable, or say why they are not."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach.course.templates._template import require, say
+from sae_teach.files._matching import loosely
+
+
+def recoded(file: str, table: pd.DataFrame, changes: Mapping[str, Any]) -> pd.DataFrame:
+    """Replace values, all at once, so that {1: 3, 3: 1} swaps two codes. None finds the blanks."""
+    setting = f"{file.upper()}_RECODE"
+    require(file, table, list(changes))
+    table = table.copy()
+    for name, new in changes.items():
+        if not isinstance(new, Mapping):
+            raise ValueError(
+                f'{setting} must look like {{"{name}": {{"old value": "new value"}}}}.'
+            )
+        positions, found = pd.factorize(table[name], use_na_sentinel=False)
+        values = [None if pd.isna(value) else value for value in found.tolist()]
+        if absent := [old for old in new if old not in values]:
+            raise ValueError(
+                f"{setting} changes {absent} in {name!r}, but the {file} has only "
+                f"{checks.listing(map(repr, values), 20)}."
+            )
+        table[name] = pd.Series([new.get(each, each) for each in values]).take(positions).array
+    return table
+
+
+def in_both(survey: pd.DataFrame, census: pd.DataFrame, names: list[Any]) -> None:
+    """Stop at a column that one of the files lacks."""
+    for name in names:
+        if name not in survey and name not in census:
+            require("survey", survey, [name])
+        if (name in survey) != (name in census):
+            has, lacks, other = (
+                ("survey", "census", census) if name in survey else ("census", "survey", survey)
+            )
+            means = " A covariate that only the census has can go in AREA_MEANS." * (
+                has == "census"
+            )
+            raise ValueError(
+                f"{name!r} is in the {has} and not in the {lacks}.{checks.suggestion(name, other)} "
+                "The model learns from the survey and predicts from the census, so it needs both. "
+                f"If the census has it under another name, say so in CENSUS_NAMES.{means} "
+                f"The {lacks} has {checks.listing(map(repr, other), 60)}."
+            )
+
+
+def as_categories(name: Any, ours: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """A factor with the census's labels in both files. Case, accents and zeros may differ."""
+    survey, census = (
+        {value: loosely(value) for value in each.dropna().unique().tolist()}
+        for each in (ours, theirs)
+    )
+    problems = [
+        f"Only the {file} has {checks.listing(alone, 10)}."
+        for file, own, other, column in [
+            ("survey", survey, census, ours), ("census", census, survey, theirs),
+        ]
+        if (alone := [
+            f"{value!r} ({(column == value).sum():,} rows)"
+            for value, key in own.items() if key not in other.values()
+        ])
+    ]  # fmt: skip
+    if problems:
+        raise ValueError(
+            f"The categories of {name!r} differ. {' '.join(problems)} The model can learn a "
+            "category's effect only from the survey, and use it only in the census. If two labels "
+            "mean the same, or a rare category can join another, say so in SURVEY_RECODE or "
+            f'CENSUS_RECODE: {{"{name}": {{old: new}}}}.'
+        )
+    labels = {key: str(value).removesuffix(".0") for value, key in census.items()}
+    kind = pd.CategoricalDtype(sorted(labels.values()))
+    first, second = (
+        column.map({value: labels[key] for value, key in own.items()}).astype(object).astype(kind)
+        for column, own in [(ours, survey), (theirs, census)]
+    )
+    return first, second
+
+
+def as_amounts(name: Any, ours: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """A covariate that is a number in both files. Warns of census values far from the survey's."""
+    for file, column in {"survey": ours, "census": theirs}.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            raise ValueError(
+                f"{name!r} holds text in the {file}, such as "
+                f"{checks.listing(map(repr, column.dropna().unique()), 4)}. If those are "
+                "categories, list it in FACTORS. Otherwise turn them into numbers with "
+                f"{file.upper()}_RECODE."
+            )
+    ours, theirs = ours.astype(float), theirs.astype(float)
+    for (file, own), other in zip(
+        {"census": theirs, "survey": ours}.items(), (ours, theirs), strict=True
+    ):
+        low, high = other.min(), other.max()
+        if far := (~own.dropna().between(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)).sum():
+            say(
+                f"Warning: {name!r} runs from {own.min():g} to {own.max():g} in the {file}, and "
+                f"from {low:g} to {high:g} in the other file. {far:,} rows are far outside that. "
+                "Is there a code for no answer, or another unit?"
+            )
+    return ours, theirs

@@ -1,0 +1,180 @@
+"""The steps that both templates take: reading, codes, the design, boundaries and export."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from importlib.metadata import version
+from pathlib import Path
+from textwrap import fill
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._results import AreaEstimates
+from sae_teach.course._messages import show_messages
+from sae_teach.course.templates._settings import REQUIRED, listed, read_settings, shown
+from sae_teach.evaluate import Check
+from sae_teach.files import join_codes, match_areas, missing_parts, read_boundaries, read_table
+from sae_teach.report import export
+
+AREA, GROUP = "area code", "area group"  # columns that a template adds
+
+
+def say(text: str) -> None:
+    print(fill(text, 90, break_on_hyphens=False))
+
+
+def summary(file: str, table: pd.DataFrame, *settings: Any) -> pd.DataFrame:
+    """What the columns that these settings name hold."""
+    wanted = listed(*settings)
+    require(file, table, wanted)
+    table = table[wanted]
+    numbers = table.select_dtypes(["number", "bool"]).astype(float)
+    kind = np.where(table.columns.isin(numbers.columns), "number", "text")
+    found = pd.DataFrame({"kind": kind, "missing": table.isna().sum(), "distinct": table.nunique()})
+    return found.assign(lowest=numbers.min(), highest=numbers.max(), file=file).round(1)
+
+
+def require(file: str, table: pd.DataFrame, names: list[Any]) -> None:
+    if absent := [name for name in names if name not in table]:
+        raise ValueError(
+            f"The {file} file has no column {absent}.{checks.suggestion(absent[0], table)} "
+            f"It has {checks.listing(map(repr, table), 60)}."
+        )
+
+
+class Template:
+    """Each step takes tables and returns new ones, so a cell can be run twice.
+
+    Attributes
+    ----------
+    facts : dict
+        What the steps found and did. `export` puts them in the report; you may add your own.
+    """
+
+    _DEFAULTS: ClassVar[dict[str, Any]] = {
+        "SURVEY": REQUIRED, "SURVEY_OPTIONS": {}, "AREA": REQUIRED, "MAY_VARY": [],
+        "WEIGHT": None, "STRATUM": None, "PSU": None, "LONELY_PSU": "fail", "FACTORS": [],
+        "NAME": None, "GROUP": None, "BOUNDARIES": None, "BOUNDARIES_AREA": None,
+        "CV_LIMITS": [0.15, 0.25], "TITLE": "Small area estimates", "LABEL": "Estimate",
+        "RESULTS": REQUIRED, "OVERWRITE": False,
+    }  # fmt: skip
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self._live, self._s = settings, read_settings(settings, self._DEFAULTS)
+        self.facts: dict[str, Any] = {}
+        if self._s.BOUNDARIES is not None and not self._s.BOUNDARIES_AREA:
+            raise ValueError("Name the BOUNDARIES_AREA column, or set BOUNDARIES = None.")
+
+    def __repr__(self) -> str:
+        return f"A template for {Path(self._s.SURVEY).name}"
+
+    def _read(self, kind: str, path: Any, options: Mapping[str, Any], *codes: Any) -> pd.DataFrame:
+        text = listed(*codes, options.get("text"))  # so that codes keep their zeros
+        with show_messages(errors=False):
+            table = read_table(path, **{**options, "text": text})
+        print(f"{kind}: {len(table):,} rows", *table.attrs["notes"], sep="\n  ")
+        self._note_source(kind, path, len(table))
+        return table
+
+    def _note_source(self, kind: str, path: Any, rows: int) -> None:
+        with Path(path).expanduser().open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+        self.facts[f"{kind} file"] = f"{Path(path).name} ({rows:,} rows; SHA-256 {digest}…)"
+
+    def _whole_codes(
+        self, file: str, table: pd.DataFrame, areas: pd.DataFrame, ignore: Any, where: str
+    ) -> pd.Series:
+        """A file's area codes, unless they look like half of a code."""
+        codes = join_codes(table, self._s.AREA)
+        others = table.drop(columns=listed(ignore, self._s.MAY_VARY, AREA, GROUP), errors="ignore")
+        if parts := missing_parts(others, codes, areas):
+            raise ValueError(
+                f"In the {file}, rows with the same {self._s.AREA!r} differ in {parts}, so "
+                f"different areas may share a code. Add that column to {where}. If it can vary "
+                "within an area, list it in MAY_VARY."
+            )
+        return codes
+
+    def design(self, survey: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The survey, with one column for each part of its design, and `direct`'s arguments."""
+        s, survey = self._s, survey.copy()
+        design = {"weight": s.WEIGHT, "stratum": None, "psu": None, "lonely_psu": s.LONELY_PSU}
+        for key, setting in {"stratum": s.STRATUM, "psu": s.PSU}.items():
+            if setting:
+                joined = join_codes(survey, setting)
+                survey[joined.name], design[key] = joined, joined.name
+        if not s.PSU:
+            print("No PSU is named, so each row counts as drawn on its own.")
+        elif survey.groupby(listed(design["stratum"], design["psu"]))[AREA].nunique().max() > 1:
+            say(
+                "Warning: some PSUs lie in several areas. If their numbers restart in each area, "
+                "list the area's column in PSU too."
+            )
+        self.facts |= {
+            "Weight": s.WEIGHT, "Stratum": design["stratum"], "PSU": design["psu"] or "none named",
+        }  # fmt: skip
+        return survey, design
+
+    def boundaries(self, areas: pd.Index) -> Any:
+        """The shapes, indexed by the areas' codes, with one for each area; or None."""
+        s = self._s
+        if s.BOUNDARIES is None:
+            return None
+        with show_messages(errors=False):  # an invalid shape is repaired, with a warning
+            shapes = read_boundaries(s.BOUNDARIES)
+        require("boundaries", shapes, listed(s.BOUNDARIES_AREA))
+        self._note_source("Boundaries", s.BOUNDARIES, len(shapes))
+        parts = shapes[listed(s.BOUNDARIES_AREA)].astype(object).fillna("")  # a lake has no code
+        given = join_codes(parts, s.BOUNDARIES_AREA)
+        matching = match_areas(given, areas)
+        if matching.codes.isna().all():
+            raise ValueError(
+                f"No code in the boundaries matches an area. They have {checks.listing(given, 3)}"
+                f", and the areas are {checks.listing(areas, 3)}. Correct BOUNDARIES_AREA, or set "
+                "BOUNDARIES to your own map or to None."
+            )
+        print(matching)
+        keys = matching.codes.astype(object).fillna("no record: " + given.astype(str))
+        kept = [name for name in listed(s.NAME, "geometry") if name in shapes]
+        return shapes[kept].dissolve(keys.to_numpy(), sort=False)  # joins an area's pieces
+
+    def _write(
+        self, files: Mapping[str, tuple[AreaEstimates, pd.DataFrame | None]],
+        done: Iterable[Check], shapes: Any,
+    ) -> None:  # fmt: skip
+        """Write every file or none, so that a folder never mixes two runs."""
+        now, s = read_settings(self._live, self._DEFAULTS), self._s
+        free = {"TITLE", "LABEL", "RESULTS", "OVERWRITE"}
+        settings = {name: shown(value) for name, value in vars(s).items() if name not in free}
+        if changed := [name for name in settings if shown(getattr(now, name)) != settings[name]]:
+            raise ValueError(
+                f"{checks.listing(changed)} changed after the files were read, so the report would "
+                "not describe these estimates. Choose Run > Run All Cells."
+            )
+        paths = {name: Path(now.RESULTS).expanduser() / name for name in files}
+        if not now.OVERWRITE and (kept := [name for name in paths if paths[name].exists()]):
+            say(
+                f"Nothing was written, because these exist and are kept: {', '.join(kept)}. To "
+                "replace them, set OVERWRITE = True. To keep both, change RESULTS."
+            )
+            return
+        for name in ("SURVEY", "RECORDS", "CENSUS", "BOUNDARIES"):  # the facts have these
+            settings.pop(name, None)
+        facts = self.facts | {
+            "Software": f"sae-teach {version('sae-teach')}",
+            "Settings": "; ".join(f"{name} = {value}" for name, value in settings.items()),
+        }
+        notes = "\n".join(
+            f"{name}: {', '.join(map(str, listed(value)))}"
+            for name, value in facts.items()
+            if listed(value)
+        )
+        about = {"title": now.TITLE, "label": now.LABEL, "notes": notes, "checks": list(done)}
+        for name, (result, extra) in files.items():
+            export(
+                result, paths[name], overwrite=now.OVERWRITE, extra=extra, boundaries=shapes,
+                **about,
+            )  # fmt: skip
+            print("Wrote", name)

@@ -1,0 +1,141 @@
+"""Lesson 19 with other settings and files than its own."""
+
+import hashlib
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sae_teach as sae
+
+
+@pytest.fixture
+def run(template):
+    return template("19_your_own_poverty_map", REPLICATES=4, BOUNDARIES=None, NAME=None)
+
+
+@pytest.fixture
+def small(run, root, tmp_path):
+    """The files that R was given, after `change` has had them."""
+
+    def small(change=None, **settings):
+        files = [
+            pd.read_csv(root / f"tests/reference/poverty_{n}.csv") for n in ("survey", "census")
+        ]
+        survey, census = (change(*files) if change else None) or files
+        survey.to_csv(tmp_path / "s.csv", index=False)
+        census.to_csv(tmp_path / "c.csv", index=False)
+        usual = {
+            "SURVEY": tmp_path / "s.csv", "CENSUS": tmp_path / "c.csv", "AREA": "area",
+            "PER_PERSON": True, "POVERTY_LINE": 450, "STRATUM": None, "PSU": None, "GROUP": None,
+            "CENSUS_NAMES": {}, "CENSUS_RECODE": {}, "COVARIATES": ["x", "persons"], "FACTORS": [],
+            "AREA_MEANS": [], "ERRORS": "normal", "BENCHMARK": False,
+        }  # fmt: skip
+        return run(**usual | settings)
+
+    return small
+
+
+def report(tmp_path):
+    return next(tmp_path.glob("results/*/report.html")).read_text(encoding="utf-8")
+
+
+def test_the_workbook_agrees_with_r(small, root):
+    expected = json.loads((root / "tests/reference/poverty.json").read_text())
+    table = small().set_index("area code").loc[expected["area"]]
+    assert table["estimate"].tolist() == pytest.approx(expected["headcount"], abs=0.01)
+    assert table["gap"].tolist() == pytest.approx(expected["gap"], abs=0.01)
+
+
+def test_benchmarked_areas_and_groups_add_up_to_the_surveys_rate(run, tmp_path):
+    areas = run(BOUNDARIES=sae.example_file("cantons.geojson"), NAME="name")
+    groups = sae.read_table(next(tmp_path.glob("results/*/groups.xlsx")))
+    survey = sae.read_table(sae.example_file("household_survey_simulated.dta")).dropna()
+    rate = np.average(survey.eval("income / persons < 90"), weights=survey.eval("weight * persons"))
+    for table in (areas, groups):
+        assert np.average(table["estimate"], weights=table["N"]) == pytest.approx(rate)
+    assert areas.loc[0, ["name", "province"]].tolist() == ["Cuenca", "Azuay"]
+    text = report(tmp_path)
+    digest = hashlib.sha256(sae.example_file("census_simulated.csv").read_bytes()).hexdigest()
+    for part in (digest[:16], "benchmarked", "POVERTY_LINE = 90", "Diagnostics", "for the groups"):
+        assert part in text
+    assert text.count("<img") == 3 and str(tmp_path) not in text
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"CENSUS_RECODE": {}}, "Only the survey has 'Earth'.*Only the census has 'DIRT'"),
+        ({"CENSUS_NAMES": {"canton_code": "canton"}}, "'persons' is in the survey and not in the"),
+        ({"CENSUS_NAMES": {}}, "canton.*CENSUS_NAMES"),
+        ({"COVARIATES": ["sector"], "FACTORS": []}, "'sector' is in the survey and not"),
+        ({"CENSUS_RECODE": {"floor": {"MUD": "EARTH"}}}, "changes.*MUD.*has only"),
+        ({"FACTORS": []}, "'internet' holds text.*FACTORS"),
+        ({"POVERTY_LINE": 1}, "Nobody, or everybody"),
+        ({"POVERTY_LINE": "line"}, "one number"),
+        ({"GROUP": "urban"}, "'urban' has several values"),
+    ],
+)
+def test_it_stops_with_the_reason(run, settings, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        run(**settings)
+    assert not list(tmp_path.glob("results/*"))
+
+
+def test_a_category_that_only_an_unusable_row_has_is_not_in_the_survey(small):
+    def change(survey, census):
+        survey["roof"], census["roof"] = np.where(survey.index % 2, 1, 2), census.index % 3 + 1
+        survey.loc[0, ["roof", "income"]] = 3, np.nan
+
+    settings = {"COVARIATES": ["x", "roof"], "FACTORS": ["roof"]}
+    with pytest.raises(ValueError, match="Only the census has 3"):
+        small(change, **settings)
+    assert small(change, **settings, CENSUS_RECODE={"roof": {3: 2}})["estimate"].notna().all()
+
+
+def test_a_covariate_in_another_unit_fails_the_check_in_the_report(small, tmp_path, capsys):
+    small(lambda survey, census: (survey, census.assign(x=census["x"] + 10 * census["x"].std())))
+    assert "<td>Survey against census</td><td>look</td>" in report(tmp_path)
+    assert "far outside" in capsys.readouterr().out
+
+
+def test_a_partial_census_gets_the_same_estimates_when_asked_for(small, run):
+    def part(survey, census):
+        return survey, census[census["area"] < "a06"]
+
+    with pytest.raises(ValueError, match="census has no area.*PARTIAL_CENSUS"):
+        small(part)
+    whole = small().set_index("area code")["estimate"]
+    some = small(part, PARTIAL_CENSUS=True, OVERWRITE=True).set_index("area code")["estimate"]
+    assert len(some) == 6 and some.tolist() == pytest.approx(whole[some.index].tolist())
+    inside = run.names["survey"].query("`area code` in @some.index")
+    rate = np.average(inside["income"] < 450, weights=inside["weight"] * inside["persons"])
+    assert run.names["whole"].table["estimate"].item() == pytest.approx(rate)
+
+
+def test_blanks_and_zeros(small, run):
+    def change(survey, census):
+        survey.loc[0, "x"], survey.loc[1, "income"], survey.loc[2, "income"] = np.nan, np.nan, 0
+
+    with pytest.raises(ValueError, match="1 households have a welfare of 0 or less.*SHIFT"):
+        small(change)
+    assert small(change, SHIFT=100)["n"].sum() == len(run.names["survey"]) - 2
+    with pytest.raises(ValueError, match="census has no 'x' for 1 households"):
+        small(lambda survey, census: (survey, census.assign(x=census["x"].shift())))
+
+
+def test_a_setting_changed_after_the_fit_stops_the_export(small, run):
+    small()
+    names = run.names
+    names.update(POVERTY_LINE=500, OVERWRITE=True)
+    with pytest.raises(ValueError, match="POVERTY_LINE changed"):
+        names["job"].export(names["final"], names["census"], names["checks"])
+
+
+def test_a_groups_name_stays_text_in_the_report(small, tmp_path):
+    def change(survey, census):
+        census["zone"] = np.where(census["area"] < "a06", "<script>", "=1+1")
+
+    small(change, GROUP="zone")
+    assert "<script>" not in report(tmp_path) and "&lt;script&gt;" in report(tmp_path)
