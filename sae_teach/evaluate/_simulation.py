@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,65 +12,22 @@ from sae_teach._progress import repeat
 from sae_teach._results import AreaEstimates
 from sae_teach._types import FloatArray, Seed
 from sae_teach.design._intervals import about_an_interval
+from sae_teach.evaluate._study import Study, study_of
+from sae_teach.evaluate._tables import in_order
 
 _RECORDED = ["estimate", "mse", "lower", "upper"]
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Study:
-    """The scores from `simulate`.
-
-    Attributes
-    ----------
-    summary : DataFrame
-        One row per estimator, each area counting equally: ``bias``, ``relative_bias``, ``mse``,
-        ``rmse``, ``claimed_rmse`` (from the estimator's own ``mse``), ``coverage`` (of the
-        intervals that it gave), ``available`` (the share of estimates that it gave) and
-        ``warned`` (the share of samples on which it raised a `SmallAreaWarning`, or the draw
-        raised one about anything but an interval).
-    by_area : DataFrame
-        The same scores, but for ``warned``, indexed by estimator and area.
-    estimates : dict of DataFrame
-        For each estimator, one row per sample and one column per area.
-    truth : Series
-    """
-
-    summary: pd.DataFrame
-    by_area: pd.DataFrame
-    estimates: dict[str, pd.DataFrame]
-    truth: pd.Series
-
-    def score(self, name: str) -> pd.DataFrame:
-        """One score, such as "rmse", with a row per area and a column per estimator."""
-        checks.one_of("name", name, list(self.by_area.columns))
-        return pd.DataFrame({key: self.by_area.loc[key, name] for key in self.estimates})
-
-    def pairwise(self) -> pd.DataFrame:
-        """Compare every estimator with every other.
-
-        Indexed by the two. ``gain`` is how much lower the first one's RMSE is, summed over the
-        areas, and ``areas_won`` the number of areas in which it is lower.
-        """
-        rmse = self.score("rmse")
-        gains = {(a, b): rmse[b] - rmse[a] for a in rmse for b in rmse if a != b}
-        table = pd.DataFrame(gains).rename_axis(columns=["estimator", "against"])
-        return pd.DataFrame({"gain": table.sum(), "areas_won": (table > 0).sum()})
-
-    def __repr__(self) -> str:
-        samples = len(next(iter(self.estimates.values())))
-        scores = self.summary[["bias", "rmse", "claimed_rmse", "coverage", "available"]]
-        text = scores.to_string(float_format=lambda value: f"{value:.3g}")
-        return f"{samples:,} samples, {len(self.truth):,} areas\n{text}"
+_TRUTH = "truth must be a Series or a DataFrame indexed by area, or a function that returns one."
 
 
 def simulate(
     draw: Callable[[np.random.Generator], Any],
-    estimators: Mapping[str, Callable[[Any], AreaEstimates | pd.DataFrame | pd.Series]],
+    estimators: Mapping[str, Callable[[Any], Any]],
     *,
-    truth: pd.Series,
+    truth: pd.Series | pd.DataFrame | Callable[[Any], pd.Series | pd.DataFrame],
     replicates: int = 200,
     seed: Seed = None,
     progress: bool = True,
+    group: pd.Series | Callable[[Any], pd.Series] | None = None,
 ) -> Study:
     """Score any set of estimators against the truth, all on the same samples.
 
@@ -83,11 +39,16 @@ def simulate(
         Name to function. Each takes the sample and returns an `AreaEstimates`, a table like
         its ``.table``, or a Series of estimates indexed by area. An area left out or missing
         is not scored for that sample, and lowers ``available``.
-    truth : Series
-        Indexed by area.
+    truth : Series, DataFrame or callable
+        Indexed by area. A DataFrame has a column for each of several indicators, and each
+        estimator then returns such a table too, or a result with ``.tables``. If every sample
+        comes from a new population, give a function that takes the sample and returns its truth.
     replicates : int
     seed : int or Generator, optional
     progress : bool
+    group : Series or callable, optional
+        A label for each area, for the study's ``by_group``; or a function that takes the sample
+        and returns them, such as whether each area was sampled.
 
     Examples
     --------
@@ -99,49 +60,72 @@ def simulate(
     {'a': 5.0, 'b': -5.0}
     """
     replicates = checks.whole_number("replicates", replicates)
-    if not isinstance(truth, pd.Series):
-        raise ValueError("truth must be a Series indexed by area.")
-    areas = checks.area_index(truth.to_frame("truth"), None)
-    theta = checks.numbers(truth.to_frame("truth"), "truth", areas)
+    if not (isinstance(truth, pd.Series | pd.DataFrame) or callable(truth)):
+        raise ValueError(_TRUTH)
     if not isinstance(estimators, Mapping) or not estimators:
         raise ValueError("estimators must be a dictionary from a name to a function.")
     if not all(map(callable, [draw, *estimators.values()])):
         raise ValueError("draw and each estimator must be a function, not its result.")
 
     rng = np.random.default_rng(seed)
-    records = {name: np.empty((replicates, len(areas), len(_RECORDED))) for name in estimators}
-    warned: Counter[str] = Counter()
+    records: dict[str, list[FloatArray]] = {name: [] for name in estimators}
+    truths: list[FloatArray] = []
+    labels, warned = [], Counter[str]()
     for replicate in repeat(replicates, "Samples", progress):
-        sample, remarks = _run(draw, rng, f"draw on sample {replicate + 1}")
+        when = f"on sample {replicate + 1}"
+        sample, remarks = _run(draw, rng, f"draw {when}")
         drawing_warned = not all(map(about_an_interval, remarks))
+        now = _run(truth, sample, f"truth {when}")[0] if callable(truth) else truth
+        if not truths:
+            areas, indicators = _layout(now)
+        truths.append(
+            _theta(now, areas, indicators) if callable(truth) or not truths else truths[0]
+        )
+        if group is not None:
+            given = _run(group, sample, f"group {when}")[0] if callable(group) else group
+            found = checks.labels(in_order(areas, given, "group"), "group")
+            labels.append(np.tile(found.to_numpy(object), len(indicators) or 1))
         for name, estimator in estimators.items():
             # A copy keeps one estimator from changing the sample that the next one sees.
             own = sample.copy() if isinstance(sample, pd.DataFrame | pd.Series) else sample
-            result, remarks = _run(estimator, own, f"{name!r} on sample {replicate + 1}")
-            records[name][replicate] = _align(result, areas, name)
+            result, remarks = _run(estimator, own, f"{name!r} {when}")
+            parts = _by_indicator(result, indicators, name) if indicators else [result]
+            records[name].append(np.vstack([_align(part, areas, name) for part in parts]))
             warned[name] += bool(remarks) or drawing_warned
 
-    return study_of(records, theta, areas, {n: warned[n] / replicates for n in estimators})
+    if indicators:
+        areas = pd.concat(dict.fromkeys(indicators, pd.Series(0, areas)), names=["indicator"]).index
+    return study_of(
+        {name: np.array(each) for name, each in records.items()}, np.array(truths), areas,
+        {name: warned[name] / replicates for name in estimators},
+        np.array(labels) if labels else None, bool(indicators),
+    )  # fmt: skip
 
 
-def study_of(
-    records: Mapping[str, FloatArray],
-    theta: FloatArray,
-    areas: pd.Index,
-    warned: Mapping[str, float],
-) -> Study:
-    """Score records that hold, for each sample and area, the estimate, mse and interval."""
-    by_area = pd.concat(
-        {name: _scores(record, theta, areas) for name, record in records.items()},
-        names=["estimator"],
-    )
-    summary = by_area.groupby("estimator", sort=False).mean()
-    summary["rmse"] = np.sqrt(summary["mse"])
-    claimed = (by_area["claimed_rmse"] ** 2).groupby("estimator", sort=False).mean()
-    summary["claimed_rmse"] = np.sqrt(claimed)
-    summary["warned"] = pd.Series(warned)
-    estimates = {name: pd.DataFrame(r[:, :, 0], columns=areas) for name, r in records.items()}
-    return Study(summary, by_area, estimates, pd.Series(theta, areas, name="truth"))
+def _layout(truth: object) -> tuple[pd.Index, list[Any]]:
+    """The areas, and the indicators if there are several."""
+    if isinstance(truth, pd.DataFrame):
+        return checks.area_index(truth, None), list(truth.columns)
+    if not isinstance(truth, pd.Series):
+        raise ValueError(_TRUTH)
+    return checks.area_index(truth.to_frame("truth"), None), []
+
+
+def _theta(truth: Any, areas: pd.Index, indicators: list[Any]) -> FloatArray:
+    columns = [checks.column(truth, name) for name in indicators] or [truth]
+    tables = (in_order(areas, column, "truth") for column in columns)
+    return np.concatenate([checks.numbers(table, "truth", areas) for table in tables])
+
+
+def _by_indicator(result: Any, indicators: list[Any], name: str) -> list[Any]:
+    parts = getattr(result, "tables", result)
+    held = list(parts) if isinstance(parts, Mapping | pd.DataFrame) else []
+    if absent := [each for each in indicators if each not in held]:
+        raise ValueError(
+            f"The truth has a column for each indicator, and estimator {name!r} gave no "
+            f"{checks.listing(map(repr, absent))}. For one indicator, give the truth as a Series."
+        )
+    return [parts[each] for each in indicators]
 
 
 def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any, list[str]]:
@@ -176,23 +160,3 @@ def _align(result: object, areas: pd.Index, name: str) -> FloatArray:
         if column in columns:
             record[rows, j] = columns[column].to_numpy(dtype=float, na_value=np.nan)
     return record
-
-
-def _scores(record: FloatArray, theta: FloatArray, areas: pd.Index) -> pd.DataFrame:
-    estimate, claimed, lower, upper = (
-        pd.DataFrame(values, columns=areas) for values in np.moveaxis(record, 2, 0)
-    )
-    error = estimate - theta
-    mse = (error**2).mean()
-    covered = ((lower <= theta) & (theta <= upper)).astype(float)
-    return pd.DataFrame(
-        {
-            "bias": error.mean(),
-            "relative_bias": error.mean() / np.where(theta == 0, np.nan, np.abs(theta)),
-            "mse": mse,
-            "rmse": np.sqrt(mse),
-            "claimed_rmse": np.sqrt(claimed.mean()),
-            "coverage": covered.where(lower.notna() & upper.notna()).mean(),
-            "available": estimate.notna().mean(),
-        }
-    )

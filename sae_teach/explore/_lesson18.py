@@ -48,7 +48,7 @@ class _Fit:
 
 
 def _states(panel: Axes, top: float) -> Line2D:
-    panel.plot([0, top], [0, top], **TRUTH.curve(linewidth=1))
+    panel.plot([1e-9, top], [1e-9, top], **TRUTH.curve(linewidth=1))
     label_axes(panel, "True rate (%)", "Predicted rate (%)", "The 51 states")
     panel.set(xlim=(0, top), ylim=(0, top))
     return panel.plot([], [], **MODEL.points(4))[0]
@@ -89,8 +89,8 @@ def favouring_the_poor() -> Explorer:
     curves = [right.plot(favours, bias[:, k], **look.curve())[0] for k, look in enumerate(looks)]
     right.axhline(0, **GUIDE)
     (cursor,) = right.plot([], [], "o", color="black")
-    label_axes(right, "Times as likely", "Bias (points)", f"{_SURVEYS} surveys")
-    names = ["sample", "truth", "without weights", "with weights"]
+    label_axes(right, "Times as likely", "Bias (points)", "Bias of the states' rates")
+    names = ["sample (weighted, if ticked)", "truth", "without weights", "with weights"]
     legend_below(figure, zip([bars, outline, *curves], names, strict=True))
 
     def update(favour: float, weights: bool) -> str:
@@ -111,7 +111,7 @@ def favouring_the_poor() -> Explorer:
     return Explorer(
         figure,
         {
-            "favour": slider("Low incomes are this many times as likely", 2.5, 1, 5, 0.5),
+            "favour": slider("Oversampling of low earners (times)", 2.5, 1, 5, 0.5),
             "weights": switch("Use the weights", False),
         },
         update,
@@ -145,9 +145,12 @@ def error_shape() -> Explorer:
     cut = left.axvline(0, color="black", linewidth=1)
     label_axes(left, "Error (log scale)", "Chance (%)", "A typical worker", xlim=(-2.4, 2.4))
     dots = _states(middle, 100)
+    middle.set(xlim=(1, 100), ylim=(1, 100))
+    for axis in (middle.xaxis, middle.yaxis):  # so that low rates and high ones can both be read
+        log_axis(axis)
     right.axhline(0, **GUIDE)
     (cursor,) = right.plot([], [], "o", color="black")
-    label_axes(right, "Line (dollars a week)", "Bias (points)", f"{len(fits)} surveys")
+    label_axes(right, "Line (dollars a week)", "Bias (points)", "Bias of the states' rates")
     legend_below(figure)
 
     def update(line: float, errors: str) -> str:
@@ -156,7 +159,7 @@ def error_shape() -> Explorer:
         shaded.set_data(100 * heights[errors], np.minimum(edges, needed))
         shaded.set_facecolor(look.colour)
         cut.set_xdata([needed, needed])
-        dots.set_data(truths[i], rates[i, k, 0])
+        dots.set_data(np.maximum(truths[i], 1.05), np.maximum(rates[i, k, 0], 1.05))
         dots.set(color=look.colour, marker=look.marker)
         cursor.set_data([lines[i]], [bias[i, k]])
         chance = ndtr(needed / sd) if errors == "normal" else (first.residuals < needed).mean()

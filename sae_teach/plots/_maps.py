@@ -1,6 +1,7 @@
 """Maps of areas, coloured by value."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -32,12 +33,16 @@ def maps(
     limits: tuple[float, float] | None = None,
     diverging: bool = False,
     label_areas: Sequence[Hashable] = (),
+    palette: str | None = None,
+    dots: Mapping[str, Sequence[Hashable]] | None = None,
 ) -> Figure:
     """Draw one map per series, on one colour scale. An area with no value is grey and hatched.
 
     `area` is the column of the GeoDataFrame `boundaries` that the series are indexed by; by
     default, its index.
     `diverging` centres the colours on 0, for errors and differences. `label_areas` are named.
+    `palette` is the name of a matplotlib colour map. `dots` marks some areas on every map, as in
+    ``{"no sample": codes}``.
     """
     areas = _areas(boundaries, area)
     series = {n: aligned(s, areas, n, "the boundaries") for n, s in named_series(values).items()}
@@ -49,8 +54,9 @@ def maps(
         limits = (-reach, reach) if diverging else (every.min(), every.max())
 
     figure, panels = _map_canvas(boundaries, len(series))
+    colours = colormaps[palette or ("RdBu_r" if diverging else "viridis")]
     layers = [
-        MapLayer(panel, boundaries, name, limits, colormaps["RdBu_r" if diverging else "viridis"])
+        MapLayer(panel, boundaries, name, limits, colours)
         for panel, name in zip(panels, series, strict=True)
     ]
     for layer, each in zip(layers, series.values(), strict=True):
@@ -60,7 +66,10 @@ def maps(
         box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1.5}
         panels[-1].text(point.x, point.y, plain(name), ha="center", size=8, bbox=box)
     clipped = every.min() < limits[0] or every.max() > limits[1]
-    map_legend(figure, layers[0], label, clipped, missing=len(every) < len(areas) * len(series))
+    map_legend(figure, layers[0], label, clipped, missing=False)
+    entries = class_legend({}, len(every) < len(areas) * len(series))
+    if entries := entries + _dots(panels, boundaries, areas, dots):
+        legend_below(figure, entries)
     return finish(figure, title, f"Maps of {label}, showing: {'; '.join(series)}.")
 
 
@@ -72,11 +81,13 @@ def classes(
     title: str = "",
     order: Sequence[Hashable] | Mapping[Hashable, str] | None = None,
     outline: Any = None,
+    dots: Mapping[str, Sequence[Hashable]] | None = None,
 ) -> Figure:
     """Draw one map per series of labels, with a colour for each label.
 
     `order` lists the labels for the legend, or maps each to a colour. `outline` is a further
-    GeoDataFrame whose borders are drawn on top. Without `area`, match by the index.
+    GeoDataFrame whose borders are drawn on top. Without `area`, match by the index. `dots` is as
+    for `maps`.
     """
     areas = _areas(boundaries, area)
     series = {str(n): aligned(s, areas, str(n), "the boundaries") for n, s in values.items()}
@@ -97,9 +108,24 @@ def classes(
             borders = _outlines(outline.to_crs(boundaries.crs))
             lines = PathCollection(borders, facecolor="none", edgecolor="black", linewidth=0.8)
             panel.add_collection(lines, autolim=False)
-    legend_below(figure, class_legend(order, any(each.isna().any() for each in series.values())))
+    entries = class_legend(order, any(each.isna().any() for each in series.values()))
+    legend_below(figure, entries + _dots(panels, boundaries, areas, dots))
     shown = f"{'; '.join(series)}. Classes: {', '.join(map(str, order))}"
     return finish(figure, title, f"Maps showing: {shown}.")
+
+
+def _dots(
+    panels: list[Axes], boundaries: Any, areas: pd.Index, dots: Mapping[str, Any] | None
+) -> list[tuple[Any, str]]:
+    """Mark the areas, and return the legend's entries."""
+    entries = []
+    for (name, chosen), marker in zip((dots or {}).items(), cycle("os^")):
+        rows = checks.positions(pd.Index(chosen), areas, "The map")
+        x, y = shapely.get_coordinates(boundaries.geometry.iloc[rows].representative_point()).T
+        look: dict[str, Any] = {"ms": 3.2, "mfc": "white", "mec": "black", "mew": 0.6}
+        drawn = [panel.plot(x, y, marker, **look)[0] for panel in panels]
+        entries += [(drawn[0], name)] * bool(len(rows))
+    return entries
 
 
 def _areas(boundaries: pd.DataFrame, area: str | None) -> pd.Index:

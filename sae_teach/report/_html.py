@@ -119,12 +119,16 @@ def _maps_section(
     drawn = table[table.index.isin(boundaries.index if area is None else boundaries[area])]
     if drawn.empty:
         raise ValueError("No code in the boundaries matches the estimates. See match_areas.")
-    figures = [plots.maps(boundaries, {"Estimate": drawn}, area=area, label=label)]
+    unsampled = drawn.index[drawn["direct"].isna()] if "direct" in drawn else []
+    look: dict[str, Any] = {"area": area, "dots": {"no sample": unsampled}}
+    figures = [plots.maps(boundaries, {"Estimate": drawn}, label=label, **look)]
     doubt, unit = 100 * drawn.get("cv", pd.Series(np.nan)).replace(np.inf, np.nan), "CV (%)"
     if isinstance(result, EmpiricalBestFit):  # a CV makes every low poverty rate look unreliable
         doubt, unit = (drawn["upper"] - drawn["lower"]) / 2, "Half the width of the 95% interval"
     if doubt.notna().any():
-        figures.append(plots.maps(boundaries, {"Uncertainty": doubt}, area=area, label=unit))
+        figures.append(
+            plots.maps(boundaries, {"Uncertainty": doubt}, label=unit, palette="Purples", **look)
+        )
     lost = ", ".join(map(str, table.index.difference(drawn.index, sort=False)))
     note = lost and f"These areas have no boundary, and are not drawn: {lost}."
     return ["<h2>Maps</h2>", *map(_image, figures), _text(note)]

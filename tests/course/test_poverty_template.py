@@ -118,7 +118,7 @@ def test_blanks_and_zeros(small, run):
     def change(survey, census):
         survey.loc[0, "x"], survey.loc[1, "income"], survey.loc[2, "income"] = np.nan, np.nan, 0
 
-    with pytest.raises(ValueError, match="1 households have a welfare of 0 or less.*SHIFT"):
+    with pytest.raises(ValueError, match="needs a welfare over 0.*concerned: 1.*SHIFT"):
         small(change)
     assert small(change, SHIFT=100)["n"].sum() == len(run.names["survey"]) - 2
     with pytest.raises(ValueError, match="census has no 'x' for 1 households"):
@@ -139,3 +139,45 @@ def test_a_groups_name_stays_text_in_the_report(small, tmp_path):
 
     small(change, GROUP="zone")
     assert "<script>" not in report(tmp_path) and "&lt;script&gt;" in report(tmp_path)
+
+
+def test_a_fit_from_other_settings_is_not_published(small, run):
+    small()
+    old = run.names["fit"]
+    small(POVERTY_LINE=500, OVERWRITE=True)
+    with pytest.raises(ValueError, match="from an earlier run"):
+        run.names["job"].export(old, run.names["census"], [])
+
+
+def test_direct_figures_count_households_that_lack_a_covariate(small, run, tmp_path):
+    def change(survey, census):
+        survey.loc[survey.index[survey["income"] < 450][::2], "x"] = np.nan
+
+    table, survey = small(change).set_index("area code"), run.names["survey"]
+    people = survey.eval("weight * persons")
+    poor = (people * (survey["income"] < 450)).groupby(survey["area"]).sum()
+    expected = poor / people.groupby(survey["area"]).sum()
+    assert table["direct"].dropna().to_dict() == pytest.approx(expected.to_dict())
+    assert "lack a covariate" in report(tmp_path)
+
+
+def test_a_benchmarked_province_is_no_surer_than_its_direct_rate(run, tmp_path):
+    census = pd.read_csv(sae.example_file("census_simulated.csv"), dtype={"canton_code": str})
+    census.query("province == 'Azuay'").sample(frac=0.05, random_state=1).to_csv(tmp_path / "c.csv")
+    run(
+        CENSUS=tmp_path / "c.csv", PARTIAL_CENSUS=True, AREA_MEANS=[],
+        COVARIATES=["schooling", "province"], FACTORS=["province"],
+    )  # fmt: skip
+    final, direct = run.names["final"].overall.loc["headcount"], run.names["whole"].table.iloc[0]
+    assert final["estimate"] == pytest.approx(direct["estimate"])
+    assert final["mse"] >= direct["mse"] * (1 - 1e-9)
+    assert final["upper"] - final["estimate"] == pytest.approx(1.96 * final["mse"] ** 0.5, 1e-4)
+
+
+def test_the_report_has_the_warnings_and_the_checks_that_were_not_made(small, tmp_path):
+    def change(survey, census):
+        census["rooms"] = np.where(census.index % 30, census.index % 5 + 1, 99)
+
+    small(change, AREA_MEANS=["rooms"], PSU="area")
+    assert "has the value 99" in report(tmp_path)
+    assert "Checks that were not made: Area by area, Correlation" in report(tmp_path)

@@ -39,3 +39,36 @@ def test_a_failure_names_the_estimator_and_the_sample():
     assert "'broken' on sample 1" in caught.value.__notes__[0]
     with pytest.raises(ValueError, match="no truth for area c"):
         sae.simulate(lambda rng: pd.Series({"c": 1}), {"stray": lambda s: s}, truth=TRUTH)
+
+
+def test_a_truth_and_groups_that_change_with_the_sample():
+    worlds = iter([pd.Series({"b": 3.0, "a": 1.0}), pd.Series({"a": 5.0, "b": -1.0})])
+    study = sae.simulate(
+        lambda rng: next(worlds), {"two": lambda world: 0 * world + 2},
+        truth=lambda world: world, group=lambda world: world > 2, replicates=2,
+    )  # fmt: skip
+    assert study.truth.to_dict() == {"a": 3, "b": 1}
+    assert study.score("mse")["two"].to_dict() == {"a": 5, "b": 5}
+    assert study.by_group["bias"].to_dict() == {(False, "two"): 2, (True, "two"): -2}
+
+
+def test_several_indicators_are_scored_apart():
+    truth = pd.DataFrame({"mean": TRUTH, "gap": TRUTH / 10})
+    estimators = {"high": lambda s: truth[::-1] + [3, 0.5], "exact": lambda s: dict(truth.items())}
+    options = {"truth": truth, "replicates": 2, "group": pd.Series({"a": "x", "b": "y"})}
+    study = sae.simulate(lambda rng: 0, estimators, **options)
+    assert list(study.summary["rmse"].items()) == [
+        (("mean", "high"), 3), (("mean", "exact"), 0),
+        (("gap", "high"), 0.5), (("gap", "exact"), 0),
+    ]  # fmt: skip
+    assert study.by_group["relative_bias"]["gap", "y", "high"] == 0.25
+    assert repr(study).startswith("2 samples, 2 areas")
+    with pytest.raises(ValueError, match="'one' gave no 'mean', 'gap'"):
+        sae.simulate(lambda rng: 0, {"one": lambda s: TRUTH}, **options)
+
+
+def test_a_group_or_a_truth_that_lacks_an_area_is_refused():
+    with pytest.raises(ValueError, match="group has no row for area b"):
+        sae.simulate(lambda rng: TRUTH, {"y": lambda y: y}, truth=TRUTH, group=TRUTH[:1])
+    with pytest.raises(ValueError, match="truth must be a Series"):
+        sae.simulate(lambda rng: TRUTH, {"y": lambda y: y}, truth=lambda y: y.to_numpy())

@@ -15,6 +15,7 @@ from sae_teach._results import AreaEstimates
 
 Judge = Callable[[Any], str | None]
 _CASES = 4
+_PERCENT = "That is 100 times too large. If it is a percentage, give it as a share from 0 to 1."
 
 
 class Unanswered(Exception):
@@ -82,6 +83,15 @@ def function(
             shape = np.shape(_unwrap(expected[0]))
             kind = f"{shape[0]} values for the check's input" if shape else "a single number"
             return f"Your function should return {kind}."
+        if all(_only(mine, np.isnan) for mine in got):
+            return "Your function gives NaN. Does it divide by 0, or take the log of a negative?"
+        if all(_only(mine, lambda x: np.isclose(x * (1 - x), 0)) for mine in got):
+            return "Your function gives only 0 or 1. Does it compare things on different scales?"
+        if all(_only(mine, np.isfinite) for mine in got) and all(
+            _same(np.asarray(_unwrap(mine), float) / 100, each)
+            for mine, each in zip(got, expected, strict=True)
+        ):
+            return _PERCENT
         if all(_same(mine, got[0]) for mine in got[1:]):
             return "The result ignores the input. Use the arguments, not the sheet's variables."
         return "On new inputs your function gives other values than it should. Open the hint."
@@ -96,6 +106,13 @@ def _unwrap(result: Any) -> Any:
     if isinstance(result, pd.DataFrame) and "estimate" in result:
         return result["estimate"]
     return result
+
+
+def _only(result: Any, test: Callable[[Any], Any]) -> bool:
+    try:
+        return bool(np.all(test(np.asarray(_unwrap(result), dtype=float))))
+    except (TypeError, ValueError):
+        return False
 
 
 def _same(got: Any, expected: Any) -> bool:

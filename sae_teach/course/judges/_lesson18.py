@@ -46,7 +46,7 @@ def _pupils(
 ) -> pd.DataFrame:
     options: dict[str, Any] = {"weight": "weight", "persons": "tested", "errors": "residuals"}
     return empirical_best(
-        sample.eval("pupils = weight * tested"), f"score ~ {right}", area="county",
+        sample, f"score ~ {right}", area="county",
         population=census, poverty_line=600, mse=None, **options | changes,
     ).table  # fmt: skip
 
@@ -75,6 +75,9 @@ EXERCISES = {
             "That is lesson 12's effect, with no weights.": (
                 lambda r, w, u, e: _effect(r.mean(), len(w), u, e)
             ),
+            "That is the canton's mean residual. Shrink it by γ.": (
+                lambda r, w, u, e: r @ w / w.sum()
+            ),
             "That is γ. Multiply it by the weighted mean of the residuals.": (
                 lambda r, w, u, e: _effect(1, _n_eff(w), u, e)
             ),
@@ -90,16 +93,14 @@ EXERCISES = {
             "That counts households. Weight their chances by persons.": (
                 lambda y, n, e, w, line: _rate(y, 0 * n + 1, e, w, line)
             ),
+            "Both averages need weights: the survey's, and the persons.": (
+                lambda y, n, e, w, line: _rate(y, 0 * n + 1, e, 0 * w + 1, line)
+            ),
             "Each residual counts by its survey weight.": (
                 lambda y, n, e, w, line: _rate(y, n, e, 0 * w + 1, line)
             ),
-            "That counts a household as poor only if its prediction is. Give it the residuals.": (
+            "The residuals have no effect in your answer. They are on the log scale.": (
                 lambda y, n, e, w, line: _rate(y, n, 0 * e, w, line)
-            ),
-            "The residuals are on the log scale, and the predictions are in dollars.": (
-                lambda y, n, e, w, line: np.average(
-                    (np.add.outer(y, e) < line) @ w / w.sum(), weights=n
-                )
             ),
         },
     ),
@@ -107,14 +108,13 @@ EXERCISES = {
         _pupils,
         _schools,
         {
-            "Large schools were favoured, so name the weight.": partial(_pupils, weight=None),
+            "The question asks for both repairs, so name the weight.": partial(
+                _pupils, weight=None
+            ),
             "That is the share of schools. Count pupils, with persons=.": (
                 partial(_pupils, persons=None)
             ),
             "That takes the errors for normal.": partial(_pupils, errors="normal"),
-            "Give the school's own weight, not multiplied by its pupils.": (
-                partial(_pupils, weight="pupils")
-            ),
             "The formula needs both covariates.": partial(_pupils, right="meals"),
         },
     ),

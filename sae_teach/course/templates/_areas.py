@@ -9,7 +9,15 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach.course._messages import show_messages
 from sae_teach.course.templates._settings import REQUIRED, listed
-from sae_teach.course.templates._template import AREA, GROUP, Template, require, say, summary
+from sae_teach.course.templates._template import (
+    AREA,
+    GROUP,
+    PSU,
+    STRATUM,
+    Template,
+    require,
+    summary,
+)
 from sae_teach.design import effective_sizes
 from sae_teach.evaluate import Check, cv_classes
 from sae_teach.files import join_codes, match_areas, yes_or_no
@@ -98,7 +106,7 @@ class AreaTemplate(Template):
         else:
             _numbers_only(survey, [s.OUTCOME], "For a rate, set YES.")
             if y.nunique() <= 5 and not y.dropna().between(0, 1).all():
-                say(f"Warning: {s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
+                self._warn(f"{s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
         blank = survey[s.OUTCOME].isna().sum()
         print(f"Set aside {blank:,} rows with no outcome.")
         self.facts["Rows set aside"] = f"{blank:,} of {len(survey):,}"
@@ -175,7 +183,7 @@ class AreaTemplate(Template):
             deff = (own["n"] * own["mse"]).sum() / one_answer.sum()
             n_eff, source = direct["n"] / deff, f"the sample sizes over {deff:.3g}"
         else:
-            stratum, psu = ("-".join(listed(each)) or None for each in (s.STRATUM, s.PSU))
+            stratum, psu = (name if name in survey else None for name in (STRATUM, PSU))
             with show_messages(errors=False):
                 sizes = effective_sizes(
                     survey, s.OUTCOME, area=AREA, weight=s.WEIGHT, stratum=stratum, psu=psu,
@@ -198,7 +206,7 @@ class AreaTemplate(Template):
                 if not finite.all():
                     left_out[name] = "in one of whose categories every rate is 0 or 1"
         for name, reason in left_out.items():
-            say(f"Warning: left out {name!r}, {reason}.")
+            self._warn(f"left out {name!r}, {reason}.")
         usable = [name for name in s.CANDIDATES if name not in left_out]
         self.facts["Covariates chosen stepwise by BIC from"] = usable
         self.facts["Candidates left out"] = list(left_out)
@@ -215,9 +223,9 @@ class AreaTemplate(Template):
         """The number of areas in each class of CV, with a warning of impossible intervals."""
         y, table = direct["estimate"], fit.table
         if (y >= 0).all() and (below := (table["lower"] < 0).sum()):
-            say(f"Warning: {below} intervals reach below 0. Choose a TRANSFORM that rules it out.")
+            self._warn(f"{below} intervals reach below 0. Choose a TRANSFORM that rules it out.")
         if y.between(0, 1).all() and (above := (table["upper"] > 1).sum()):
-            say(f"Warning: {above} intervals reach above 1. For a rate, use the binomial model.")
+            self._warn(f"{above} intervals reach above 1. For a rate, use the binomial model.")
         cv = np.sqrt(direct["psi"].mask(direct.index.isin(self.complete), 0)) / y.abs()
         both = {"direct": pd.DataFrame({"cv": cv}).reindex(table.index), "model": table}
         classes = {name: cv_classes(each, self._s.CV_LIMITS) for name, each in both.items()}

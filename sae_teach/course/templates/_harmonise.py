@@ -1,12 +1,12 @@
 """Make a survey's and a census's covariates comparable, or say why they are not."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.course.templates._template import require, say
+from sae_teach.course.templates._template import require
 from sae_teach.files._matching import loosely
 
 
@@ -51,16 +51,21 @@ def in_both(survey: pd.DataFrame, census: pd.DataFrame, names: list[Any]) -> Non
             )
 
 
-def as_categories(name: Any, ours: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """A factor with the census's labels in both files. Case, accents and zeros may differ."""
-    survey, census = (
+def as_categories(
+    name: Any, ours: pd.Series, theirs: pd.Series, inside: pd.Series
+) -> tuple[pd.Series, pd.Series]:
+    """A factor with the census's labels in both files. Case, accents and zeros may differ.
+
+    The survey may have further categories in the rows that are not `inside` the census's areas.
+    """
+    survey, within, census = (
         {value: loosely(value) for value in each.dropna().unique().tolist()}
-        for each in (ours, theirs)
+        for each in (ours, ours[inside], theirs)
     )
     problems = [
         f"Only the {file} has {checks.listing(alone, 10)}."
         for file, own, other, column in [
-            ("survey", survey, census, ours), ("census", census, survey, theirs),
+            ("survey", within, census, ours), ("census", census, survey, theirs),
         ]
         if (alone := [
             f"{value!r} ({(column == value).sum():,} rows)"
@@ -74,8 +79,8 @@ def as_categories(name: Any, ours: pd.Series, theirs: pd.Series) -> tuple[pd.Ser
             "mean the same, or a rare category can join another, say so in SURVEY_RECODE or "
             f'CENSUS_RECODE: {{"{name}": {{old: new}}}}.'
         )
-    labels = {key: str(value).removesuffix(".0") for value, key in census.items()}
-    kind = pd.CategoricalDtype(sorted(labels.values()))
+    labels = {key: str(value).removesuffix(".0") for value, key in (survey | census).items()}
+    kind = pd.CategoricalDtype(sorted(set(labels.values())))
     first, second = (
         column.map({value: labels[key] for value, key in own.items()}).astype(object).astype(kind)
         for column, own in [(ours, survey), (theirs, census)]
@@ -83,25 +88,35 @@ def as_categories(name: Any, ours: pd.Series, theirs: pd.Series) -> tuple[pd.Ser
     return first, second
 
 
-def as_amounts(name: Any, ours: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """A covariate that is a number in both files. Warns of census values far from the survey's."""
-    for file, column in {"survey": ours, "census": theirs}.items():
-        if not pd.api.types.is_numeric_dtype(column):
-            raise ValueError(
-                f"{name!r} holds text in the {file}, such as "
-                f"{checks.listing(map(repr, column.dropna().unique()), 4)}. If those are "
-                "categories, list it in FACTORS. Otherwise turn them into numbers with "
-                f"{file.upper()}_RECODE."
-            )
-    ours, theirs = ours.astype(float), theirs.astype(float)
-    for (file, own), other in zip(
-        {"census": theirs, "survey": ours}.items(), (ours, theirs), strict=True
-    ):
+def as_amounts(file: str, column: pd.Series) -> pd.Series:
+    if not pd.api.types.is_numeric_dtype(column):
+        raise ValueError(
+            f"{column.name!r} holds text in the {file}, such as "
+            f"{checks.listing(map(repr, column.dropna().unique()), 4)}. If those are categories, "
+            f"list it in FACTORS. Otherwise turn them into numbers with {file.upper()}_RECODE."
+        )
+    return column.astype(float)
+
+
+def far_apart(ours: pd.Series, theirs: pd.Series) -> Iterator[str]:
+    """Warnings of values in one file that lie well outside the other's range."""
+    for file, own, other in [("census", theirs, ours), ("survey", ours, theirs)]:
         low, high = other.min(), other.max()
         if far := (~own.dropna().between(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)).sum():
-            say(
-                f"Warning: {name!r} runs from {own.min():g} to {own.max():g} in the {file}, and "
-                f"from {low:g} to {high:g} in the other file. {far:,} rows are far outside that. "
-                "Is there a code for no answer, or another unit?"
+            yield (
+                f"{own.name!r} runs from {own.min():g} to {own.max():g} in the {file}, and from "
+                f"{low:g} to {high:g} in the other file. Rows far outside that: {far:,}. Is there "
+                "a code for no answer, or another unit?"
             )
-    return ours, theirs
+
+
+def likely_codes(file: str, column: pd.Series) -> Iterator[str]:
+    """A warning of values such as 99 or -99 that stand far from all the others."""
+    values = pd.Series(column.dropna().unique())
+    nines = values.map("{:.0f}".format).str.fullmatch(r"-?9*[89]") & (values % 1 == 0)
+    low, high = values[~nines].min(), values[~nines].max()
+    if codes := values[nines & ((values > 2 * high - low) | (values < 2 * low - high))].tolist():
+        yield (
+            f"{column.name!r} has the value {codes[0]:g} in the {file}, far from its others. If "
+            f"that is a code for no answer, list it under 'missing' in {file.upper()}_OPTIONS."
+        )

@@ -7,21 +7,39 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._results import AreaEstimates, clipped_to_proportions
-from sae_teach.course.templates._harmonise import as_amounts, as_categories, in_both, recoded
+from sae_teach._results import AreaEstimates
+from sae_teach.course.templates._harmonise import (
+    as_amounts,
+    as_categories,
+    far_apart,
+    in_both,
+    likely_codes,
+    recoded,
+)
+from sae_teach.course.templates._poverty_tables import benchmarked, side_by_side, with_direct
 from sae_teach.course.templates._settings import REQUIRED, listed
-from sae_teach.course.templates._template import AREA, GROUP, Template, require, say, summary
-from sae_teach.evaluate import Check, benchmark, cv_classes
+from sae_teach.course.templates._template import (
+    AREA,
+    GROUP,
+    Template,
+    in_order,
+    require,
+    say,
+    summary,
+)
+from sae_teach.evaluate import Check, cv_classes
 from sae_teach.files import match_areas
 from sae_teach.files._matching import loosely
 from sae_teach.models import EmpiricalBestFit
 
 WELFARE = "welfare per person"
+_CHECKS = ("Survey against census", "Area by area", "Correlation of residuals within a PSU")
 _COLUMNS = (
     "headcount, or estimate: the share of people under the poverty line. gap: their mean "
-    "shortfall as a share of the line, counting 0 for the others. mean: welfare per person. "
-    "direct: the survey's own figure. n: sampled households. N: people in the census. "
-    "reliability: the class of the CV"
+    "shortfall as a share of the line, counting 0 for the others. severity: the mean of that share "
+    "squared. mean: welfare per person. gini: inequality, from 0 to 1. direct: the survey's own "
+    "figure. n: households in the model. N: people in the census file. reliability: the class of "
+    "the CV"
 )
 
 
@@ -39,12 +57,15 @@ class PovertyTemplate(Template):
         "POVERTY_LINE": REQUIRED, "CENSUS": REQUIRED, "CENSUS_OPTIONS": {}, "CENSUS_NAMES": {},
         "SURVEY_RECODE": {}, "CENSUS_RECODE": {}, "PARTIAL_CENSUS": False, "COVARIATES": [],
         "AREA_MEANS": [], "TRANSFORM": "log", "SHIFT": 0, "ERRORS": "residuals", "INDICATORS": [],
-        "REPLICATES": 200, "SEED": 1, "BENCHMARK": False,
+        "REPLICATES": 200, "SEED": 1, "BENCHMARK": False, "ICC": None,
     }  # fmt: skip
+    _OF_THE_FIT = ("REPLICATES", "SEED", "INDICATORS")
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         super().__init__(settings)
         s = self._s
+        self._fits: list[EmpiricalBestFit] = []
+        self._as_read: dict[str, dict[Any, int]] = {}
         checks.whole_number("REPLICATES", s.REPLICATES, 2)
         faults = {
             "POVERTY_LINE must be one number above 0. If your lines differ by region, divide each "
@@ -55,6 +76,8 @@ class PovertyTemplate(Template):
                 set(s.FACTORS) - {*s.COVARIATES, *s.AREA_MEANS},
             "A partial census has no AREA_MEANS for the survey's other areas. Set them to [].":
                 s.PARTIAL_CENSUS and s.AREA_MEANS,
+            "PERSONS is a count. To use it as a factor too, make a copy of it in section 3.":
+                s.PERSONS in s.FACTORS,
             "The WELFARE cannot be among the COVARIATES.": set(listed(s.WELFARE)) & {*s.COVARIATES},
         }  # fmt: skip
         if found := [message for message, fault in faults.items() if fault]:
@@ -63,11 +86,14 @@ class PovertyTemplate(Template):
     def read(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The survey and the census, renamed and recoded as the settings say."""
         s = self._s
-        survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, s.STRATUM, s.PSU)
-        own = {new: old for old, new in s.CENSUS_NAMES.items()}
-        codes = [own.get(name, name) for name in listed(s.AREA)]
+        design = [name for name in listed(s.STRATUM, s.PSU) if name not in s.COVARIATES]
+        survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
+        own = {new: old for old, new in s.CENSUS_NAMES.items()}  # either name will do
+        codes, options = [own.get(name, name) for name in listed(s.AREA)], dict(s.CENSUS_OPTIONS)
+        if isinstance(options.get("missing"), Mapping):
+            options["missing"] = {own.get(n, n): each for n, each in options["missing"].items()}
         try:
-            census = self._read("Census", s.CENSUS, s.CENSUS_OPTIONS, codes)
+            census = self._read("Census", s.CENSUS, options, codes)
         except ValueError as error:
             if any(repr(name) in str(error) for name in codes):
                 advice = "If the census has another name for the AREA, say so in CENSUS_NAMES."
@@ -81,9 +107,11 @@ class PovertyTemplate(Template):
         census = census.rename(columns=s.CENSUS_NAMES)
         if twice := census.columns[census.columns.duplicated()].tolist():
             raise ValueError(f"After CENSUS_NAMES, the census has two columns called {twice}.")
-        return recoded("survey", survey, s.SURVEY_RECODE), recoded(
-            "census", census, s.CENSUS_RECODE
-        )
+        changes = {s.CENSUS_NAMES.get(name, name): new for name, new in s.CENSUS_RECODE.items()}
+        survey = recoded("survey", survey, s.SURVEY_RECODE)
+        census = recoded("census", census, changes)
+        self._as_read = {"survey": _fingerprints(survey), "census": _fingerprints(census)}
+        return survey, census
 
     def overview(self, survey: pd.DataFrame, census: pd.DataFrame) -> pd.DataFrame:
         """What each column holds, with the two files' versions of it one above the other."""
@@ -101,6 +129,10 @@ class PovertyTemplate(Template):
         """Give both tables an "area code" and an "area group", spelt as in the census."""
         s = self._s
         in_both(survey, census, listed(s.AREA))
+        for file, table in {"survey": survey, "census": census}.items():
+            if before := self._as_read.pop(file, None):
+                edited = [n for n, each in _fingerprints(table).items() if each != before.get(n)]
+                self.facts[f"Columns of the {file} made or changed after reading"] = edited
         nothing = pd.DataFrame({"": [0]})
         known = self._whole_codes("census", census, nothing, s.COVARIATES, "AREA")
         codes = self._whole_codes("survey", survey, nothing, s.COVARIATES, "AREA")
@@ -129,8 +161,10 @@ class PovertyTemplate(Template):
         census = census.assign(**{AREA: known, GROUP: census[s.GROUP] if s.GROUP else "all"})
         groups = pd.Series(checks.labels(census, s.GROUP or GROUP)).groupby(known.to_numpy())
         split = groups.nunique() > 1
-        advice = "Each area must lie within one GROUP. Does AREA lack a column?"
-        checks.refuse(split.to_numpy(), split.index, f"{s.GROUP!r} has several values", advice)
+        advice = "Each area must lie within one GROUP. Choose another, or add a column to AREA."
+        checks.refuse(
+            split.to_numpy(), split.index.rename("area"), f"{s.GROUP!r} has several values", advice
+        )
         area = matching.codes.astype(object).fillna("outside: " + codes.astype(str))
         # A row outside the census has no weight in any comparison, so any group will do.
         group = area.map(groups.first()).fillna(groups.first().iloc[0])
@@ -160,12 +194,15 @@ class PovertyTemplate(Template):
             )
         if s.TRANSFORM and (low := int((welfare + s.SHIFT <= 0).sum())):
             raise ValueError(
-                f"{low:,} households have a welfare of {-s.SHIFT + 0:g} or less, down to "
-                f"{welfare.min():g}, and the {s.TRANSFORM} needs more. If that is a code for no "
-                "answer, list it under 'missing' in SURVEY_OPTIONS. If it is real, try SHIFT = "
-                f"{s.POVERTY_LINE / 4 - welfare.min():.3g}, which is added before the "
-                f"{s.TRANSFORM} and taken off again after it."
+                f"The {s.TRANSFORM} needs a welfare over {-s.SHIFT + 0:g}, and the lowest is "
+                f"{welfare.min():g}. Households concerned: {low:,}. If that is a code for no "
+                "answer, list it under 'missing' in SURVEY_OPTIONS. If there are real losses, "
+                "raise them to 0 in section 3, with .clip(lower=0). For real zeros, try SHIFT = "
+                f"{s.POVERTY_LINE / 4:g}, which is added before the {s.TRANSFORM} and taken off "
+                "again after it."
             )
+        if s.SHIFT > s.POVERTY_LINE:
+            self._warn("a SHIFT above the poverty line can distort the gap and the severity badly.")
         print(f"Set aside {welfare.isna().sum():,} households with no welfare.")
         self.facts["Poverty line"] = f"{s.POVERTY_LINE:g} per person"
         self.facts["Households with no welfare"] = f"{welfare.isna().sum():,} of {len(survey):,}"
@@ -182,6 +219,8 @@ class PovertyTemplate(Template):
         """
         s, survey, census = self._s, survey.copy(), census.copy()
         in_both(survey, census, listed(s.PERSONS, s.COVARIATES))
+        in_order(census)
+        in_order(survey, WELFARE)
         for name in listed(s.PERSONS, s.COVARIATES):
             if gaps := census[name].isna().sum():
                 raise ValueError(
@@ -189,28 +228,43 @@ class PovertyTemplate(Template):
                     "predicted. Leave that covariate out, or give the blanks a value with "
                     f'CENSUS_RECODE = {{"{name}": {{None: value}}}}.'
                 )
-        blank = survey[WELFARE].isna().to_numpy()
+        if empty := (as_amounts("census", census[s.PERSONS]) <= 0).sum():
+            raise ValueError(
+                f"Census rows with nobody in them: {empty:,}. If they are empty dwellings, drop "
+                f'them in section 3: census = census[census["{s.PERSONS}"] > 0].'
+            )
+        blank, inside = survey[WELFARE].isna().to_numpy(), survey[AREA].isin(census[AREA].unique())
         weight = pd.Series(checks.weights(survey, s.WEIGHT, survey.index, blank), survey.index)
         used = survey[listed(WELFARE, s.COVARIATES)].notna().all(axis=1) & (weight > 0)
         for name in s.COVARIATES:
             if name in s.FACTORS:  # a category counts only if the model will see it
-                survey[name], census[name] = as_categories(name, survey[name][used], census[name])
+                pair = as_categories(name, survey[name][used], census[name], inside[used])
             else:
-                survey[name], census[name] = as_amounts(name, survey[name], census[name])
+                pair = as_amounts("survey", survey[name]), as_amounts("census", census[name])
+                for text in [*far_apart(*pair)] or likely_codes("survey", pair[0]):
+                    self._warn(text)
+            survey[name], census[name] = pair
 
-        inside = survey[AREA].isin(census[AREA].unique())
         survey["model weight"] = weight.where(used, 0)
         survey["check weight"] = weight.where(used & inside, 0)
         survey["people weight"] = (weight * survey[s.PERSONS]).where(inside & ~blank, 0)
         lost = int((~used & ~blank & (weight > 0)).sum())
         print(f"The model uses {used.sum():,} households. {lost:,} more lack only a covariate.")
         self.facts["Households left out of the model for a missing covariate"] = str(lost)
-        stands_for = weight[inside & ~blank].sum()
-        say(f"They stand for {stands_for:,.0f} households, and the census has {len(census):,}.")
-        if not 0.75 < stands_for / len(census) < 1.33:
-            say(
-                "Warning: those differ a lot. That is fine if the weights were rescaled or the "
-                "census is an even sample. Otherwise, is WEIGHT the household's, and does each "
+        if lost > 0.05 * used.sum():
+            self._warn(
+                f"{lost:,} households lack a covariate. If they are unlike the rest, "
+                "the map will be biased. Leave that covariate out, or fill it in."
+            )
+        count = weight[inside & ~blank].sum()
+        sizes = f"The weights say {count:,.0f} households in the census's areas, and it has "
+        sizes += f"{len(census):,}."
+        if 0.75 < count / len(census) < 1.33:
+            say(sizes)
+        else:
+            self._warn(
+                f"{sizes} That is fine if the weights were rescaled, or if the census file is an "
+                "even sample of the whole. Otherwise, is WEIGHT the household's, and does each "
                 "file have one row for each household?"
             )
         return survey, census
@@ -225,12 +279,17 @@ class PovertyTemplate(Template):
         s = self._s
         means: dict[Any, pd.Series] = {}
         require("census", census, s.AREA_MEANS)
+        in_order(survey, "model weight")
         for name in s.AREA_MEANS:
+            if gaps := census[name].isna().sum():
+                self._warn(f"the area means of {name!r} leave out {gaps:,} blanks in the census.")
             if name in s.FACTORS:
                 shares = pd.crosstab(census[AREA], census[name], normalize="index").iloc[:, 1:]
                 means |= dict(shares.add_prefix(f"area share of {name} ").items())
             else:
-                values, _ = as_amounts(name, census[name], census[name])
+                values = as_amounts("census", census[name])
+                for text in likely_codes("census", values):
+                    self._warn(text)
                 means[f"area mean of {name}"] = values.groupby(census[AREA]).mean()
         survey, census = (
             table.assign(**{name: table[AREA].map(each) for name, each in means.items()})
@@ -240,41 +299,45 @@ class PovertyTemplate(Template):
         outcome, *terms = (name if str(name).isidentifier() else f"`{name}`" for name in names)
         return survey, census, f"{outcome} ~ {' + '.join(terms)}"
 
-    def benchmark(self, fit: EmpiricalBestFit, rate: float) -> EmpiricalBestFit:
-        """A copy of the fit, with every headcount multiplied by one factor to give this rate."""
-        factor = rate / fit.overall["estimate"]["headcount"]
-        if (highest := factor * fit.table["estimate"].max()) > 1:
+    def keep(self, fit: EmpiricalBestFit, survey: pd.DataFrame) -> EmpiricalBestFit:
+        """Note this fit as the one to publish, with the settings that it was made under.
+
+        Its ``direct`` figures then count the households that lack a covariate too.
+        """
+        s = self._used = self._s
+        rows = survey[survey["people weight"] > 0]
+        sample = rows[AREA], rows[GROUP], rows[WELFARE], rows["people weight"]
+        self._fits = [with_direct(fit, *sample, s.INDICATORS, s.POVERTY_LINE)]
+        return self._fits[0]
+
+    def _kept(self, fit: EmpiricalBestFit) -> None:
+        if not any(fit is each for each in self._fits):
             raise ValueError(
-                f"The factor {factor:.3f} would take a rate to {highest:.0%}. Mend the model, or "
-                "set BENCHMARK = False."
+                "This fit is from an earlier run, whose settings may have been other ones. Run "
+                "the cells again from section 7."
             )
 
-        def scaled(table: pd.DataFrame) -> pd.DataFrame:
-            moved = benchmark(table, rate * table["N"].sum(), size=table["N"]).table
-            return clipped_to_proportions(
-                table.assign(**moved[["estimate", "mse", "lower", "upper"]])
-            )
-
+    def benchmark(self, fit: EmpiricalBestFit, whole: AreaEstimates) -> EmpiricalBestFit:
+        """A copy of the fit whose headcounts add up to `whole`, the survey's own rate."""
+        self._kept(fit)
+        rate, variance = whole.table[["estimate", "mse"]].iloc[0]
+        factor = rate / fit.overall["estimate"]["headcount"]
+        self._fits.append(benchmarked(fit, factor, variance))
         print(f"Every headcount was multiplied by {factor:.3f}.")
         if abs(factor - 1) > 0.1:
-            say("Warning: that is a large change. Look for a fault in the model first.")
-        table, overall = scaled(fit.tables["headcount"]), fit.overall.copy()
-        overall.loc[["headcount"]] = scaled(overall.loc[["headcount"]])
-        groups = {k: scaled(t) if k == "headcount" else t for k, t in fit.group_tables.items()}
-        note = (
-            f"headcounts benchmarked to {rate:.4f}, by a factor of {factor:.4f}, after the checks"
-        )
-        return replace(
-            fit, table=table, tables=fit.tables | {"headcount": table}, group_tables=groups,
-            overall=overall, _choices=f"{fit._choices}\n{note}",
-        )  # fmt: skip
+            self._warn("benchmarking made a large change. Look for a fault in the model.")
+        return self._fits[-1]
 
     def export(
         self, fit: EmpiricalBestFit, census: pd.DataFrame, checks: Iterable[Check],
         shapes: Any = None,
     ) -> None:  # fmt: skip
         """Write a report, a CSV file and a workbook into RESULTS, and a workbook for the groups."""
-        s = self._s
+        s, checks = self._s, list(checks)
+        self._kept(fit)
+        in_order(census)
+        made = {*(each.name for each in checks), *self.facts}
+        self.facts["Checks that were not made"] = [name for name in _CHECKS if name not in made]
         extra = pd.DataFrame(index=fit.table.index)
         for name in listed(s.NAME, s.GROUP):
             if name in census:
@@ -282,29 +345,21 @@ class PovertyTemplate(Template):
             elif shapes is not None and name in shapes:
                 extra[name] = shapes[name]
             else:
-                say(f"Warning: neither the census nor the boundaries have the NAME {name!r}.")
+                self._warn(f"neither the census nor the boundaries have the NAME {name!r}.")
         extra = extra.assign(reliability=cv_classes(fit, s.CV_LIMITS), sampled=fit.table["n"] > 0)
         self.facts["Errors"] = f"from a bootstrap of {s.REPLICATES} replicates"
         self.facts["Columns"] = _COLUMNS
-        wide = replace(fit, table=_side_by_side(fit.tables))
+        wide = replace(fit, table=side_by_side(fit.tables))
         files: dict[str, tuple[AreaEstimates, pd.DataFrame | None]] = {
             "report.html": (fit if s.GROUP else replace(fit, group_tables={}), extra),
             "estimates.csv": (wide, extra),
             "estimates.xlsx": (wide, extra),
         }
         if s.GROUP:
-            groups = _side_by_side(fit.group_tables)
+            groups = side_by_side(fit.group_tables)
             files["groups.xlsx"] = AreaEstimates(groups, f"{fit.description}, by {s.GROUP}"), None
         self._write(files, checks, shapes)
 
 
-def _side_by_side(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The headcount's table, and then each other indicator with its error and interval."""
-    others = [
-        table[["estimate", "mse", "lower", "upper"]]
-        .add_prefix(f"{name}_")
-        .rename(columns={f"{name}_estimate": name})
-        for name, table in tables.items()
-        if name != "headcount"
-    ]
-    return pd.concat([tables["headcount"], *others], axis=1)
+def _fingerprints(table: pd.DataFrame) -> dict[Any, int]:
+    return {name: int(pd.util.hash_pandas_object(table[name]).sum()) for name in table}

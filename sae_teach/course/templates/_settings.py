@@ -26,15 +26,13 @@ def read_settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Simp
         raise ValueError(f"Set {checks.listing(absent)}, and run the cell of settings.")
     for name, value in values.items():
         if isinstance(defaults[name], list):
-            one_kind = isinstance(value, list | tuple)
-            if not one_kind and name != "COMPLETE":
-                raise ValueError(
-                    f"{name} must be a list, such as [{'' if value is None else repr(value)}]."
-                )
-            values[name] = listed(value) if name == "COMPLETE" else list(value)
+            if not (isinstance(value, list | tuple) or name in ("COMPLETE", "MAY_VARY")):
+                example = "" if value is None else repr(value)
+                raise ValueError(f"{name} must be a list, such as [{example}].")
+            values[name] = list(value) if isinstance(value, list | tuple) else listed(value)
         elif isinstance(defaults[name], dict) and not isinstance(value, Mapping):
             raise ValueError(f"{name} must be a dictionary. For none, write {{}}.")
-        elif isinstance(defaults[name], bool) and not isinstance(value, bool):
+        elif isinstance(defaults[name], bool) and value not in (True, False):
             raise ValueError(f"{name} must be True or False, with no quotes.")
     return SimpleNamespace(**copy.deepcopy(values))
 
@@ -51,4 +49,4 @@ def shown(value: Any) -> str:
         return "{" + ", ".join(f"{key!r}: {shown(each)}" for key, each in value.items()) + "}"
     if isinstance(value, list):
         return f"[{', '.join(map(shown, value))}]"
-    return getattr(value, "__name__", "a function") if callable(value) else repr(value)
+    return "a function" if callable(value) else repr(value)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from textwrap import fill
+from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,7 +19,9 @@ from sae_teach.evaluate import Check
 from sae_teach.files import join_codes, match_areas, missing_parts, read_boundaries, read_table
 from sae_teach.report import export
 
-AREA, GROUP = "area code", "area group"  # columns that a template adds
+# The columns that a template adds.
+AREA, GROUP, STRATUM, PSU = "area code", "area group", "stratum code", "PSU code"
+_FREE = ("TITLE", "LABEL", "RESULTS", "OVERWRITE")  # these may change at any time
 
 
 def say(text: str) -> None:
@@ -44,6 +47,11 @@ def require(file: str, table: pd.DataFrame, names: list[Any]) -> None:
         )
 
 
+def in_order(table: pd.DataFrame, column: str = AREA) -> None:
+    if column not in table:
+        raise ValueError(f"There is no {column!r} yet. Run the cells in order, from section 3.")
+
+
 class Template:
     """Each step takes tables and returns new ones, so a cell can be run twice.
 
@@ -61,14 +69,35 @@ class Template:
         "RESULTS": REQUIRED, "OVERWRITE": False,
     }  # fmt: skip
 
+    _OF_THE_FIT: ClassVar[tuple[str, ...]] = ()  # settings that no earlier step uses
+
     def __init__(self, settings: Mapping[str, Any]) -> None:
-        self._live, self._s = settings, read_settings(settings, self._DEFAULTS)
+        self._live, self._used = settings, read_settings(settings, self._DEFAULTS)
         self.facts: dict[str, Any] = {}
         if self._s.BOUNDARIES is not None and not self._s.BOUNDARIES_AREA:
             raise ValueError("Name the BOUNDARIES_AREA column, or set BOUNDARIES = None.")
 
+    @property
+    def _s(self) -> SimpleNamespace:
+        return self._unchanged(*self._OF_THE_FIT)
+
+    def _unchanged(self, *but: str) -> SimpleNamespace:
+        """Today's settings, unless the earlier steps were taken with other ones."""
+        now = read_settings(self._live, self._DEFAULTS)
+        fixed = (name for name in self._DEFAULTS if name not in (*_FREE, *but))
+        if changed := [n for n in fixed if shown(vars(now)[n]) != shown(vars(self._used)[n])]:
+            raise ValueError(
+                f"{checks.listing(changed)} changed after the earlier cells were run. Run them "
+                "again from section 3, or choose Run > Run All Cells."
+            )
+        return now
+
+    def _warn(self, text: str) -> None:
+        say(f"Warning: {text}")
+        self.facts["Warnings"] = listed(self.facts.get("Warnings"), text)
+
     def __repr__(self) -> str:
-        return f"A template for {Path(self._s.SURVEY).name}"
+        return f"A template for {Path(self._used.SURVEY).name}"
 
     def _read(self, kind: str, path: Any, options: Mapping[str, Any], *codes: Any) -> pd.DataFrame:
         text = listed(*codes, options.get("text"))  # so that codes keep their zeros
@@ -101,20 +130,19 @@ class Template:
         """The survey, with one column for each part of its design, and `direct`'s arguments."""
         s, survey = self._s, survey.copy()
         design = {"weight": s.WEIGHT, "stratum": None, "psu": None, "lonely_psu": s.LONELY_PSU}
-        for key, setting in {"stratum": s.STRATUM, "psu": s.PSU}.items():
-            if setting:
-                joined = join_codes(survey, setting)
-                survey[joined.name], design[key] = joined, joined.name
+        in_order(survey)
+        for key, name, setting in [("stratum", STRATUM, s.STRATUM), ("psu", PSU, s.PSU)]:
+            if setting:  # a copy, because the stratum may be a covariate too
+                survey[name] = survey[name] if name in survey else join_codes(survey, setting)
+                design[key] = name
         if not s.PSU:
             print("No PSU is named, so each row counts as drawn on its own.")
         elif survey.groupby(listed(design["stratum"], design["psu"]))[AREA].nunique().max() > 1:
-            say(
-                "Warning: some PSUs lie in several areas. If their numbers restart in each area, "
+            self._warn(
+                "some PSUs lie in several areas. If their numbers restart in each area, "
                 "list the area's column in PSU too."
             )
-        self.facts |= {
-            "Weight": s.WEIGHT, "Stratum": design["stratum"], "PSU": design["psu"] or "none named",
-        }  # fmt: skip
+        self.facts |= {"Weight": s.WEIGHT, "Stratum": s.STRATUM, "PSU": s.PSU or "none named"}
         return survey, design
 
     def boundaries(self, areas: pd.Index) -> Any:
@@ -145,14 +173,8 @@ class Template:
         done: Iterable[Check], shapes: Any,
     ) -> None:  # fmt: skip
         """Write every file or none, so that a folder never mixes two runs."""
-        now, s = read_settings(self._live, self._DEFAULTS), self._s
-        free = {"TITLE", "LABEL", "RESULTS", "OVERWRITE"}
-        settings = {name: shown(value) for name, value in vars(s).items() if name not in free}
-        if changed := [name for name in settings if shown(getattr(now, name)) != settings[name]]:
-            raise ValueError(
-                f"{checks.listing(changed)} changed after the files were read, so the report would "
-                "not describe these estimates. Choose Run > Run All Cells."
-            )
+        now = self._unchanged()
+        settings = {name: shown(value) for name, value in vars(now).items() if name not in _FREE}
         paths = {name: Path(now.RESULTS).expanduser() / name for name in files}
         if not now.OVERWRITE and (kept := [name for name in paths if paths[name].exists()]):
             say(

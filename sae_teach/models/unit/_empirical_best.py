@@ -121,7 +121,8 @@ def empirical_best(
     checks.table(population, "population")
 
     census_area, areas = checks.groups(population, area)
-    units = read_units(sample, area, weight, areas, 1.0 * np.bincount(census_area), missing_areas)
+    N = 1.0 * np.bincount(census_area)
+    units = read_units(sample, area, weight, areas, N, missing_areas, N_may_be_a_sample=not unit)
     parsed = parse_formula(formula, units.rows)
     y = checks.numbers(units.rows, parsed.outcome, units.labels)
     check_domain(y, parsed.outcome, units.labels, transform, lam, shift, ends_allowed=False)

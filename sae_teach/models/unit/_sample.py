@@ -22,7 +22,7 @@ class Units(NamedTuple):
 
 def read_units(
     sample: pd.DataFrame, area: str, weight: str | None,
-    areas: pd.Index, N: FloatArray, missing_areas: str,
+    areas: pd.Index, N: FloatArray, missing_areas: str, N_may_be_a_sample: bool = False,
 ) -> Units:  # fmt: skip
     checks.one_of("missing_areas", missing_areas, ["fail", "ignore"])
     labels, w = checks.labels(sample, area), None
@@ -41,7 +41,13 @@ def read_units(
     n = np.bincount(position, minlength=len(every))
     problem = "The sample has more units than the population"
     advice = "Correct the counts, and check that no unit is listed twice."
-    checks.refuse(n[: len(N)] > N, areas, problem, advice)
+    if not N_may_be_a_sample:
+        checks.refuse(n[: len(N)] > N, areas, problem, advice)
+    elif (over := n[: len(N)] > N).any():
+        checks.warn(
+            f"{problem} for {checks.naming(areas, over)}. Unless the population is itself a sample "
+            "of the census, it has lost rows."
+        )
     if np.count_nonzero(n) < 2:
         raise ValueError("Too few areas: the area variance needs a sample from two or more.")
     return Units(sample, labels, position, every, w)

@@ -91,6 +91,8 @@ def test_bad_input_is_named():
     with pytest.raises(ValueError, match="no row for d 3"):
         predict(people.query("d != 3"), sample)
     with pytest.raises(ValueError, match="more units than the population for d 3"):
+        predict(people.query("d != 3 or id == 120"), sample, unit="id")
+    with pytest.warns(sae.SmallAreaWarning, match="more units than the population for d 3"):
         predict(people.query("d != 3 or id == 120"), sample)
     with pytest.raises(ValueError, match="outside the domain.*shift"):
         predict(people, sample.assign(y=sample["y"] - 3))
