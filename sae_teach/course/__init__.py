@@ -1,9 +1,17 @@
 """What the lessons and exercise sheets need besides statistics."""
 
-from sae_teach.course._check import Feedback, check
+from sae_teach.course._check import Feedback, check, exercise_data
 from sae_teach.course._messages import show_messages
 from sae_teach.course._uploads import Uploads
 from sae_teach.course.templates._areas import AreaTemplate
 from sae_teach.course.templates._poverty import PovertyTemplate
 
-__all__ = ["AreaTemplate", "Feedback", "PovertyTemplate", "Uploads", "check", "show_messages"]
+__all__ = [
+    "AreaTemplate",
+    "Feedback",
+    "PovertyTemplate",
+    "Uploads",
+    "check",
+    "exercise_data",
+    "show_messages",
+]

@@ -7,14 +7,18 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
-from sae_teach._checks import listing
+import numpy as np
+
+from sae_teach._checks import listing, one_of
+from sae_teach.course.judges import _findings
 from sae_teach.course.judges._answers import Judge, Unanswered
 
-EXERCISES: dict[str, Judge] = {
+_BY_LESSON = {
     name: judge
-    for path in sorted(Path(__file__).parent.glob("judges/_lesson*.py"))
+    for path in Path(__file__).parent.glob("judges/_lesson*.py")
     for name, judge in import_module(f"sae_teach.course.judges.{path.stem}").EXERCISES.items()
 }
+EXERCISES: dict[str, Judge] = dict(sorted((_BY_LESSON | _findings.EXERCISES).items()))
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,3 +64,13 @@ def check(exercise: str, answer: Any) -> Feedback:
     if problem is None:
         return Feedback(exercise, "correct", "correct.")
     return Feedback(exercise, "wrong", f"not quite. {problem}")
+
+
+def exercise_data(exercise: str) -> Any:
+    """The table, or pair of tables, in which an exercise has hidden something to be found.
+
+    >>> exercise_data("06.7").shape
+    (12, 1)
+    """
+    one_of("exercise", exercise, list(_findings.DATA))
+    return _findings.DATA[exercise](np.random.default_rng(2000))

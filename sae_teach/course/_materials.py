@@ -8,7 +8,7 @@ from sae_teach._writing import write_whole
 from sae_teach.data._catalogue import course_root
 
 _PATTERNS = ["notebooks/[0-9][0-9]_*.ipynb", "exercises/[0-9][0-9]_*.ipynb", "docs/*.*"]
-_PATTERNS += ["datasets/*.*", "datasets/*/*.*", "LICENSE"]
+_PATTERNS += ["datasets/*.*", "datasets/*/*.*", "LICENSE", "notebooks/primer.ipynb"]
 _SOLUTIONS = "solutions/[0-9][0-9]_*.ipynb"
 
 

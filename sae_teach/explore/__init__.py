@@ -8,7 +8,7 @@ from sae_teach.explore._lesson01 import sample_size, size_measure
 from sae_teach.explore._lesson02 import cluster_size, publishable_counties
 from sae_teach.explore._lesson03 import hartley_rho, list_cutoff, refusals
 from sae_teach.explore._lesson04 import composite_weight, sample_size_rule
-from sae_teach.explore._lesson05 import ring_errors, ring_weights
+from sae_teach.explore._lesson05 import neighbour_likeness, ring_errors, ring_weights
 from sae_teach.explore._lesson06 import shrinkage_factor, stein_risk
 from sae_teach.explore._lesson07 import census_drift, census_weight, poverty_by_year
 from sae_teach.explore._lesson08 import area_variance, mse_parts
@@ -43,6 +43,7 @@ __all__ = [
     "map_classes",
     "mse_parts",
     "national_map",
+    "neighbour_likeness",
     "one_rate",
     "poverty_by_year",
     "poverty_fund",

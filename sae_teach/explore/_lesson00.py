@@ -47,7 +47,7 @@ def shrinking_sample() -> Explorer:
     return Explorer(
         figure,
         {
-            "n": steps("Schools in the sample", 2400, sizes),
+            "n": steps("Schools in the sample", 200, sizes),
             "sample": counter("Which random sample", 1, 1, len(orders)),
         },
         update,

@@ -62,22 +62,27 @@ def hartley_rho() -> Explorer:
         pairs = [(a, a), (a, ab), (ab, ab)]
         moments[name] = [frame.covariance(*pair).sum() / total**2 for pair in pairs]
         misses = np.array([part[rows].mean(axis=2) @ frame.M - part.sum() for part in (a, ab)])
-        errors[name] = misses / total / np.sqrt(moments[name][0])
+        errors[name] = misses / total
 
     figure, (left, right) = canvas(2)
     left.axhline(0, **TRUTH.curve(linewidth=1), label="truth")
     (dots,) = left.plot([], [], **MODEL.points(4), label="Hartley's estimate")
     label_axes(
-        left, "Sample", "Error (screening standard errors)", "150 samples (simulated data)",
-        xlim=(-2, 151), ylim=(-36, 45),
+        left, "Sample", "Error (% of the true total)", "150 samples (simulated data)",
+        xlim=(-2, 151), ylim=(-60, 100),
     )  # fmt: skip
-    left.set_yscale("symlog", linthresh=2)
-    left.set_yticks(ticks := [-30, -10, -2, -1, 0, 1, 2, 10, 30], map(str, ticks))
+    left.set_yscale("symlog", linthresh=3)
+    left.set_yticks(ticks := [-50, -10, -3, 0, 3, 10, 50], map(str, ticks))
     (curve,) = right.plot([], [], **MODEL.curve())
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
     right.axhline(1, **GUIDE)
     label_axes(
-        right, "ρ", "Variance, relative to screening", "Exact", xlim=(0, 1), ylim=(0.05, 2000)
+        right,
+        "ρ",
+        "Variance, relative to ρ = 0",
+        "Over all possible samples",
+        xlim=(0, 1),
+        ylim=(0.05, 2000),
     )
     log_axis(right.yaxis)
     legend_below(figure)
@@ -86,7 +91,7 @@ def hartley_rho() -> Explorer:
         v_a, c, v_ab = moments[outcome]
         at = np.append(grid, rho)
         variance = v_a + 2 * at * c + at**2 * v_ab
-        dots.set_data(range(150), np.minimum(errors[outcome][0] + rho * errors[outcome][1], 44))
+        dots.set_data(range(150), np.minimum(errors[outcome][0] + rho * errors[outcome][1], 95))
         curve.set_data(grid, variance[:-1] / v_a)
         dot.set_data([rho], [variance[-1] / v_a])
         return (

@@ -1,17 +1,89 @@
 """Lesson 05: rings of neighbours in Ecuador."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from sae_teach._types import FloatArray
 from sae_teach.data import ecuador_case
 from sae_teach.design import neighbours, ring_distances
 from sae_teach.evaluate import ring_experiment
-from sae_teach.explore._controls import counter, menu, steps
+from sae_teach.explore._controls import counter, menu, slider, steps
 from sae_teach.explore._explorer import Explorer
 from sae_teach.plots._maps import class_layer, class_legend
-from sae_teach.plots._style import DIRECT, GUIDE, canvas, label_axes, legend_below, log_axis, styles
+from sae_teach.plots._style import (
+    DIRECT,
+    GUIDE,
+    MODEL,
+    PURPLE,
+    TRUTH,
+    canvas,
+    label_axes,
+    legend_below,
+    log_axis,
+    styles,
+)
 from sae_teach.shrinkage import SpatialComposite, spatial_composite
+
+
+def neighbour_likeness() -> Explorer:
+    """Forty towns along a road: how alike neighbours are, against what rings gain."""
+    towns, likenesses = np.arange(40), np.arange(0, 0.96, 0.05)
+    apart = np.abs(np.subtract.outer(towns, towns))
+    shocks, noise = np.random.default_rng(2010).standard_normal((2, 40))
+
+    def composite(likeness: float, se: float, H: int) -> tuple[FloatArray, float]:
+        """Every town's weights on the 40 estimates, and the mean MSE over the direct one's."""
+        members = np.minimum(apart, H)[:, None] == np.arange(1, H + 1)[:, None]
+        A = members / members.sum(axis=2, keepdims=True) - np.eye(40)[:, None]
+        Omega = 10**2 * likeness**apart + se**2 * np.eye(40)
+        b = np.linalg.solve(A @ Omega @ A.mT, np.full((40, H, 1), se**2))
+        return np.eye(40) + (b * A).sum(axis=1), float(1 - b.sum() / 40)
+
+    @cache
+    def curves(se: float) -> FloatArray:
+        return np.array([[composite(each, se, H)[1] for each in likenesses] for H in (1, 3)])
+
+    figure, (left, right) = canvas(2, width_ratios=[3, 2])
+    (truth,) = left.plot([], [], **TRUTH.curve(linewidth=1.2), label="truth")
+    (direct,) = left.plot([], [], **DIRECT.points(4), label="direct")
+    (rings,) = left.plot([], [], **MODEL.points(5), label="with rings")
+    label_axes(left, "Town, along the road", "Value", "One survey (simulated data)")
+    left.set(xlim=(-1, 40), ylim=(-10, 110))
+    right.axhline(1, **DIRECT.curve(linewidth=1))
+    (plain,) = right.plot([], [], **PURPLE.curve(), label="all other towns alike")
+    (gain,) = right.plot([], [], **MODEL.curve())
+    cursor = right.axvline(0, **GUIDE)
+    label_axes(right, "Likeness of neighbours", "MSE, relative to direct", "All surveys")
+    right.set(xlim=(-0.02, 0.97), ylim=(0, 1.05))
+    legend_below(figure)
+
+    def update(likeness: float, se: float) -> str:
+        theta = 50 + 10 * np.linalg.cholesky(likeness**apart) @ shocks
+        weights, ratio = composite(likeness, se, 3)
+        truth.set_data(towns, theta)
+        direct.set_data(towns, theta + se * noise)
+        rings.set_data(towns, weights @ (theta + se * noise))
+        plain.set_data(likenesses, curves(se)[0])
+        gain.set_data(likenesses, curves(se)[1])
+        cursor.set_xdata([likeness, likeness])
+        return (
+            f"A town in the middle gives its two neighbours {weights[20, [19, 21]].sum():.0%} of "
+            f"the weight. With rings the MSE is {ratio:.0%} of the direct one. Treating all other "
+            f"towns alike, it is {composite(likeness, se, 1)[1]:.0%}."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "likeness": slider("Likeness of neighbours (correlation)", 0.9, 0, 0.95, 0.05),
+            "se": slider("Standard error of a direct estimate", 10, 2, 20, 2),
+        },
+        update,
+        [truth, direct, rings, plain, gain, cursor],
+        "True, direct and composite values along a road, beside the MSE against likeness.",
+    )
 
 
 def ring_weights() -> Explorer:

@@ -74,11 +74,11 @@ def covariate_choice() -> Explorer:
     (aic_bar,) = left.bar([""], [0], color=PURPLE.colour)
     left.set_yscale("symlog", linthresh=10)
     left.set_yticks([-5, 0, 5, 10, 100, 500], ["-5", "0", "5", "10", "100", "500"])
-    label_axes(left, "AIC", "Above that of the paper's five", ylim=(-8, 700))
+    label_axes(left, "", "AIC, minus the true model's", "Lower is better", ylim=(-8, 700))
     vif_bars = middle.barh(names, np.zeros(len(names)), color=SKY.colour)
     middle.axvline(10, **GUIDE)
     middle.invert_yaxis()
-    label_axes(middle, "VIF", xlim=(0, 14))
+    label_axes(middle, "VIF: overlap with the others", xlim=(0, 14))
     error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=MODEL.colour)
     label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(0, 2800))
 
@@ -91,14 +91,14 @@ def covariate_choice() -> Explorer:
         for bar, error in zip(error_bars, errors, strict=True):
             bar.set_height(error)
         return (
-            f"The AIC is {aic - reference:+.1f} from that of the paper's five covariates, and the "
+            f"The AIC is {aic - reference:+.1f} from that of the five true covariates, and the "
             f"largest VIF is {max(vif, default=1):.1f}. The true RMSE is {errors[0]:,.0f} pesos "
             f"in sampled municipalities and {errors[1]:,.0f} in the others."
         )
 
     return Explorer(
         figure,
-        {name: switch(name, name == "employed") for name in names},
+        {name: switch(name, name in _REAL[:2]) for name in names},
         update,
         [aic_bar, *vif_bars, *error_bars],
         "Bars of the AIC, each covariate's VIF, and the true error.",

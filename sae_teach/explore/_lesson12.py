@@ -31,17 +31,22 @@ def two_variances() -> Explorer:
     X, ends = np.column_stack([np.ones(len(y)), x]), np.array([130, 470])
     same_county = county[:, None] == county
 
-    figure, (left, right) = canvas(2, width_ratios=[2, 1], height=4)
-    left.plot(x, y, **DIRECT.points(4.5), label="segments")
-    lines = LineCollection([], color=MODEL.colour, linewidth=0.8, label="counties' lines")
-    left.add_collection(lines)
+    place = np.argsort(np.argsort(n, kind="stable"))
+    figure, (left, middle, right) = canvas(3, width_ratios=[3, 4.5, 2], height=4)
+    left.plot(x, y, **DIRECT.points(4), label="segments")
     (common,) = left.plot([], [], **SYNTHETIC.curve(), label="regression")
     (own,) = left.plot([], [], **RED.curve(), label="the chosen county")
-    (dots,) = left.plot([], [], **RED.points(8))
+    (dots,) = left.plot([], [], **RED.points(7))
     label_axes(left, "Pixels classed as corn", "Corn (hectares)", xlim=ends, ylim=(30, 220))
+    middle.axhline(0, **SYNTHETIC.curve())
+    (gaps,) = middle.plot([], [], **DIRECT.points(4))
+    effects = LineCollection([], color=MODEL.colour, linewidth=3, label="area effects")
+    middle.add_collection(effects)
+    middle.set_xticks(place, names, rotation=90)
+    label_axes(middle, "", "Hectares above the regression", xlim=(-0.6, 11.6), ylim=(-60, 45))
     bars = right.bar(range(1, 7), np.zeros(6), color=MODEL.colour)
     right.set_xticks(range(1, 7))
-    label_axes(right, "Segments sampled", "Weight, γ", ylim=(0, 1))
+    label_axes(right, "Segments\nsampled", "Weight, γ", ylim=(0, 1))
     legend_below(figure)
 
     def update(sigma2_u: float, sigma2_e: float, name: str) -> str:
@@ -50,7 +55,10 @@ def two_variances() -> Explorer:
         gamma = sigma2_u / (sigma2_u + sigma2_e / np.arange(1, 7))
         residual, d = np.bincount(county, y - X @ beta) / n, names.get_loc(name)
         effect, line = gamma[n - 1] * residual, beta[0] + beta[1] * ends
-        lines.set_segments([np.column_stack([ends, line + each]) for each in effect])
+        gaps.set_data(place[county], y - X @ beta)
+        effects.set_segments(
+            [[(at - 0.4, u), (at + 0.4, u)] for at, u in zip(place, effect, strict=True)]
+        )
         common.set_data(ends, line)
         own.set_data(ends, line + effect[d])
         dots.set_data(x[county == d], y[county == d])
@@ -69,8 +77,8 @@ def two_variances() -> Explorer:
             "name": menu("County", ["Kossuth", *names.drop("Kossuth")]),
         },
         update,
-        [lines, common, own, dots, *bars],
-        "Twelve parallel lines through the corn data, and the weight for each sample size.",
+        [common, own, dots, gaps, effects, *bars],
+        "The corn data, each county's residuals and effect, and the weight by sample size.",
     )
 
 
@@ -87,18 +95,14 @@ def poverty_line() -> Explorer:
         )
         return 100 * np.array([people.means(poor), people.means(poor, rows), predicted])
 
-    grid = range(150, 1501, 50)
+    grid, order = range(150, 1501, 50), np.argsort(np.bincount(people.state), kind="stable")
     every = {scale: np.array([rates(line, scale) for line in grid]) for scale in scales}
     figure, (left, right) = canvas(2)
-    left.plot([0, 100], [0, 100], **TRUTH.curve(linewidth=1), label="truth")
+    left.axhline(0, **TRUTH.curve(linewidth=1), label="truth")
     (direct,) = left.plot([], [], **DIRECT.points(4), clip_on=False, label="direct")
     (model,) = left.plot([], [], **MODEL.points(4), label="predicted")
-    label_axes(left, "True rate (%)", "Estimated rate (%)", xlim=(0, 100), ylim=(0, 100))
-    # A square-root scale gives the low rates room.
-    root = (lambda v: np.sqrt(np.maximum(v, 0)), np.square)
-    left.set_xscale("function", functions=root)
-    left.set_yscale("function", functions=root)
-    left.set(xticks=(ticks := [0, 5, 10, 25, 50, 100]), yticks=ticks)
+    label_axes(left, "The 51 states, from fewest people to most", "Error (points)")
+    left.set(xlim=(-1, 51), ylim=(-40, 40), xticks=[])
     right.axhline(0, **TRUTH.curve(linewidth=1))
     right.plot(grid, (every["log"][:, 1] - every["log"][:, 0]).mean(axis=1), **DIRECT.curve())
     (bias,) = right.plot([], [], **MODEL.curve())
@@ -108,8 +112,8 @@ def poverty_line() -> Explorer:
 
     def update(line: float, scale: str) -> str:
         truth, own, predicted = rates(line, scale)
-        direct.set_data(truth, own)
-        model.set_data(truth, predicted)
+        direct.set_data(range(51), np.clip(own - truth, -40, 40)[order])
+        model.set_data(range(51), np.clip(predicted - truth, -40, 40)[order])
         bias.set_data(grid, (every[scale][:, 2] - every[scale][:, 0]).mean(axis=1))
         cursor.set_xdata([line, line])
         rmse = [np.sqrt(np.mean((each - truth) ** 2)) for each in (own, predicted)]
@@ -127,5 +131,5 @@ def poverty_line() -> Explorer:
         },
         update,
         [direct, model, bias, cursor],
-        "Each state's estimated poverty rate against its true one, and the mean error by line.",
+        "The error in each state's poverty rate, and the mean error by line.",
     )

@@ -7,12 +7,14 @@ that starts with "direct", "synthetic" or "truth" always gets that role's colour
 
 from sae_teach.plots._areas import estimates, shrinkage, stacked
 from sae_teach.plots._charts import curves, histograms, qq, scatter
+from sae_teach.plots._designs import designs
 from sae_teach.plots._diagnostics import diagnostics
 from sae_teach.plots._maps import classes, maps
 
 __all__ = [
     "classes",
     "curves",
+    "designs",
     "diagnostics",
     "estimates",
     "histograms",

@@ -21,10 +21,12 @@ def estimates(
     title: str = "",
     intervals: bool = False,
     level: float = 0.95,
+    name_areas: bool = True,
 ) -> Figure:
     """Plot estimates area by area, sorted by `order`, with results' `intervals` if asked.
 
-    `level` is what those intervals claim to cover, for the figure's alt text.
+    `level` is what those intervals claim to cover, for the figure's alt text. Without
+    `name_areas`, the axis shows the values of `order` instead.
     """
     areas = as_series(order).sort_values(kind="stable").index
     series = named_series(values)
@@ -41,7 +43,10 @@ def estimates(
         if intervals and isinstance(table, pd.DataFrame):
             ends = table.reindex(areas)
             panel.vlines(x, ends["lower"], ends["upper"], color=style.colour, linewidth=1)
-    _name_areas(panel, areas)
+    if name_areas:
+        _name_areas(panel, areas)
+    else:
+        _name_runs(panel, as_series(order)[areas])
     label_axes(panel, xlabel, ylabel)
     legend_below(figure, entries)
     shown = "; ".join(series) + (f", with {level:.0%} intervals" if intervals else "")
@@ -89,3 +94,17 @@ def _name_areas(panel: Axes, areas: pd.Index) -> None:
     rotation = 90 if max(map(len, names)) > 2 else 0
     panel.set_xticks(range(0, len(areas), step), names, rotation=rotation, fontsize=7.5)
     panel.set_xlim(-1, len(areas))
+
+
+def _name_runs(panel: Axes, values: pd.Series) -> None:
+    """Label each run of equal values once, where there is room, and shade every other one."""
+    starts = np.flatnonzero(values.ne(values.shift()))
+    ticks: dict[float, str] = {}
+    for k, (start, end) in enumerate(zip(starts, [*starts[1:], len(values)], strict=True)):
+        middle = (start + end - 1) / 2
+        if middle - max(ticks, default=-np.inf) >= len(values) / 25:
+            ticks[middle] = f"{values.iloc[start]:g}"
+        if k % 2 and len(starts) < len(values):
+            panel.axvspan(start - 0.5, end - 0.5, color="#f0f0f0", linewidth=0, zorder=0)
+    panel.set_xticks(list(ticks), list(ticks.values()))
+    panel.set_xlim(-1, len(values))

@@ -5,6 +5,7 @@ import inspect
 import numpy as np
 import pytest
 
+import sae_teach as sae
 from sae_teach.course import check
 from sae_teach.course._check import EXERCISES
 
@@ -39,3 +40,31 @@ def test_a_function_that_ignores_its_input_is_told_so():
 
 def test_an_unknown_exercise_is_explained():
     assert "no such exercise" in check(4.2, 1).message
+
+
+@pytest.mark.parametrize(
+    ("name", "answer", "words"),
+    [
+        ("06.1", 75, "percentage"),
+        ("07.1", 44.4, "percentage"),
+        ("14.1", 0.27, "percentage"),
+        ("01.2", lambda y, pi: 100 * np.average(y, weights=1 / pi), "percentage"),
+        ("04.1", 678, "not the value"),
+        ("18.3", lambda *_: np.nan, "NaN"),
+        ("18.3", lambda *_: 0.0, "different scales"),
+    ],
+)
+def test_slips_that_any_exercise_can_meet(name, answer, words):
+    assert words in check(name, answer).message
+
+
+def test_an_option_copied_from_the_lesson_is_named():
+    def answer(table, borders):
+        return sae.spatial_composite(table, "y", variance="psi", borders=borders, proportion=True)
+
+    assert "leave out the lesson's proportion=True" in check("05.4", answer).message
+
+
+def test_a_finding_may_be_a_number_or_in_any_case():
+    assert check("07.7", np.int64(2002)) and check("07.7", "2002") and check("08.7", " kern")
+    assert "on the list" in check("03.7", 48123).message

@@ -30,7 +30,7 @@ def answer(course, *sources):
 
 
 def test_init_adds_what_is_missing_and_keeps_what_differs(course, capsys):
-    assert len(list(course.glob("notebooks/*"))) == 20 and not (course / "solutions").exists()
+    assert len(list(course.glob("notebooks/*"))) == 21 and not (course / "solutions").exists()
     (course / SHEET).write_text("my work")
     (course / "docs/notation.md").unlink()
     capsys.readouterr()
@@ -47,7 +47,7 @@ def test_progress_runs_the_work_and_leaves_it_alone(course, capsys):
     out = capsys.readouterr().out
     for text in ("04.1 correct", "04.2 not checked", "ZeroDivisionError", "stopped after 12 s"):
         assert text in out
-    assert "04.6 unanswered" in out and "1 of 102 checks" in out
+    assert "04.6 unanswered" in out and "1 of 118 checks" in out
     assert (course / SHEET).read_bytes() == before
 
 

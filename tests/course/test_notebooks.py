@@ -1,7 +1,9 @@
 """The shape of the notebooks. nbval runs them."""
 
+import ast
 import os
 import re
+import statistics
 from pathlib import Path
 
 import nbformat
@@ -9,11 +11,13 @@ import pytest
 import refresh
 
 from sae_teach import explore
+from sae_teach.course import check
 from sae_teach.course._check import EXERCISES
 from sae_teach.course._sheets import is_untouched, make_sheet
 
 ROOT = Path(__file__).resolve().parents[2]
 LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+PRIMER = ROOT / "notebooks/primer.ipynb"
 SOLUTIONS = sorted((ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
 
 
@@ -29,7 +33,7 @@ def each(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name[:2]}")
 
 
-@each(LESSONS + SOLUTIONS)
+@each([*LESSONS, PRIMER, *SOLUTIONS])
 def test_stored_outputs_are_small_clean_and_described(path):
     notebook = read(path)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
@@ -42,6 +46,37 @@ def test_stored_outputs_are_small_clean_and_described(path):
         assert "image/png" not in data or output.metadata["image/png"]["alt"]
 
 
+@each([*LESSONS, PRIMER])
+def test_the_code_suits_a_beginner(path):
+    cells = [cell.source for cell in read(path).cells if cell.cell_type == "code"]
+    cells = [cell for cell in cells if not cell.startswith(("# Your turn", "SURVEY ="))]
+    lengths = [len(cell.splitlines()) for cell in cells]
+    assert statistics.median(lengths) <= 6 and max(lengths) <= 16
+    for node in ast.walk(ast.parse("\n".join(cells))):
+        assert not (isinstance(node, ast.Lambda) and node.args.defaults), ast.unparse(node)
+        if isinstance(getattr(node, "op", None), ast.BitOr):
+            merged = [getattr(node, side, None) for side in ("left", "right", "value")]
+            assert not any(isinstance(m, ast.Dict | ast.DictComp) for m in merged), ast.unparse(
+                node
+            )
+
+
+@each(LESSONS[1:])
+def test_a_lesson_says_where_we_are_and_has_practice_and_further_reading(path):
+    text = source(path, "markdown")
+    assert "**Where we are.**" in read(path).cells[0].source and "### Further reading" in text
+    assert 2 <= text.count("**Your turn.**") == text.count("<b>Answer</b>") <= 3
+
+
+def test_the_longest_option_is_no_guide():
+    longest = []
+    for path in SOLUTIONS:
+        for name, body in re.findall(r"^## (\d\d\.\d)(.*?)(?=^## )", source(path), re.S | re.M):
+            if options := re.findall(r"^- \*\*([a-d])\.\*\* (.*)", body, re.M):
+                longest.append(bool(check(name, max(options, key=lambda each: len(each[1]))[0])))
+    assert len(longest) > 15 and 0.1 < statistics.mean(longest) < 0.35
+
+
 def test_every_explorer_is_used_and_every_lesson_is_in_the_outlines():
     used = set(re.findall(r"explore\.(\w+)\(", "".join(map(source, LESSONS))))
     assert used >= set(explore.ALL)
@@ -52,11 +87,11 @@ def test_every_explorer_is_used_and_every_lesson_is_in_the_outlines():
 
 
 @each(SOLUTIONS)
-def test_a_lesson_has_two_explorers_and_four_to_six_asserted_exercises(path):
+def test_a_lesson_has_two_explorers_and_four_to_seven_asserted_exercises(path):
     assert len(set(re.findall(r"explore\.\w+\(", source(ROOT / "notebooks" / path.name)))) >= 2
     asserted = re.findall(r'assert check\("(.*?)"', source(path))
     assert asserted == [name for name in EXERCISES if name.startswith(path.name[:2])]
-    assert 4 <= len(asserted) <= 6
+    assert 4 <= len(asserted) <= 7
 
 
 @each(SOLUTIONS)
@@ -90,7 +125,7 @@ def test_a_sheet_with_somebodys_work_is_never_replaced(tmp_path):
     assert read(path).cells[-1].source == "my answer"
 
 
-@each([*LESSONS, *SOLUTIONS, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
+@each([*LESSONS, PRIMER, *SOLUTIONS, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
 def test_links_lead_somewhere(path):
     text = source(path, "markdown") if path.suffix == ".ipynb" else path.read_text(encoding="utf-8")
     text = re.sub(r"```.*?```|`[^`\n]*`|\$\$.*?\$\$", "", text, flags=re.S)

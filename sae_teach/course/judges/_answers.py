@@ -1,4 +1,4 @@
-"""The kinds of answer: a number, a function and a choice.
+"""The kinds of answer: a number, a function, a choice and a finding.
 
 A judge takes an answer and returns None if it is right, or else a sentence about what is wrong.
 """
@@ -12,6 +12,7 @@ import pandas as pd
 
 from sae_teach._checks import is_number
 from sae_teach._results import AreaEstimates
+from sae_teach.files._matching import loosely
 
 Judge = Callable[[Any], str | None]
 _CASES = 4
@@ -32,12 +33,17 @@ def number(right: float, mistakes: Mapping[str, float], tolerance: float = 0.005
     """A number, to a relative tolerance. `mistakes` maps feedback to the value that earns it."""
 
     def judge(answer: Any) -> str | None:
-        value = as_number(answer)
+        endless = isinstance(answer, float) and answer == np.inf and np.inf in mistakes.values()
+        value = np.inf if endless else as_number(answer)
         if value is None:
             return "The answer should be a single finite number, with no quotes around it."
         for message, expected in [(None, right), *mistakes.items()]:
             if np.isclose(value, expected, rtol=tolerance, atol=1e-12):
                 return message
+        if np.isclose(value / 100, right, rtol=tolerance, atol=0):
+            return _PERCENT
+        if np.isclose(value * 100, right, rtol=tolerance, atol=0):
+            return "That is 100 times too small. Does the question ask for a percentage?"
         if np.isclose(value, right, rtol=6 * tolerance, atol=0):
             return "That is close. If you rounded, keep at least three significant digits."
         return "That is not the value. Open the hint, and go through it step by step."
@@ -56,19 +62,40 @@ def choice(right: str, mistakes: Mapping[str, str]) -> Judge:
     return judge
 
 
+def finding(right: str, mistakes: Mapping[str, str], otherwise: str) -> Judge:
+    """A name, a code or a whole number that had to be found. Case does not matter."""
+    reasons = {loosely(name): reason for name, reason in mistakes.items()}
+
+    def judge(answer: Any) -> str | None:
+        found = loosely(answer)
+        return None if found == loosely(right) else reasons.get(found, otherwise)
+
+    return judge
+
+
 def function(
     right: Callable[..., Any],
     inputs: Callable[[np.random.Generator, int], tuple[Any, ...]],
     mistakes: Mapping[str, Callable[..., Any]],
+    errors: Mapping[str, str] | None = None,
 ) -> Judge:
-    """A function. `inputs` makes the arguments of case 0, 1, ...; `mistakes` are wrong versions."""
+    """A function. `inputs` makes the arguments of case 0, 1, ...; `mistakes` are wrong versions.
+
+    `errors` maps words of an error that a usual mistake raises to the feedback for it.
+    """
 
     def judge(answer: Any) -> str | None:
         if not callable(answer):
             return "Pass the function itself, by its name and without brackets."
         rng = np.random.default_rng(1952)
         cases = [inputs(rng, i) for i in range(_CASES)]
-        got = [answer(*copy.deepcopy(case)) for case in cases]
+        try:
+            got = [answer(*copy.deepcopy(case)) for case in cases]
+        except ValueError as error:
+            for words, message in (errors or {}).items():
+                if words in str(error):
+                    return message
+            raise
         if got[0] is ...:
             raise Unanswered
         if got[0] is None:

@@ -30,6 +30,7 @@ EXERCISES = {
             "That is the plain average of the two. Use the weight.": 690,
             "The weights must add up to 1: the synthetic estimate gets 1 - γ.": 0.25 * 720 + 660,
         },
+        tolerance=0.0005,
     ),
     "04.2": function(
         lambda gamma, psi, bias: gamma**2 * psi + (1 - gamma) ** 2 * bias**2,

@@ -89,6 +89,7 @@ EXERCISES = {
             "H = 1 ignores the map.": lambda table, borders: _fit(table, borders, H=1),
             "That has three rings. The exercise asks for two.": lambda t, b: _fit(t, b, H=3),
         },
+        {"not a proportion": "Scores are not shares, so leave out the lesson's proportion=True."},
     ),
     "05.5": number(
         0.8**2 * 30 + 0.2**2 * 20,

@@ -19,10 +19,17 @@ def _shrink(y: FloatArray, gamma: float) -> FloatArray:
     return y.mean() + gamma * (y - y.mean())
 
 
-def _states(sample: pd.DataFrame, *, divide: bool = True, ddof: int = 1) -> FloatArray:
+def _states(
+    sample: pd.DataFrame, *, divide: bool = True, ddof: int = 1, scale: float = 1
+) -> FloatArray:
     logs = np.log(sample["income"]).groupby(sample["state"])
     psi = logs.var(ddof=ddof).mean() / (logs.size().iloc[0] if divide else 1)
-    return _shrink(logs.mean(), _factor(logs.mean(), psi))
+    return _shrink(logs.mean(), _factor(logs.mean(), scale * psi))
+
+
+def _all_over_within(sample: pd.DataFrame) -> float:
+    logs = np.log(sample["income"])
+    return logs.var() / logs.groupby(sample["state"]).var().mean()
 
 
 def _people(rng: np.random.Generator, case: int) -> tuple[pd.DataFrame]:
@@ -104,6 +111,11 @@ EXERCISES = {
             ),
             "Work with the log of income.": (
                 lambda sample: _states(sample.assign(income=np.exp(sample["income"] / 1e3))) * 1e3
+            ),
+            "Leave the estimates on the log scale.": lambda sample: np.exp(_states(sample)),
+            "Those are the direct estimates. Shrink them.": lambda sample: _states(sample, scale=0),
+            "Your ψ is the variance of everybody together. Take it within each state.": (
+                lambda sample: _states(sample, scale=_all_over_within(sample))
             ),
         },
     ),

@@ -59,6 +59,14 @@ EXERCISES = {
             "The mean is above the median, so the correction is added.": (
                 lambda z, g1: np.exp(z - g1 / 2)
             ),
+            "Add half of the variance, and not half of its root.": (
+                lambda z, g1: np.exp(z + g1**0.5 / 2)
+            ),
+            "Halve only g1, and not z.": lambda z, g1: np.exp((z + g1) / 2),
+            "1 + g1/2 is only the start of the exact factor, which is an exponential.": (
+                lambda z, g1: np.exp(z) * (1 + g1 / 2)
+            ),
+            "That is still on the log scale.": lambda z, g1: z + g1 / 2,
         },
     ),
     "10.4": function(
@@ -88,6 +96,11 @@ EXERCISES = {
             ),
             "The model needs its covariate, meals.": lambda table: _arcsine(table, "1"),
             "That is the naive way back. Keep the default.": lambda t: _arcsine(t, back="naive"),
+            "Keep the default method, REML.": lambda table: _arcsine(table, method="ml"),
+            "Keep the default method, plain REML.": lambda t: _arcsine(t, method="adjusted"),
+            "Those are still on the arcsine scale. Let transform= make the round trip.": (
+                lambda table: _arcsine(table)["transformed"]
+            ),
         },
     ),
     "10.6": choice(

@@ -45,6 +45,9 @@ EXERCISES = {
         {
             "Subtract the mean first.": (1 * 3 + 3 * 3 + 5 * 5 + 7 * 5) / 84,
             "Average over each town's neighbours; do not add them up.": 10 / 20,
+            "An end town's one neighbour is the whole of its neighbours' mean.": 5 / 20,
+            "That is the correlation. Moran's I is a slope.": 8 / 80**0.5,
+            "That is the slope the other way round. Divide by the squares of z.": 8 / 4,
         },
     ),
     "13.2": function(
@@ -79,6 +82,9 @@ EXERCISES = {
             "That is what the model claims. Add the covariate's error to the synthetic part.": 80,
             "That is Ybarra-Lohr's MSE. Use Fay-Herriot's weight.": 400 * 2600 / 3000,
             "Square the weights.": 0.2 * 400 + 0.8 * 2600,
+            "The synthetic estimate has the area effect's error too.": 0.2**2 * 400 + 0.8**2 * 2500,
+            "The weight of 0.2 is on the direct estimate.": 0.8**2 * 400 + 0.2**2 * 2600,
+            "That is the RMSE. Give its square.": 1680**0.5,
         },
     ),
     "13.6": choice(

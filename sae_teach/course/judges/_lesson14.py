@@ -48,6 +48,15 @@ EXERCISES = {
         {
             "That is the ratio method.": lambda e, mse, N, total: _shared(e, e, N, total),
             "It adds up, but each share needs the area's size too.": _shared,
+            "Those are the changes in the areas' totals. Divide by N to move their means.": (
+                lambda e, mse, N, total: e + N**2 * mse / (N**2 @ mse) * (total - N @ e)
+            ),
+            "That does not add up to the total. The sum underneath has N squared.": (
+                lambda e, mse, N, total: e + N * mse / (N @ mse) * (total - N @ e)
+            ),
+            "The gap is the total minus the sum of N × estimate.": (
+                lambda e, mse, N, total: e + N * mse / (N**2 @ mse) * (total - e.sum())
+            ),
         },
     ),
     "14.3": function(
