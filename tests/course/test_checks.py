@@ -47,7 +47,7 @@ def test_an_unknown_exercise_is_explained():
     [
         ("06.1", 75, "percentage"),
         ("07.1", 44.4, "percentage"),
-        ("14.1", 0.27, "percentage"),
+        ("04.1", 6.75, "percentage"),
         ("01.2", lambda y, pi: 100 * np.average(y, weights=1 / pi), "percentage"),
         ("04.1", 678, "not the value"),
         ("18.3", lambda *_: np.nan, "NaN"),

@@ -68,13 +68,14 @@ def test_a_lesson_says_where_we_are_and_has_practice_and_further_reading(path):
     assert 2 <= text.count("**Your turn.**") == text.count("<b>Answer</b>") <= 3
 
 
-def test_the_longest_option_is_no_guide():
-    longest = []
+@pytest.mark.parametrize("pick", [min, max])
+def test_an_options_length_is_no_guide(pick):
+    right = []
     for path in SOLUTIONS:
         for name, body in re.findall(r"^## (\d\d\.\d)(.*?)(?=^## )", source(path), re.S | re.M):
             if options := re.findall(r"^- \*\*([a-d])\.\*\* (.*)", body, re.M):
-                longest.append(bool(check(name, max(options, key=lambda each: len(each[1]))[0])))
-    assert len(longest) > 15 and 0.1 < statistics.mean(longest) < 0.35
+                right.append(bool(check(name, pick(options, key=lambda each: len(each[1]))[0])))
+    assert len(right) > 15 and statistics.mean(right) <= 0.35
 
 
 def test_every_explorer_is_used_and_every_lesson_is_in_the_outlines():

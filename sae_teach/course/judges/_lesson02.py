@@ -94,7 +94,7 @@ EXERCISES = {
         {
             "That is the limit for one cluster. There are ten.": 5,
             "The design effect grows with m as fast as the sample does, so there is a limit.": np.inf,
-            "That would be the limit at an ICC of 1, if a village's homes were all alike.": 10,
+            "That would be the limit at an ICC of 1. Ours is 0.2.": 10,
             "Divide by the ICC; do not multiply.": 2,
         },
     ),
