@@ -27,6 +27,9 @@ def run_sheet(path: Path, timeout: int) -> tuple[dict[str, str], list[str]]:
     except (OSError, ValueError, AttributeError, nbformat.ValidationError):
         return statuses, ["The file is not a notebook that can be opened."]
     cells = [cell for cell in sheet.cells if cell.cell_type == "code"]
+    for name in statuses:
+        if not any(name in cell.source for cell in sheet.cells):
+            statuses[name] = "not in this copy"
     for cell in cells:
         cell.outputs = []  # a stored verdict may be stale
 

@@ -66,6 +66,11 @@ def check_totals(
         N = checks.positive(in_order(areas, size, "size"), "size", areas)
     members = table if group is None else in_order(areas, group, "group")
     g, names = checks.groups(members, None if group is None else "group", "group")
+    if direct is None and "psi" not in table:
+        raise ValueError(
+            "These estimates carry no sampling variances. Give direct, the survey's own estimates "
+            "for the groups or for the whole."
+        )
     if direct is None:
         N = N * checks.column(table, "direct").notna().to_numpy()
     if statistic == "mean":

@@ -83,6 +83,8 @@ def simulate(
         )
         if group is not None:
             given = _run(group, sample, f"group {when}")[0] if callable(group) else group
+            if isinstance(given, pd.Series):
+                given = given[given.index.isin(areas)]  # it may cover more than the truth does
             found = checks.labels(in_order(areas, given, "group"), "group")
             labels.append(np.tile(found.to_numpy(object), len(indicators) or 1))
         for name, estimator in estimators.items():
@@ -112,9 +114,10 @@ def _layout(truth: object) -> tuple[pd.Index, list[Any]]:
 
 
 def _theta(truth: Any, areas: pd.Index, indicators: list[Any]) -> FloatArray:
-    columns = [checks.column(truth, name) for name in indicators] or [truth]
-    tables = (in_order(areas, column, "truth") for column in columns)
-    return np.concatenate([checks.numbers(table, "truth", areas) for table in tables])
+    if set(_layout(truth)[0]) != set(areas):
+        raise ValueError("The truth must have the same areas in every sample.")
+    table = (truth if indicators else truth.to_frame("truth")).iloc[truth.index.get_indexer(areas)]
+    return np.concatenate([checks.numbers(table, name, areas) for name in indicators or ["truth"]])
 
 
 def _by_indicator(result: Any, indicators: list[Any], name: str) -> list[Any]:

@@ -29,7 +29,8 @@ class Study:
     truth : Series
         If it changed from sample to sample, its mean.
     by_group : DataFrame
-        If `group` was given, the scores of all the estimates in each group.
+        If `group` was given, the scores in each group. These pool the group's estimates, so an
+        area that is often missing counts less, and ``relative_bias`` divides by the mean truth.
 
     With several indicators, ``indicator`` is a further level of each table's index.
     """
@@ -54,7 +55,10 @@ class Study:
         rmse = self.score("rmse")
         gains = {(a, b): rmse[b] - rmse[a] for a in rmse for b in rmse if a != b}
         table = pd.DataFrame(gains).rename_axis(columns=["estimator", "against"])
-        return pd.DataFrame({"gain": table.sum(), "areas_won": (table > 0).sum()})
+        if self.summary.index.nlevels > 1:  # each indicator has its own unit
+            parts = {name: _wins(rows) for name, rows in table.groupby("indicator", sort=False)}
+            return pd.concat(parts, names=["indicator"])
+        return _wins(table)
 
     def __repr__(self) -> str:
         samples = len(next(iter(self.estimates.values())))
@@ -62,6 +66,10 @@ class Study:
         text = scores.to_string(float_format=lambda value: f"{value:.3g}")
         areas = len(self.truth) * len(self.estimates) // len(self.summary)
         return f"{samples:,} samples, {areas:,} areas\n{text}"
+
+
+def _wins(gains: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({"gain": gains.sum(), "areas_won": (gains > 0).sum()})
 
 
 def study_of(
@@ -93,7 +101,7 @@ def study_of(
             {
                 (indicator, label, name): _scores(record[chosen][:, None], theta[chosen][:, None])
                 for indicator in which.unique()
-                for label in sorted(set(groups.flat))
+                for label in pd.Categorical(groups.ravel()).categories
                 if (chosen := (groups == label) & (which == indicator)).any()
                 for name, record in records.items()
             },

@@ -30,8 +30,9 @@ def steps(label: str, value: Any, options: Iterable[Any]) -> widgets.SelectionSl
     return widgets.SelectionSlider(options=list(options), value=value, **_look(label))
 
 
-def menu(label: str, options: Iterable[str]) -> widgets.Dropdown:
-    return widgets.Dropdown(options=list(options), **_look(label))
+def menu(label: str, options: Iterable[str], start: int = 0) -> widgets.Dropdown:
+    choices = list(options)
+    return widgets.Dropdown(options=choices, value=choices[start], **_look(label))
 
 
 def switch(label: str, value: bool) -> widgets.Checkbox:

@@ -93,13 +93,14 @@ def publishable_counties() -> Explorer:
     colours = {"published": MODEL.colour, "published, interval misses": RED.colour}
     colours["withheld"] = "#f4f4f4"
     figure, (left, right) = canvas(2, height=3.9, width_ratios=[2, 3])
-    layer = class_layer(left, shapes, "Share of English learners", colours)
+    layer = class_layer(left, shapes, "Which counties are published", colours)
     looks = [MODEL.points(), RED.points(7), DIRECT.points(4, color="#999999", fillstyle="none")]
     marks = [right.plot([], [], **look)[0] for look in looks]
     cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
     limits = {"xlim": (-2, 82), "ylim": (-3, 104)}
     label_axes(right, "Estimated CV (%)", "True error (%, capped at 100)", **limits)
-    legend_below(figure, class_legend(colours, missing=True))
+    shown = [(right.plot([], [], **look)[0], n) for look, n in zip(looks, colours, strict=True)]
+    legend_below(figure, [*shown, *class_legend({}, missing=True), (cursor, "the limit")])
 
     def update(limit: int, n: int, least: int) -> str:
         table = tables[n]

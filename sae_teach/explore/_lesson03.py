@@ -175,7 +175,7 @@ def refusals() -> Explorer:
     (raw,) = panel.plot([], [], **DIRECT.points(4), label="not adjusted")
     (fixed,) = panel.plot([], [], **MODEL.points(), label="adjusted")
     label_axes(
-        panel, "Sample", "Error in unlisted pigs (%)", "Simulated data",
+        panel, "Sample", "Error in ordinary farms' pigs (%)", "Simulated data",
         xlim=(-1, samples), ylim=(-75, 25),
     )  # fmt: skip
     legend_below(figure)

@@ -103,7 +103,7 @@ def composite_weight() -> Explorer:
     return Explorer(
         figure,
         {
-            "weight": slider("Weight on the direct estimate, γ", 0.9, 0, 1, 0.01),
+            "weight": slider("Weight on the direct estimate, γ", 0.4, 0, 1, 0.01),
             "counties": menu("Counties", groups),
             "synthetic": menu("Synthetic estimate", synthetics),
         },
@@ -140,7 +140,7 @@ def sample_size_rule() -> Explorer:
     )  # fmt: skip
     for (name, values), look in zip(rmse.items(), (PURPLE, SKY), strict=True):
         right.plot(
-            deltas, values, **look.curve(marker=look.marker, ms=4), label=f"counties with {name}"
+            deltas, values, **look.curve(marker=look.marker, ms=4), label=f"right panel: {name}"
         )
     cursor = right.axvline(1, **GUIDE | {"linewidth": 2})
     label_axes(right, "δ", "RMSE (points)", f"Over {_SAMPLES} samples", ylim=(0, 60))

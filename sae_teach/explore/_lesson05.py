@@ -53,7 +53,7 @@ def neighbour_likeness() -> Explorer:
     left.set(xlim=(-1, 40), ylim=(-10, 110))
     right.axhline(1, **DIRECT.curve(linewidth=1))
     (plain,) = right.plot([], [], **PURPLE.curve(), label="all other towns alike")
-    (gain,) = right.plot([], [], **MODEL.curve())
+    (gain,) = right.plot([], [], **MODEL.curve(), label="rings")
     cursor = right.axvline(0, **GUIDE)
     label_axes(right, "Likeness of neighbours", "MSE, relative to direct", "All surveys")
     right.set(xlim=(-0.02, 0.97), ylim=(0, 1.05))
@@ -117,7 +117,8 @@ def ring_weights() -> Explorer:
         return (
             f"{province} has {n[province]} people in the sample. Its direct estimate of "
             f"{row['direct']:.0%} gets a weight of {weights['own']:.2f} and ring 1 gets "
-            f"{weights['ring 1']:.2f}, which gives {row['estimate']:.0%}. The truth is "
+            f"{weights['ring 1']:.2f}. The other rings get the rest, which gives "
+            f"{row['estimate']:.0%}. The truth is "
             f"{provinces.loc[province, 'census']:.0%}."
         )
 

@@ -66,7 +66,7 @@ def shrinkage_factor() -> Explorer:
 
     return Explorer(
         figure,
-        {"factor": slider("Shrinkage factor, γ (1 = direct)", 1, 0, 1, 0.01)},
+        {"factor": slider("Shrinkage factor, γ (1 = direct)", 0.5, 0, 1, 0.01)},
         update,
         [misses, dots, dot],
         "Each batter's direct, shrunk and later average, beside the total squared error.",

@@ -69,7 +69,9 @@ def poverty_by_year() -> Explorer:
     layer = MapLayer(left, shapes, "Published estimates", (5, 65))
     map_legend(figure, layer, "Poor households (%)", clipped=False, missing=True, beside=left)
     bars = right.barh(poorest.index, poorest[2000], color=MODEL.colour)
-    label_axes(right, "Poor households (%)", "", "The poorest, in 2000's order", xlim=(0, 70))
+    label_axes(
+        right, "Poor households (%)", "", "The poorest of 2000, in the chosen year", xlim=(0, 70)
+    )
 
     def update(year: int) -> str:
         layer.show(rates[year].reindex(shapes["canton"]).to_numpy())
@@ -83,7 +85,7 @@ def poverty_by_year() -> Explorer:
 
     return Explorer(
         figure,
-        {"year": counter("Year", 2004, 2000, 2004)},
+        {"year": counter("Year", 2000, 2000, 2004)},
         update,
         [*layer.artists, *bars],
         "A map of poverty in Costa Rica's cantons, beside bars for the poorest.",
@@ -135,7 +137,7 @@ def census_drift() -> Explorer:
         figure,
         {
             "drift": steps("Extra yearly drift in the true logits", 0.0, drifts),
-            "census": menu("The census", gaps),
+            "census": menu("The census", gaps, start=1),
         },
         update,
         [line for pair in lines.values() for line in pair],

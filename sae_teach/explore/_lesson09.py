@@ -69,7 +69,7 @@ def covariate_choice() -> Explorer:
         aic = 2 * (X.shape[1] + 1) - 2 * log_likelihood(model.sigma2_u, z[s], X[s], psi[s])
         return aic, _rmse(model.estimate**2 + model.g1, table)
 
-    reference, _ = fit(_REAL)
+    reference, reference_errors = fit(_REAL)
     figure, (left, middle, right) = canvas(3, height=3.3, width_ratios=[1.3, 3, 3])
     (aic_bar,) = left.bar([""], [0], color=PURPLE.colour)
     left.set_yscale("symlog", linthresh=10)
@@ -79,7 +79,12 @@ def covariate_choice() -> Explorer:
     middle.axvline(10, **GUIDE)
     middle.invert_yaxis()
     label_axes(middle, "VIF: overlap with the others", xlim=(0, 14))
-    error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=MODEL.colour)
+    error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=SKY.colour, zorder=1)
+    marks = []
+    for chosen, style in [([], "--"), (_REAL, ":")]:
+        marks.append(right.hlines(fit(chosen)[1], [-0.45, 0.55], [0.45, 1.45], "black", ls=style))
+    right.text(1, fit([])[1][1] + 40, "no covariate", ha="center", size=8)
+    right.text(1, reference_errors[1] + 60, "the true five", ha="center", size=8)
     label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(0, 2800))
 
     def update(**on: bool) -> str:
@@ -100,7 +105,7 @@ def covariate_choice() -> Explorer:
         figure,
         {name: switch(name, name in _REAL[:2]) for name in names},
         update,
-        [aic_bar, *vif_bars, *error_bars],
+        [aic_bar, *vif_bars, *error_bars, *marks],
         "Bars of the AIC, each covariate's VIF, and the true error.",
     )
 
@@ -164,7 +169,7 @@ def national_map() -> Explorer:
     tables = {"Fay-Herriot": model, "direct": table}
     colours = {"published": MODEL.colour, "withheld": DIRECT.colour, "no CV": "#e8e8e8"}
     figure, (panel,) = canvas(height=4.3, width=7)
-    layer = class_layer(panel, shapes, "Mean income (simulated data)", colours)
+    layer = class_layer(panel, shapes, "Which are published (simulated data)", colours)
     layer.shapes.set(linewidth=0, antialiased=False)  # 2,465 outlines would double the time
     legend_below(figure, class_legend(colours, missing=False))
 

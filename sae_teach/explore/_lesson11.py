@@ -146,7 +146,7 @@ def sample_size_gain() -> Explorer:
         figure,
         {
             "households": steps("Households per municipality", 870, sizes),
-            "incomes": menu("Municipal incomes differ about", spreads),
+            "incomes": menu("Municipal incomes differ about", spreads, start=-1),
         },
         update,
         [*lines, cursor, *bars],

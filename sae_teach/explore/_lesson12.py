@@ -36,7 +36,7 @@ def two_variances() -> Explorer:
     left.plot(x, y, **DIRECT.points(4), label="segments")
     (common,) = left.plot([], [], **SYNTHETIC.curve(), label="regression")
     (own,) = left.plot([], [], **RED.curve(), label="the chosen county")
-    (dots,) = left.plot([], [], **RED.points(7))
+    (dots,) = left.plot([], [], **RED.points(7), label="its segments")
     label_axes(left, "Pixels classed as corn", "Corn (hectares)", xlim=ends, ylim=(30, 220))
     middle.axhline(0, **SYNTHETIC.curve())
     (gaps,) = middle.plot([], [], **DIRECT.points(4))
@@ -55,7 +55,7 @@ def two_variances() -> Explorer:
         gamma = sigma2_u / (sigma2_u + sigma2_e / np.arange(1, 7))
         residual, d = np.bincount(county, y - X @ beta) / n, names.get_loc(name)
         effect, line = gamma[n - 1] * residual, beta[0] + beta[1] * ends
-        gaps.set_data(place[county], y - X @ beta)
+        gaps.set_data(place[county] + 0.15 * (np.arange(len(y)) % 3 - 1), y - X @ beta)
         effects.set_segments(
             [[(at - 0.4, u), (at + 0.4, u)] for at, u in zip(place, effect, strict=True)]
         )

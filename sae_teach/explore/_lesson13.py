@@ -69,7 +69,7 @@ def spatial_correlation() -> Explorer:
     return Explorer(
         figure,
         {
-            "rho": slider("Spatial parameter, ρ", 0, -0.5, 0.95, 0.05),
+            "rho": slider("Spatial parameter, ρ", 0.8, -0.5, 0.95, 0.05),
             "psi": steps("Sampling variance ÷ effects' variance", 1.0, [0.1, 0.3, 1.0, 3.0, 10.0]),
         },
         update,
@@ -149,7 +149,7 @@ def covariate_noise() -> Explorer:
 
     return Explorer(
         figure,
-        {"size": steps("Schools in each, second survey", 120, sizes)},
+        {"size": steps("Schools in each, second survey", 2, sizes)},
         update,
         [dots, cursor],
         "The noisy covariate against the truth, and three estimators' errors against its sample.",

@@ -49,7 +49,12 @@ def poverty_fund() -> Explorer:
     (missed,) = left.plot([], [], **RED.points(7), label="poor, and missed")
     edge = left.axvline(0, **GUIDE)
     label_axes(
-        left, "True headcount (%)", "Estimate (%)", "One sample", xlim=(5, 28), ylim=(-2, 45)
+        left,
+        "True headcount (%)",
+        "The chosen method's estimate (%)",
+        "One sample",
+        xlim=(5, 28),
+        ylim=(-2, 45),
     )
     for (name, look), curve in zip(looks.items(), reached.T, strict=True):
         right.plot(ks, 100 * curve / ks, **look.curve(), label=name)
@@ -128,7 +133,7 @@ def map_classes() -> Explorer:
 
     return Explorer(
         figure,
-        {"classes": counter("Number of classes", 4, 2, 7), "rule": menu("Class limits", rules)},
+        {"classes": counter("Number of classes", 3, 2, 7), "rule": menu("Class limits", rules, -1)},
         update,
         [*(artist for layer in layers for artist in layer.artists), *swatches, *limits],
         "Maps of the direct, model and true mean school scores, in classes.",

@@ -26,7 +26,7 @@ def estimates(
     """Plot estimates area by area, sorted by `order`, with results' `intervals` if asked.
 
     `level` is what those intervals claim to cover, for the figure's alt text. Without
-    `name_areas`, the axis shows the values of `order` instead.
+    `name_areas`, the axis shows the numbers in `order` instead.
     """
     areas = as_series(order).sort_values(kind="stable").index
     series = named_series(values)
@@ -102,8 +102,11 @@ def _name_runs(panel: Axes, values: pd.Series) -> None:
     ticks: dict[float, str] = {}
     for k, (start, end) in enumerate(zip(starts, [*starts[1:], len(values)], strict=True)):
         middle = (start + end - 1) / 2
-        if middle - max(ticks, default=-np.inf) >= len(values) / 25:
-            ticks[middle] = f"{values.iloc[start]:g}"
+        room = middle - max(ticks, default=-np.inf) >= len(values) / 25
+        if room or end == len(values):
+            if not room:
+                ticks.popitem()  # the largest value is always shown
+            ticks[middle] = f"{values.iloc[start]:,.7g}"
         if k % 2 and len(starts) < len(values):
             panel.axvspan(start - 0.5, end - 0.5, color="#f0f0f0", linewidth=0, zorder=0)
     panel.set_xticks(list(ticks), list(ticks.values()))

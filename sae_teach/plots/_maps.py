@@ -119,6 +119,10 @@ def _dots(
 ) -> list[tuple[Any, str]]:
     """Mark the areas, and return the legend's entries."""
     entries = []
+    if dots is not None and not (
+        isinstance(dots, Mapping) and all(map(pd.api.types.is_list_like, dots.values()))
+    ):
+        raise ValueError('dots must give a list of areas for each label: {"no sample": codes}.')
     for (name, chosen), marker in zip((dots or {}).items(), cycle("os^")):
         rows = checks.positions(pd.Index(chosen), areas, "The map")
         x, y = shapely.get_coordinates(boundaries.geometry.iloc[rows].representative_point()).T
@@ -160,7 +164,7 @@ class MapLayer:
             cmap=colours.with_extremes(bad=_NO_DATA),
             norm=Normalize(*limits),
             edgecolor="white" if colours.name == "viridis" else "#777777",
-            linewidth=0.4 if len(boundaries) < 2000 else 0.1,
+            linewidth=0.4 if len(boundaries) < 2000 else 0.03,
         )
         self.hatching = PathCollection(
             [], facecolor="none", edgecolor="#777777", linewidth=0, hatch="////"

@@ -51,7 +51,7 @@ def test_an_unknown_exercise_is_explained():
         ("01.2", lambda y, pi: 100 * np.average(y, weights=1 / pi), "percentage"),
         ("04.1", 678, "not the value"),
         ("18.3", lambda *_: np.nan, "NaN"),
-        ("18.3", lambda *_: 0.0, "different scales"),
+        ("18.3", lambda *_: 0.0, "same scale"),
     ],
 )
 def test_slips_that_any_exercise_can_meet(name, answer, words):
@@ -66,5 +66,5 @@ def test_an_option_copied_from_the_lesson_is_named():
 
 
 def test_a_finding_may_be_a_number_or_in_any_case():
-    assert check("07.7", np.int64(2002)) and check("07.7", "2002") and check("08.7", " kern")
+    assert check("07.7", np.int64(2002)) and check("07.7", "2002") and check("08.7", [" kern"])
     assert "on the list" in check("03.7", 48123).message

@@ -181,3 +181,17 @@ def test_the_report_has_the_warnings_and_the_checks_that_were_not_made(small, tm
     small(change, AREA_MEANS=["rooms"], PSU="area")
     assert "has the value 99" in report(tmp_path)
     assert "Checks that were not made: Area by area, Correlation" in report(tmp_path)
+
+
+def test_a_step_that_is_run_again_sees_the_edits_and_drops_its_old_warning(run):
+    run()
+    job, survey, census = (run.names[name] for name in ("job", "survey", "census"))
+    job.harmonise(survey.assign(rooms=survey["rooms"].mask(survey.index == 0, 99)), census)
+    assert "runs from 1 to 99" in job._warnings["harmonise"][0]
+    survey = survey.assign(province=survey["province"].astype(str).replace("Loja", "Azuay"))
+    survey, census = job.match(survey, census[1:])
+    survey, _ = job.design(survey)
+    job.harmonise(survey, census)
+    assert survey["stratum code"].nunique() == 3 and job._warnings["harmonise"] == []
+    assert job.facts["Edits to the survey after reading"] == ["province was changed"]
+    assert job.facts["Edits to the census after reading"] == ["35,490 rows became 35,489"]

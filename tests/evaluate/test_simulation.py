@@ -62,6 +62,7 @@ def test_several_indicators_are_scored_apart():
         (("gap", "high"), 0.5), (("gap", "exact"), 0),
     ]  # fmt: skip
     assert study.by_group["relative_bias"]["gap", "y", "high"] == 0.25
+    assert study.pairwise()["gain"]["gap", "exact", "high"] == 1
     assert repr(study).startswith("2 samples, 2 areas")
     with pytest.raises(ValueError, match="'one' gave no 'mean', 'gap'"):
         sae.simulate(lambda rng: 0, {"one": lambda s: TRUTH}, **options)

@@ -45,7 +45,7 @@ def number(right: float, mistakes: Mapping[str, float], tolerance: float = 0.005
         if np.isclose(value * 100, right, rtol=tolerance, atol=0):
             return "That is 100 times too small. Does the question ask for a percentage?"
         if np.isclose(value, right, rtol=6 * tolerance, atol=0):
-            return "That is close. If you rounded, keep at least three significant digits."
+            return "That is close. If you rounded along the way, keep more digits."
         return "That is not the value. Open the hint, and go through it step by step."
 
     return judge
@@ -67,6 +67,10 @@ def finding(right: str, mistakes: Mapping[str, str], otherwise: str) -> Judge:
     reasons = {loosely(name): reason for name, reason in mistakes.items()}
 
     def judge(answer: Any) -> str | None:
+        if isinstance(answer, list | tuple | np.ndarray | pd.Index | pd.Series):
+            if len(answer) != 1:
+                return "Give one answer, and not a list."
+            (answer,) = answer
         found = loosely(answer)
         return None if found == loosely(right) else reasons.get(found, otherwise)
 
@@ -112,15 +116,16 @@ def function(
             return f"Your function should return {kind}."
         if all(_only(mine, np.isnan) for mine in got):
             return "Your function gives NaN. Does it divide by 0, or take the log of a negative?"
-        if all(_only(mine, lambda x: np.isclose(x * (1 - x), 0)) for mine in got):
-            return "Your function gives only 0 or 1. Does it compare things on different scales?"
         if all(_only(mine, np.isfinite) for mine in got) and all(
             _same(np.asarray(_unwrap(mine), float) / 100, each)
             for mine, each in zip(got, expected, strict=True)
         ):
             return _PERCENT
         if all(_same(mine, got[0]) for mine in got[1:]):
-            return "The result ignores the input. Use the arguments, not the sheet's variables."
+            return (
+                "The result ignores the input. Use the arguments, not the sheet's variables. If "
+                "you do, check that anything that you compare is on the same scale."
+            )
         return "On new inputs your function gives other values than it should. Open the hint."
 
     return judge

@@ -40,7 +40,7 @@ def _failed_match(rng: Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     listed = farms[:60].rename({codes[55]: 48123})
     found = farms[52:].rename({codes[55]: 48213}).rename({codes[-1]: 31907})
     found.loc[31907, "pigs"] = 2400  # really new, and not on the list
-    return found.assign(weight=66).sort_index(), listed.sort_index()
+    return found.assign(weight=66).sort_values("segment"), listed.sort_index()
 
 
 def _patterned(rng: Generator) -> tuple[pd.Index, Callable[[], np.ndarray]]:
@@ -113,11 +113,12 @@ def _unknown_scale(rng: Generator) -> pd.DataFrame:
 
 def _three_analysts(rng: Generator) -> pd.DataFrame:
     table, candidates = cundinamarca_simulated(seed=rng)
-    covariates = {"north": candidates, "south": candidates[:3], "west": ["1"]}
+    options: dict[str, Any] = {"variance": "income_psi", "transform": "log"}
+    offices = {"north": candidates, "south": candidates[:3], "west": ["1"]}
     columns = {"new_survey": table["income_truth"] * rng.normal(1, 0.013, len(table))}
-    for name, used in covariates.items():
+    for name, used in offices.items():
         formula = f"income ~ {' + '.join(used)}"
-        fit = fay_herriot(table, formula, variance="income_psi", transform="log", method="ml")
+        fit = fay_herriot(table, formula, method="ml" if name == "north" else "reml", **options)
         columns |= {name: fit.table["estimate"], f"{name}_cv": fit.table["cv"]}
     return pd.DataFrame(columns)[table["income"].isna()].round(3)
 
@@ -161,7 +162,7 @@ DATA: dict[str, Callable[[Generator], Any]] = {
 }  # fmt: skip
 
 _NO_LIKENESS = "Its neighbours are no more alike than any other two counties."
-_NO_DESIGN_EFFECT = "Schools that share that code are no more alike than any others."
+_NO_DESIGN_EFFECT = "Its design effect is near enough to 1 to be chance. Try the others."
 _AGREES = "Its two means are within a few standard errors of each other."
 _FLAT = "The variance of one rent does not follow that column."
 
@@ -169,7 +170,8 @@ EXERCISES: dict[str, Judge] = {
     "01.7": finding(
         "1600",
         {
-            "800": "At that size Fresno's RMSE is still over 20. Are you reading Fresno's row?",
+            "800": "At that size Fresno's RMSE is still over 23. Are you reading Fresno's row?",
+            "400": "At that size Fresno's RMSE is far over the limit.",
             "3200": "That is enough, but a smaller one would do.",
             "200": "That is enough for the state. Read Fresno's row of study.score('rmse').",
         },
@@ -186,7 +188,7 @@ EXERCISES: dict[str, Judge] = {
             "48123": "That is its code on the list. Give the one that the interviewer wrote down.",
             "31907": "That farm is large, but no listed farm lies in its segment. It is new.",
         },
-        "That farm is either matched or small. Compare the two tables' segments.",
+        "That is not the farm. Give one code from found, and compare the two tables' segments.",
     ),
     "04.7": finding(
         "education",
@@ -213,18 +215,18 @@ EXERCISES: dict[str, Judge] = {
     "07.7": finding(
         "2002",
         {"2003": "That year only looks low beside the one before. Use the census as the anchor."},
-        "That year's gaps from the census are like the others'. Average the gaps by year.",
+        "That is not the year. Average the gaps from the census by year, from 2000 to 2004.",
     ),
     "08.7": finding(
         "Kern",
         {},
-        "That county's gap is within reach of its sampling error and an ordinary area effect. "
-        "Divide each gap by its standard deviation.",
+        "That is not the county, as the table spells it. Look for the largest gap from the "
+        "regression, in standard deviations.",
     ),
     "09.7": finding(
         "rainfall",
-        dict.fromkeys(["irrigation", "tractors"], "That one is in the model, and is straight."),
-        "The residuals show no shape against that. Plot them against each of the five.",
+        dict.fromkeys(["irrigation", "tractors", "roads"], "That one is in the model already."),
+        "That is not the one. Plot the residuals against each of the five candidates.",
     ),
     "10.7": finding(
         "sqrt",
@@ -237,7 +239,7 @@ EXERCISES: dict[str, Judge] = {
     "11.7": finding(
         "south",
         {
-            "north": "That office claims a small CV. Compare it with the new survey.",
+            "north": "That office claims the smallest CV. Compare it with the new survey.",
             "west": "That office's errors are the largest. Square them before you average.",
         },
         'Answer "north", "south" or "west".',
@@ -251,7 +253,7 @@ EXERCISES: dict[str, Judge] = {
         "obesity",
         {
             "asthma": "Its map is patterned, but the covariate explains that. Test the residuals.",
-            "diabetes": "Its residuals show no pattern.",
+            "diabetes": "Any pattern in its residuals is too faint to use.",
         },
         "Give the name of one of the three outcomes, in quotes.",
     ),

@@ -93,7 +93,7 @@ EXERCISES = {
         10 / 0.2,
         {
             "That is the limit for one cluster. There are ten.": 5,
-            "The design effect grows with m as fast as the sample does, so there is a limit.": np.inf,
+            "The design effect grows as fast as the sample, so there is a limit.": np.inf,
             "That would be the limit at an ICC of 1. Ours is 0.2.": 10,
             "Divide by the ICC; do not multiply.": 2,
         },

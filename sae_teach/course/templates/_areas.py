@@ -93,6 +93,7 @@ class AreaTemplate(Template):
 
     def count_answers(self, survey: pd.DataFrame) -> pd.DataFrame:
         """The survey with its outcome as numbers: for a rate 1, 0 or missing."""
+        warn = self._start("count_answers")
         s, survey = self._s, survey.copy()
         require("survey", survey, [s.OUTCOME])
         y = survey.get(_ANSWERS, survey[s.OUTCOME]).rename(s.OUTCOME)
@@ -106,7 +107,7 @@ class AreaTemplate(Template):
         else:
             _numbers_only(survey, [s.OUTCOME], "For a rate, set YES.")
             if y.nunique() <= 5 and not y.dropna().between(0, 1).all():
-                self._warn(f"{s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
+                warn(f"{s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
         blank = survey[s.OUTCOME].isna().sum()
         print(f"Set aside {blank:,} rows with no outcome.")
         self.facts["Rows set aside"] = f"{blank:,} of {len(survey):,}"
@@ -196,6 +197,7 @@ class AreaTemplate(Template):
 
     def usable_candidates(self, direct: pd.DataFrame, records: pd.DataFrame, model: str) -> list:
         """The CANDIDATES that a model can take. A warning names the others."""
+        warn = self._start("usable_candidates")
         s, left_out = self._s, {}
         mixed = direct["estimate"].between(0, 1, "neither").reindex(records.index, fill_value=False)
         for name in s.CANDIDATES:
@@ -206,7 +208,7 @@ class AreaTemplate(Template):
                 if not finite.all():
                     left_out[name] = "in one of whose categories every rate is 0 or 1"
         for name, reason in left_out.items():
-            self._warn(f"left out {name!r}, {reason}.")
+            warn(f"left out {name!r}, {reason}.")
         usable = [name for name in s.CANDIDATES if name not in left_out]
         self.facts["Covariates chosen stepwise by BIC from"] = usable
         self.facts["Candidates left out"] = list(left_out)
@@ -221,11 +223,12 @@ class AreaTemplate(Template):
 
     def reliability(self, fit: ModelFit, direct: pd.DataFrame) -> pd.DataFrame:
         """The number of areas in each class of CV, with a warning of impossible intervals."""
+        warn = self._start("reliability")
         y, table = direct["estimate"], fit.table
         if (y >= 0).all() and (below := (table["lower"] < 0).sum()):
-            self._warn(f"{below} intervals reach below 0. Choose a TRANSFORM that rules it out.")
+            warn(f"{below} intervals reach below 0. Choose a TRANSFORM that rules it out.")
         if y.between(0, 1).all() and (above := (table["upper"] > 1).sum()):
-            self._warn(f"{above} intervals reach above 1. For a rate, use the binomial model.")
+            warn(f"{above} intervals reach above 1. For a rate, use the binomial model.")
         cv = np.sqrt(direct["psi"].mask(direct.index.isin(self.complete), 0)) / y.abs()
         both = {"direct": pd.DataFrame({"cv": cv}).reindex(table.index), "model": table}
         classes = {name: cv_classes(each, self._s.CV_LIMITS) for name, each in both.items()}

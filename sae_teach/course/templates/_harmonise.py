@@ -52,15 +52,16 @@ def in_both(survey: pd.DataFrame, census: pd.DataFrame, names: list[Any]) -> Non
 
 
 def as_categories(
-    name: Any, ours: pd.Series, theirs: pd.Series, inside: pd.Series
+    name: Any, ours: pd.Series, theirs: pd.Series, used: pd.Series, inside: pd.Series
 ) -> tuple[pd.Series, pd.Series]:
     """A factor with the census's labels in both files. Case, accents and zeros may differ.
 
-    The survey may have further categories in the rows that are not `inside` the census's areas.
+    Only the survey's `used` rows count. Those that are not `inside` the census's areas may have
+    further categories.
     """
-    survey, within, census = (
+    every, survey, within, census = (
         {value: loosely(value) for value in each.dropna().unique().tolist()}
-        for each in (ours, ours[inside], theirs)
+        for each in (ours, ours[used], ours[used & inside], theirs)
     )
     problems = [
         f"Only the {file} has {checks.listing(alone, 10)}."
@@ -79,11 +80,11 @@ def as_categories(
             "mean the same, or a rare category can join another, say so in SURVEY_RECODE or "
             f'CENSUS_RECODE: {{"{name}": {{old: new}}}}.'
         )
-    labels = {key: str(value).removesuffix(".0") for value, key in (survey | census).items()}
+    labels = {key: str(value).removesuffix(".0") for value, key in (every | census).items()}
     kind = pd.CategoricalDtype(sorted(set(labels.values())))
     first, second = (
         column.map({value: labels[key] for value, key in own.items()}).astype(object).astype(kind)
-        for column, own in [(ours, survey), (theirs, census)]
+        for column, own in [(ours, every), (theirs, census)]
     )
     return first, second
 
@@ -120,3 +121,22 @@ def likely_codes(file: str, column: pd.Series) -> Iterator[str]:
             f"{column.name!r} has the value {codes[0]:g} in the {file}, far from its others. If "
             f"that is a code for no answer, list it under 'missing' in {file.upper()}_OPTIONS."
         )
+
+
+def edits(before: pd.DataFrame, after: pd.DataFrame, names: list[Any]) -> list[str]:
+    """How these columns differ from the table as it was read. A respelt label is no change."""
+    found = [f"{len(before):,} rows became {len(after):,}"] * (len(before) != len(after))
+    if not after.index.isin(before.index).all():
+        return [*found, "the rows were renumbered"]
+    for name in (name for name in names if name in after):
+        if name not in before:
+            found.append(f"{name} was made")
+            continue
+        pairs = pd.DataFrame({"old": before[name][after.index], "new": after[name]})
+        old, new = (each.map(_plain) for _, each in pairs.drop_duplicates().astype(object).items())
+        found += [f"{name} was changed"] * bool((old != new).any())
+    return found
+
+
+def _plain(value: Any) -> str:
+    return "" if pd.isna(value) else loosely(float(value) if isinstance(value, bool) else value)

@@ -11,6 +11,7 @@ from sae_teach._results import AreaEstimates
 from sae_teach.course.templates._harmonise import (
     as_amounts,
     as_categories,
+    edits,
     far_apart,
     in_both,
     likely_codes,
@@ -65,7 +66,7 @@ class PovertyTemplate(Template):
         super().__init__(settings)
         s = self._s
         self._fits: list[EmpiricalBestFit] = []
-        self._as_read: dict[str, dict[Any, int]] = {}
+        self._as_read: dict[str, pd.DataFrame] = {}
         checks.whole_number("REPLICATES", s.REPLICATES, 2)
         faults = {
             "POVERTY_LINE must be one number above 0. If your lines differ by region, divide each "
@@ -110,8 +111,15 @@ class PovertyTemplate(Template):
         changes = {s.CENSUS_NAMES.get(name, name): new for name, new in s.CENSUS_RECODE.items()}
         survey = recoded("survey", survey, s.SURVEY_RECODE)
         census = recoded("census", census, changes)
-        self._as_read = {"survey": _fingerprints(survey), "census": _fingerprints(census)}
+        self._as_read = {"survey": survey.copy(), "census": census.copy()}
         return survey, census
+
+    def _note_edits(self, file: str, table: pd.DataFrame) -> None:
+        before, s = self._as_read.get(file, table), self._s
+        used = listed(s.AREA, s.WELFARE, s.PERSONS, s.WEIGHT, s.STRATUM, s.PSU, s.GROUP)
+        self.facts[f"Edits to the {file} after reading"] = edits(
+            before, table, listed(used, s.COVARIATES, s.AREA_MEANS)
+        )
 
     def overview(self, survey: pd.DataFrame, census: pd.DataFrame) -> pd.DataFrame:
         """What each column holds, with the two files' versions of it one above the other."""
@@ -129,10 +137,8 @@ class PovertyTemplate(Template):
         """Give both tables an "area code" and an "area group", spelt as in the census."""
         s = self._s
         in_both(survey, census, listed(s.AREA))
-        for file, table in {"survey": survey, "census": census}.items():
-            if before := self._as_read.pop(file, None):
-                edited = [n for n, each in _fingerprints(table).items() if each != before.get(n)]
-                self.facts[f"Columns of the {file} made or changed after reading"] = edited
+        self._note_edits("survey", survey)
+        self._note_edits("census", census)
         nothing = pd.DataFrame({"": [0]})
         known = self._whole_codes("census", census, nothing, s.COVARIATES, "AREA")
         codes = self._whole_codes("survey", survey, nothing, s.COVARIATES, "AREA")
@@ -177,6 +183,7 @@ class PovertyTemplate(Template):
 
     def add_welfare(self, survey: pd.DataFrame) -> pd.DataFrame:
         """Add "welfare per person", and "poor": 1, 0 or missing. Several columns are added up."""
+        warn = self._start("add_welfare")
         s = self._s
         require("survey", survey, listed(s.WELFARE, s.PERSONS))
         total = sum(
@@ -202,7 +209,7 @@ class PovertyTemplate(Template):
                 "again after it."
             )
         if s.SHIFT > s.POVERTY_LINE:
-            self._warn("a SHIFT above the poverty line can distort the gap and the severity badly.")
+            warn("a SHIFT above the poverty line can distort the gap and the severity badly.")
         print(f"Set aside {welfare.isna().sum():,} households with no welfare.")
         self.facts["Poverty line"] = f"{s.POVERTY_LINE:g} per person"
         self.facts["Households with no welfare"] = f"{welfare.isna().sum():,} of {len(survey):,}"
@@ -217,6 +224,7 @@ class PovertyTemplate(Template):
         is also 0 outside the census's areas. "people weight" is the weight times the persons, in
         the census's areas.
         """
+        warn = self._start("harmonise")
         s, survey, census = self._s, survey.copy(), census.copy()
         in_both(survey, census, listed(s.PERSONS, s.COVARIATES))
         in_order(census)
@@ -238,11 +246,11 @@ class PovertyTemplate(Template):
         used = survey[listed(WELFARE, s.COVARIATES)].notna().all(axis=1) & (weight > 0)
         for name in s.COVARIATES:
             if name in s.FACTORS:  # a category counts only if the model will see it
-                pair = as_categories(name, survey[name][used], census[name], inside[used])
+                pair = as_categories(name, survey[name], census[name], used, inside)
             else:
                 pair = as_amounts("survey", survey[name]), as_amounts("census", census[name])
                 for text in [*far_apart(*pair)] or likely_codes("survey", pair[0]):
-                    self._warn(text)
+                    warn(text)
             survey[name], census[name] = pair
 
         survey["model weight"] = weight.where(used, 0)
@@ -252,7 +260,7 @@ class PovertyTemplate(Template):
         print(f"The model uses {used.sum():,} households. {lost:,} more lack only a covariate.")
         self.facts["Households left out of the model for a missing covariate"] = str(lost)
         if lost > 0.05 * used.sum():
-            self._warn(
+            warn(
                 f"{lost:,} households lack a covariate. If they are unlike the rest, "
                 "the map will be biased. Leave that covariate out, or fill it in."
             )
@@ -262,7 +270,7 @@ class PovertyTemplate(Template):
         if 0.75 < count / len(census) < 1.33:
             say(sizes)
         else:
-            self._warn(
+            warn(
                 f"{sizes} That is fine if the weights were rescaled, or if the census file is an "
                 "even sample of the whole. Otherwise, is WEIGHT the household's, and does each "
                 "file have one row for each household?"
@@ -276,20 +284,21 @@ class PovertyTemplate(Template):
 
         A factor gives each area's share of every category but one.
         """
+        warn = self._start("add_area_means")
         s = self._s
         means: dict[Any, pd.Series] = {}
         require("census", census, s.AREA_MEANS)
         in_order(survey, "model weight")
         for name in s.AREA_MEANS:
             if gaps := census[name].isna().sum():
-                self._warn(f"the area means of {name!r} leave out {gaps:,} blanks in the census.")
+                warn(f"the area means of {name!r} leave out {gaps:,} blanks in the census.")
             if name in s.FACTORS:
                 shares = pd.crosstab(census[AREA], census[name], normalize="index").iloc[:, 1:]
                 means |= dict(shares.add_prefix(f"area share of {name} ").items())
             else:
                 values = as_amounts("census", census[name])
                 for text in likely_codes("census", values):
-                    self._warn(text)
+                    warn(text)
                 means[f"area mean of {name}"] = values.groupby(census[AREA]).mean()
         survey, census = (
             table.assign(**{name: table[AREA].map(each) for name, each in means.items()})
@@ -319,13 +328,14 @@ class PovertyTemplate(Template):
 
     def benchmark(self, fit: EmpiricalBestFit, whole: AreaEstimates) -> EmpiricalBestFit:
         """A copy of the fit whose headcounts add up to `whole`, the survey's own rate."""
+        warn = self._start("benchmark")
         self._kept(fit)
         rate, variance = whole.table[["estimate", "mse"]].iloc[0]
         factor = rate / fit.overall["estimate"]["headcount"]
         self._fits.append(benchmarked(fit, factor, variance))
         print(f"Every headcount was multiplied by {factor:.3f}.")
         if abs(factor - 1) > 0.1:
-            self._warn("benchmarking made a large change. Look for a fault in the model.")
+            warn("benchmarking made a large change. Look for a fault in the model.")
         return self._fits[-1]
 
     def export(
@@ -333,6 +343,7 @@ class PovertyTemplate(Template):
         shapes: Any = None,
     ) -> None:  # fmt: skip
         """Write a report, a CSV file and a workbook into RESULTS, and a workbook for the groups."""
+        warn = self._start("export")
         s, checks = self._s, list(checks)
         self._kept(fit)
         in_order(census)
@@ -345,7 +356,7 @@ class PovertyTemplate(Template):
             elif shapes is not None and name in shapes:
                 extra[name] = shapes[name]
             else:
-                self._warn(f"neither the census nor the boundaries have the NAME {name!r}.")
+                warn(f"neither the census nor the boundaries have the NAME {name!r}.")
         extra = extra.assign(reliability=cv_classes(fit, s.CV_LIMITS), sampled=fit.table["n"] > 0)
         self.facts["Errors"] = f"from a bootstrap of {s.REPLICATES} replicates"
         self.facts["Columns"] = _COLUMNS
@@ -359,7 +370,3 @@ class PovertyTemplate(Template):
             groups = side_by_side(fit.group_tables)
             files["groups.xlsx"] = AreaEstimates(groups, f"{fit.description}, by {s.GROUP}"), None
         self._write(files, checks, shapes)
-
-
-def _fingerprints(table: pd.DataFrame) -> dict[Any, int]:
-    return {name: int(pd.util.hash_pandas_object(table[name]).sum()) for name in table}

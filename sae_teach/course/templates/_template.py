@@ -1,7 +1,7 @@
 """The steps that both templates take: reading, codes, the design, boundaries and export."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from textwrap import fill
@@ -74,6 +74,7 @@ class Template:
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self._live, self._used = settings, read_settings(settings, self._DEFAULTS)
         self.facts: dict[str, Any] = {}
+        self._warnings: dict[str, list[str]] = {}
         if self._s.BOUNDARIES is not None and not self._s.BOUNDARIES_AREA:
             raise ValueError("Name the BOUNDARIES_AREA column, or set BOUNDARIES = None.")
 
@@ -92,9 +93,15 @@ class Template:
             )
         return now
 
-    def _warn(self, text: str) -> None:
-        say(f"Warning: {text}")
-        self.facts["Warnings"] = listed(self.facts.get("Warnings"), text)
+    def _start(self, step: str) -> Callable[[str], None]:
+        """Forget what this step warned of last time, and return a way to warn."""
+        warnings = self._warnings[step] = []
+
+        def warn(text: str) -> None:
+            say(f"Warning: {text}")
+            warnings.append(text)
+
+        return warn
 
     def __repr__(self) -> str:
         return f"A template for {Path(self._used.SURVEY).name}"
@@ -128,17 +135,17 @@ class Template:
 
     def design(self, survey: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
         """The survey, with one column for each part of its design, and `direct`'s arguments."""
+        warn = self._start("design")
         s, survey = self._s, survey.copy()
         design = {"weight": s.WEIGHT, "stratum": None, "psu": None, "lonely_psu": s.LONELY_PSU}
         in_order(survey)
         for key, name, setting in [("stratum", STRATUM, s.STRATUM), ("psu", PSU, s.PSU)]:
             if setting:  # a copy, because the stratum may be a covariate too
-                survey[name] = survey[name] if name in survey else join_codes(survey, setting)
-                design[key] = name
+                survey[name], design[key] = join_codes(survey, setting), name
         if not s.PSU:
             print("No PSU is named, so each row counts as drawn on its own.")
         elif survey.groupby(listed(design["stratum"], design["psu"]))[AREA].nunique().max() > 1:
-            self._warn(
+            warn(
                 "some PSUs lie in several areas. If their numbers restart in each area, "
                 "list the area's column in PSU too."
             )
@@ -185,6 +192,7 @@ class Template:
         for name in ("SURVEY", "RECORDS", "CENSUS", "BOUNDARIES"):  # the facts have these
             settings.pop(name, None)
         facts = self.facts | {
+            "Warnings": listed(*self._warnings.values()),
             "Software": f"sae-teach {version('sae-teach')}",
             "Settings": "; ".join(f"{name} = {value}" for name, value in settings.items()),
         }
