@@ -37,8 +37,8 @@ def cluster_size() -> Explorer:
     figure, (left, right) = canvas(2)
     (dots,) = left.plot([], [], **DIRECT.points(3), label="sampled school")
     label_axes(
-        left, f"Cluster of {size} schools", "Score (points)", "One sample",
-        xlim=(-3, count + 3), ylim=(330, 980),
+        left, "Sampled clusters, from the lowest mean to the highest", "Score (points)",
+        "One sample", xlim=(0, 1), xticks=[], ylim=(330, 980),
     )  # fmt: skip
     (curve,) = right.plot([], [], **MODEL.curve(), label="real error")
     (naive,) = right.plot([], [], **SKY.curve(), label="if they were a simple random sample")
@@ -55,7 +55,9 @@ def cluster_size() -> Explorer:
         real = (1 - n / count) * between / n + (1 - sizes / size) * inside / (n * sizes)
         simple = (1 - n * sizes / y.size) * y.var(ddof=1) / (n * sizes)
         chosen = order[: n[m - 1], None]
-        dots.set_data(np.repeat(chosen, m), y[chosen, within[chosen[:, 0], :m]].ravel())
+        seen = y[chosen, within[chosen[:, 0], :m]]
+        places = (np.arange(len(seen)) + 0.5) / len(seen)
+        dots.set_data(np.repeat(places, m), seen[np.argsort(seen.mean(axis=1))].ravel())
         curve.set_data(sizes, np.sqrt(real))
         naive.set_data(sizes, np.sqrt(simple))
         dot.set_data([m], [np.sqrt(real[m - 1])])

@@ -134,7 +134,7 @@ def stein_risk() -> Explorer:
         {
             "dimension": counter("Number of areas, D", 10, 1, most),
             "distance": slider("Distance from the target", 1, 0, 3, 0.1),
-            "layout": menu("How the truths lie around it", layouts),
+            "layout": menu("How the truths lie around it", layouts, start=1),
         },
         update,
         [curve, cursor, dot, each],

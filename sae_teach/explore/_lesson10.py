@@ -129,8 +129,8 @@ def back_transformation() -> Explorer:
     corrected = left.axvline(centre, **MODEL.curve(linewidth=3), label="corrected")
     true_mean = left.axvline(centre, **TRUTH.curve(linewidth=1.2), label="mean of the truths")
     label_axes(
-        left, "True income (dollars a week)", "Share of areas (%)",
-        "Areas predicted alike (simulated data)", xlim=(0, 4000), ylim=(0, 21),
+        left, "True income (dollars a week)", "Areas, relative to the tallest bar",
+        "Areas predicted alike (simulated data)", xlim=(0, 4000), ylim=(0, 1.05),
     )  # fmt: skip
     lines = [right.plot([], [], **look.curve())[0] for look in (PURPLE, MODEL)]
     cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
@@ -142,7 +142,8 @@ def back_transformation() -> Explorer:
 
     def update(spread: float, scale: str) -> str:
         theta, fixed = truths(scale, spread)
-        bars.set_data(100 * np.histogram(theta, edges)[0] / len(theta))
+        counts = np.histogram(theta, edges)[0]
+        bars.set_data(counts / counts.max())
         corrected.set_xdata([fixed, fixed])
         true_mean.set_xdata([theta.mean()] * 2)
         for line, values in zip(lines, biases[scale], strict=True):
