@@ -117,7 +117,7 @@ def ring_weights() -> Explorer:
         return (
             f"{province} has {n[province]} people in the sample. Its direct estimate of "
             f"{row['direct']:.0%} gets a weight of {weights['own']:.2f} and ring 1 gets "
-            f"{weights['ring 1']:.2f}. The other rings get the rest, which gives "
+            f"{weights['ring 1']:.2f}. With all its rings, the composite is "
             f"{row['estimate']:.0%}. The truth is "
             f"{provinces.loc[province, 'census']:.0%}."
         )

@@ -19,7 +19,7 @@ def test_dragging_the_weight_in_jupyterlab_changes_the_picture(root, tmp_path):
 
         explorer = browser.first_explorer(page)
         readout, picture = explorer.get_by_role("status"), explorer.locator("img")
-        expect(readout).to_contain_text("At γ = 0.90")
+        expect(readout).to_contain_text("At γ = 0.40")
         before = picture.screenshot()
         browser.drag(page, explorer, share=-0.02, steps=30)
         expect(readout).to_contain_text("At γ = 0.00")  # while the button is still down
