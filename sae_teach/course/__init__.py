@@ -3,15 +3,23 @@
 from sae_teach.course._check import Feedback, check, exercise_data
 from sae_teach.course._messages import show_messages
 from sae_teach.course._uploads import Uploads
+from sae_teach.course.cases._answers import check_answer
+from sae_teach.course.cases._job import CASES, Case, case
+from sae_teach.course.cases._score import Score
 from sae_teach.course.templates._areas import AreaTemplate
 from sae_teach.course.templates._poverty import PovertyTemplate
 
 __all__ = [
+    "CASES",
     "AreaTemplate",
+    "Case",
     "Feedback",
     "PovertyTemplate",
+    "Score",
     "Uploads",
+    "case",
     "check",
+    "check_answer",
     "exercise_data",
     "show_messages",
 ]

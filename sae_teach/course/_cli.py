@@ -5,13 +5,19 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 
+from sae_teach import _checks as checks
 from sae_teach.course._materials import copy_course
 from sae_teach.course._progress import run_sheet
+from sae_teach.course.cases._job import CASES
 from sae_teach.course.instructor._assignment import write_assignment
+from sae_teach.course.instructor._case_folders import write_class
+from sae_teach.course.instructor._case_marks import score_class
 from sae_teach.course.instructor._rekey import rekey
+from sae_teach.course.instructor._roster import read_roster
 
 _FIRST_LESSON = "notebooks/00_start_here.ipynb"
 
@@ -32,6 +38,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print(f"Wrote {path}\nNext, in {folder}: nbgrader generate_assignment {path.stem}")
         elif options.command == "rekey":
             _rekey(folder)
+        elif options.command == "case":
+            _case(options.case, options.roster.expanduser(), options.column, options.seed, folder)
+        elif options.command == "score":
+            _score(folder, options.returned and options.returned.expanduser(), options.deadline)
         else:
             return _lab(folder, rest)
     except (ValueError, OSError) as error:
@@ -57,8 +67,18 @@ def _parser() -> argparse.ArgumentParser:
     assignment.add_argument("lesson", help="the number of a lesson that has exercises, such as 08")
     assignment.add_argument("--seed", type=int, required=True, help="keep it from the students")
     keys = command("rekey", "Update the hidden answers of assignments from an earlier release.")
-    for each in (init, assignment, keys):
+    case = command("case", "Write a case for a class: other data for each student, and a key.")
+    case.add_argument("case", metavar="NAME", choices=CASES, help=", ".join(CASES))
+    case.add_argument("--roster", type=Path, required=True, help="a table, or a .txt of names")
+    case.add_argument("--column", help="the roster's column that has the students")
+    case.add_argument("--seed", help="any secret text; by default one is made, and kept in DIR")
+    score = command("score", "Score a class's returned tables. No student's code is run.")
+    score.add_argument("--deadline", help='files changed after it are late: "2027-03-01 17:00"')
+    for each in (init, assignment, keys, case, score):
         each.add_argument("folder", metavar="DIR", type=Path)
+    score.add_argument(
+        "returned", metavar="RETURNED", type=Path, nargs="?", help="by default DIR/returned"
+    )
     for each in (lab, progress):
         each.add_argument("folder", metavar="DIR", type=Path, nargs="?", default=Path())
     return parser
@@ -80,6 +100,38 @@ def _rekey(folder: Path) -> None:
         print(f"Next, in {folder}: nbgrader generate_assignment --force {path.parent.name}")
     if not changed:
         print("No hidden answer needs to change.")
+
+
+def _case(name: str, roster: Path, column: str | None, seed: str | None, folder: Path) -> None:
+    with checks.quiet() as remarks:
+        students = read_roster(roster, column)
+    if seed is not None and len(seed) < 16:
+        remarks.append("A student could find so short a seed by trial. Leave --seed out for marks.")
+    for remark in dict.fromkeys(remarks):
+        print(f"Warning: {remark}", file=sys.stderr)
+    added = write_class(name, students, seed, folder)
+    print(f"Wrote {len(added)} of the roster's {len(students)} folders in {folder / 'students'}.")
+    print(f"Give each student their own. Keep {folder / 'instructor'} to yourself.")
+    print(f'Put what they hand in into {folder / "returned"}, and run: sae-teach score "{folder}"')
+
+
+def _score(folder: Path, returned: Path | None, deadline: str | None) -> None:
+    target, marks = score_class(folder, returned, None if deadline is None else _moment(deadline))
+    marks = marks.fillna({"student": "Nobody", "file": "", "notes": ""})
+    for row in marks[(marks["status"] != "scored") | (marks["notes"] != "")].itertuples():
+        line = f"{row.student}: {row.status}.{f' {row.file}.' if row.file else ''} {row.notes}"
+        print("".join(c if c.isprintable() else " " for c in line).rstrip())
+    students = marks[marks["status"] != "unplaced"]
+    print(f"Scored {students['points'].count()} of {len(students)} students.")
+    print(f"The marks are in {target / 'marks.csv'}, and their pages in {target / 'feedback'}.")
+
+
+def _moment(text: str) -> datetime:
+    """A date alone means the end of that day."""
+    try:
+        return datetime.fromisoformat(f"{text} 23:59:59.999" if len(text) <= 10 else text)
+    except ValueError:
+        raise ValueError(f'Write --deadline as "2027-03-01 17:00", and not {text!r}.') from None
 
 
 def _lab(folder: Path, options: list[str]) -> int:

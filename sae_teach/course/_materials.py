@@ -9,7 +9,8 @@ from sae_teach.data._catalogue import course_root
 
 _PATTERNS = ["notebooks/[0-9][0-9]_*.ipynb", "exercises/[0-9][0-9]_*.ipynb", "docs/*.*"]
 _PATTERNS += ["datasets/*.*", "datasets/*/*.*", "LICENSE", "notebooks/primer.ipynb"]
-_SOLUTIONS = "solutions/[0-9][0-9]_*.ipynb"
+_PATTERNS += ["exercises/case_[0-9]_*.ipynb"]
+_SOLUTIONS, _WORKED_CASES = "solutions/[0-9][0-9]_*.ipynb", "solutions/case_[0-9]_*.ipynb"
 
 
 def solutions_of(lesson: str) -> Path:
@@ -20,12 +21,18 @@ def solutions_of(lesson: str) -> Path:
     return found[number]
 
 
+def worked_case(name: str) -> Path:
+    for path in course_root().glob(f"solutions/case_[0-9]_{name}.ipynb"):
+        return path
+    raise FileNotFoundError(f"{course_root() / 'solutions'} has no notebook for the case {name}.")
+
+
 def copy_course(folder: Path, solutions: bool) -> tuple[list[Path], list[Path]]:
     """Add the files that are missing. Returns those, and the ones that are there but differ."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file. Name a folder.")
     added, differing = [], []
-    for pattern in _PATTERNS + [_SOLUTIONS] * solutions:
+    for pattern in _PATTERNS + [_SOLUTIONS, _WORKED_CASES] * solutions:
         for source in sorted(course_root().glob(pattern)):
             name = source.relative_to(course_root())
             if not os.path.lexists(folder / name):

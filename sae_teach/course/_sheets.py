@@ -23,6 +23,11 @@ def checked(cell: NotebookNode) -> tuple[str, str]:
     raise ValueError(f'The cell after a solution must end in check("NN.N", name):\n{cell.source}')
 
 
+def is_case(notebook: NotebookNode) -> bool:
+    """A case has one answer, which is scored and not checked."""
+    return bool(notebook.cells[0].source.startswith("# Case "))
+
+
 def grading(name: str, *, solution: bool = False, points: int = 0) -> dict[str, Any]:
     """nbgrader's metadata for a cell that is an answer, earns points, or both."""
     marks = {"schema_version": 3, "task": False, "grade_id": name, "grade": points > 0}
@@ -33,7 +38,7 @@ def grading(name: str, *, solution: bool = False, points: int = 0) -> dict[str, 
 def add_grading_metadata(solutions: NotebookNode) -> None:
     """Mark the answers and their tests for nbgrader, going by the delimiters."""
     for i, cell in enumerate(solutions.cells):
-        if not SOLUTION.search(cell.source):
+        if is_case(solutions) or not SOLUTION.search(cell.source):
             continue
         if cell.cell_type == "markdown":
             cell.metadata["nbgrader"] = grading("written", solution=True, points=2)
@@ -56,7 +61,10 @@ def make_sheet(solutions: NotebookNode) -> NotebookNode:
         cell.outputs, cell.execution_count = [], None
         cell.source = HIDDEN_TESTS.sub("", cell.source)
         if found := SOLUTION.search(cell.source):
-            indent, variable = found[1], checked(sheet.cells[i + 1])[1]
+            indent, variable = (
+                found[1],
+                "answer" if is_case(sheet) else checked(sheet.cells[i + 1])[1],
+            )
             blank = f"{indent}return ..." if indent else f"{variable} = ..."
             cell.source = SOLUTION.sub(f"{blank}  # your answer replaces the dots", cell.source)
     sheet.metadata["sae_teach"] = {"generated": fingerprint(sheet)}

@@ -73,6 +73,10 @@ def page(
     parts += ["<h2>Estimates</h2>", _table(rows.drop(columns=working, errors="ignore"))]
     if isinstance(result, EmpiricalBestFit):
         parts += _indicators_section(result)
+    return document(title, parts)
+
+
+def document(title: str, parts: list[str]) -> str:
     head = (
         f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'

@@ -1,0 +1,1 @@
+"""Cases: whole jobs on simulated data, scored against the truth."""

@@ -1,0 +1,165 @@
+"""Case 4: homes without piped water, from a ten-year-old census and a thin yearly survey."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+from scipy.stats import beta
+
+from sae_teach._random import binomial
+from sae_teach.course.cases._references import binomial_model, survey_alone
+from sae_teach.course.cases._troubles import Told
+from sae_teach.course.cases._world import REGIONS, Plan, Tables, World, places
+from sae_teach.models import logit_normal
+
+BRIEF = """\
+The Water Board plans its works from the census of 2015, and everybody knows that it is out of \
+date. It wants the **share of homes with no piped water in 2025, in each of its 180 cantons**. \
+Give it as a fraction, so that 30% is 0.3.
+
+Since 2021 a small yearly survey has asked the same question. Each year it draws a new simple \
+random sample of homes, so there are no weights or clusters. It does not reach every canton every \
+year. The Board uses the survey's codes, and you should too. No canton has changed its name or \
+its boundaries.
+
+`surveys` has one row for each canton and year that was sampled.
+
+| Column | Holds |
+|---|---|
+| `canton`, `name`, `year` | The canton's code and name, and the year |
+| `homes` | The number of homes that were visited |
+| `without` | How many of them had no piped water |
+
+`census` has one row for each canton. It was put together from the regions' printed volumes.
+
+| Column | Holds |
+|---|---|
+| `canton`, `name`, `region` | The canton's code, name and region |
+| `homes` | Its number of homes in 2015 |
+| `rate` | The share of them with no piped water |
+"""
+_CANTONS, _YEARS = 180, np.arange(2021, 2026)
+
+
+def draw(rng: np.random.Generator) -> World:
+    census = places(rng, _CANTONS, "canton")
+    then = -0.6 + 0.9 * rng.standard_normal(_CANTONS).clip(-2.5, 2.5)
+    census = census.assign(homes=rng.integers(2000, 30000, _CANTONS), rate=expit(then).round(3))
+    by_2021 = then - rng.uniform(0.2, 0.5) + 0.25 * rng.standard_normal(_CANTONS)
+    steps = -0.02 + 0.04 * rng.standard_normal((len(_YEARS), _CANTONS))
+    rates = expit(by_2021 + steps.cumsum(axis=0))
+
+    homes = rng.integers(8, 25, rates.shape)
+    without = binomial(rng, homes, rates, rates.shape).astype(int)
+    t, d = np.nonzero(rng.random(rates.shape) < 0.9)
+    surveys = census.loc[d, ["canton", "name"]].reset_index(drop=True)
+    surveys = surveys.assign(year=_YEARS[t], homes=homes[t, d], without=without[t, d])
+    index = pd.Index(census["canton"])
+    return World.sound(pd.Series(rates[-1], index), surveys=surveys, census=census)
+
+
+def _renumbered(world: World, rng: np.random.Generator) -> Told:
+    census = world.tables["census"]
+    rows = rng.integers(len(census) - 10) + np.arange(10)
+    census.loc[rows, "canton"] = np.roll(census.loc[rows, "canton"], 1)
+    world.tables["census"] = census.sort_values("canton", ignore_index=True)
+    return (
+        f"Ten cantons were renumbered after the census: {', '.join(census.loc[rows, 'name'])}.",
+        "Every code is in both tables, but those ten go with different names.",
+        "Join the census to the survey by name.",
+        "15 §3, on matching codes",
+    )
+
+
+def _complement(world: World, rng: np.random.Generator) -> Told:
+    census, region = world.tables["census"], rng.choice(REGIONS)
+    there = census["region"] == region
+    census.loc[there, "rate"] = (1 - census.loc[there, "rate"]).round(3)
+    return (
+        f"The {region} region printed the share of homes with piped water, and not without.",
+        "There the survey's rates fall as the census's rise. Everywhere else they rise together.",
+        "Take that region's census rates from 1.",
+        "07 §4 and §8, on whether the census is to be believed",
+    )
+
+
+def _programme(world: World, rng: np.random.Generator) -> Told:
+    """A region's census rates are raised, which is the same as a larger fall since."""
+    census, mended = world.tables["census"], world.mended["census"].set_index("name")
+    as_printed = census["rate"] == census["name"].map(mended["rate"])
+    regions = as_printed.groupby(census["region"]).all()
+    region = rng.choice(regions.index[regions])
+    there = census["region"] == region
+    census.loc[there, "rate"] = expit(logit(census.loc[there, "rate"]) + 1.1).round(3)
+    return (
+        f"The {region} region laid many pipes between the census and 2021, so its rates have "
+        "fallen far more than the others'. The tables are right, and one national shift is wrong.",
+        "Nearly all of that region's cantons have negative residuals, in every year.",
+        "Give that region a shift of its own.",
+        "07 §8, on real change",
+    )
+
+
+def _question(world: World, rng: np.random.Generator) -> Told:
+    surveys, year = world.tables["surveys"], rng.choice(_YEARS[1:-1])
+    rows = surveys["year"] == year
+    piped = (surveys["homes"] - surveys["without"])[rows].to_numpy()
+    surveys.loc[rows, "without"] += binomial(rng, piped, 0.2, piped.shape).astype(int)
+    world.mended["surveys"] = world.mended["surveys"][~rows]
+    return (
+        f"The questionnaire of {year} also counted homes whose taps ran dry on some days.",
+        "The national rate jumps in that year, far beyond its sampling error, and falls back.",
+        "Leave that year out.",
+        "07 §6–8, on sources that measure different things",
+    )
+
+
+def _latest(tables: Tables) -> pd.DataFrame:
+    surveys = tables["surveys"]
+    return surveys[surveys["year"] == _YEARS[-1]].set_index("canton")
+
+
+def _direct(tables: Tables) -> pd.DataFrame:
+    """With Clopper and Pearson's intervals."""
+    n, k = (_latest(tables)[name] for name in ("homes", "without"))
+    own = (k / n).to_frame("estimate")
+    own["lower"] = np.nan_to_num(beta.ppf(0.025, k, n - k + 1), nan=0)
+    own["upper"] = np.nan_to_num(beta.ppf(0.975, k + 1, n - k), nan=1)
+    return survey_alone(own, pd.Index(tables["census"]["canton"]))
+
+
+def _recipe(tables: Tables) -> pd.DataFrame:
+    latest, census = _latest(tables), tables["census"].set_index("canton")
+    return binomial_model(latest["without"] / latest["homes"], latest["homes"], census[["rate"]])
+
+
+def _careful(tables: Tables) -> pd.DataFrame:
+    pooled = tables["surveys"].groupby("canton")[["homes", "without"]].sum()
+    table = pd.DataFrame({"then": logit(tables["census"].set_index("canton")["rate"])})
+    table = table.assign(now=pooled["without"] / pooled["homes"], n=pooled["homes"])
+    return logit_normal(table, "now ~ then", n_eff="n").table
+
+
+PLAN = Plan(
+    title="Piped water, ten years after the census",
+    area="canton",
+    tables=("surveys", "census"),
+    quantity="Share of homes with no piped water",
+    fractions=True,
+    brief=BRIEF,
+    draw=draw,
+    troubles={
+        "miscoded areas": _renumbered,
+        "a covariate defined differently": _complement,
+        "a real change in one region": _programme,
+        "a year with another question": _question,
+    },
+    direct=_direct,
+    recipe=_recipe,
+    careful=_careful,
+    recipe_in_words="It is lesson 15's template, on the survey of 2025 and the census's rate.",
+    careful_in_words=(
+        "The rates move slowly from year to year, so it adds the years' samples together. It "
+        "fits the binomial model to them, with the logit of the census's rate as the covariate "
+        "(lessons 07, 16 and 17)."
+    ),
+)

@@ -1,0 +1,141 @@
+"""Score an answer against the truth, and against what the reference analyses achieved."""
+
+from dataclasses import dataclass, field
+from textwrap import fill
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sae_teach._results import AreaEstimates
+from sae_teach.course.cases._answers import check_answer
+from sae_teach.course.cases._world import Trouble
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PRICE_OF_A_MISS = 2 / 0.05  # for 95% intervals: Gneiting and Raftery's interval score
+YOURS, CAREFUL, RECIPE, DIRECT = "Yours", "Careful analysis", "Default recipe", "Direct estimates"
+
+
+class Accuracy(NamedTuple):
+    """Means over the areas."""
+
+    rmse: float
+    coverage: float
+    width: float
+    interval_score: float
+
+
+def accuracy(table: pd.DataFrame, truth: pd.Series) -> Accuracy:
+    estimate, lower, upper = table.loc[truth.index, ["estimate", "lower", "upper"]].to_numpy().T
+    y = truth.to_numpy()
+    with np.errstate(over="ignore"):
+        miss = np.maximum(lower - y, 0) + np.maximum(y - upper, 0)
+        width = float(np.mean(upper - lower))
+        return Accuracy(
+            rmse=float(np.sqrt(np.mean((estimate - y) ** 2))),
+            coverage=float(np.mean(miss == 0)),
+            width=width,
+            interval_score=width + _PRICE_OF_A_MISS * float(miss.mean()),
+        )
+
+
+def blind_score(truth: pd.Series) -> float:
+    """The best that one interval for all areas can score, if it is chosen with the truth."""
+    lower, upper = np.quantile(truth, [0.025, 0.975], method="inverted_cdf")
+    same = pd.DataFrame({"estimate": lower, "lower": lower, "upper": upper}, truth.index)
+    return accuracy(same, truth).interval_score
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Score:
+    """How an answer to a case did. In a notebook it shows itself with a picture.
+
+    Attributes
+    ----------
+    rmse, coverage : float
+        Over the areas. The coverage is a fraction.
+    interval_score : float
+        The mean over the areas of the interval's width, plus 40 times the distance by which it
+        misses the truth. Smaller is better.
+    points : float
+        From 0 to 100.
+    comparison : DataFrame
+        The same figures for the answer and for three reference analyses of the same sample.
+    table : DataFrame
+        For each area: ``estimate``, ``lower``, ``upper`` and ``truth``.
+    """
+
+    rmse: float
+    coverage: float
+    interval_score: float
+    points: float
+    comparison: pd.DataFrame
+    table: pd.DataFrame
+    _quantity: str = field(default="")
+
+    def __repr__(self) -> str:
+        return f"{self.points:.0f} points of 100.\n\n{self._shown().to_string()}\n\n" + fill(
+            self._reading(), 90
+        )
+
+    def figure(self) -> "Figure":
+        """The intervals against the truth, and what the interval score is made of."""
+        from sae_teach.course.cases._picture import picture
+
+        return picture(self.table, self.comparison, self._quantity)
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        print(self)
+        display(self.figure())
+
+    def _shown(self) -> pd.DataFrame:
+        shown = self.comparison.map("{:.3g}".format)
+        shown["coverage"] = self.comparison["coverage"].map("{:.0%}".format)
+        shown["points"] = self.comparison["points"].map("{:.0f}".format)
+        return shown.set_axis(["RMSE", "Coverage", "Width", "Interval score", "Points"], axis=1)
+
+    def _reading(self) -> str:
+        table = self.table
+        high = int((table["lower"] > table["truth"]).sum())
+        low = int((table["upper"] < table["truth"]).sum())
+        return (
+            f"Of your {len(table)} intervals, {high} lie wholly above the truth and {low} wholly "
+            f"below it. Honest 95% intervals would miss about {0.025 * len(table):.0f} each way."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Key:
+    """All that a job keeps from the learner. It is enough to score an answer."""
+
+    truth: pd.Series
+    quantity: str
+    fractions: bool
+    references: dict[str, Accuracy]
+    troubles: list[Trouble]
+
+    def points(self, interval_score: float) -> float:
+        """Straight lines, in the log of the score, between the references' points."""
+        careful, recipe, direct = (
+            self.references[name].interval_score for name in (CAREFUL, RECIPE, DIRECT)
+        )
+        nothing = min(blind_score(self.truth), 1.5 * direct)
+        anchors = [(careful, 100), (recipe, 50), (direct, 10), (nothing, 0)]
+        scores, points = zip(*(each for each in anchors if each[0] <= nothing), strict=True)
+        return float(np.interp(np.log(max(interval_score, careful)), np.log(scores), points))
+
+    def score(self, answer: AreaEstimates | pd.DataFrame) -> Score:
+        table = check_answer(answer, self.truth.index, fractions=self.fractions)
+        yours = accuracy(table, self.truth)
+        rows = {YOURS: yours, **self.references}
+        comparison = pd.DataFrame(list(rows.values()), list(rows))
+        comparison["points"] = comparison["interval_score"].map(self.points)
+        points, table = self.points(yours.interval_score), table.assign(truth=self.truth)
+        return Score(
+            yours.rmse, yours.coverage, yours.interval_score, points, comparison, table,
+            self.quantity,
+        )  # fmt: skip

@@ -1,0 +1,98 @@
+"""Write a case for a class: a folder for each student, and the instructor's key."""
+
+import hmac
+import secrets
+import tempfile
+from itertools import count
+from pathlib import Path
+
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._progress import repeat
+from sae_teach._writing import write_whole
+from sae_teach.course.cases._job import CASES, Case, case
+from sae_teach.course.instructor import _class_record as record
+from sae_teach.course.instructor._case_papers import notebook, rubric, student_brief
+from sae_teach.course.instructor._class_record import Student
+from sae_teach.course.instructor._roster import file_name
+from sae_teach.report._export import _csv
+
+
+def write_class(name: str, roster: list[str], seed: str | None, folder: Path) -> list[Student]:
+    """Add what is missing, and replace nothing. Returns the students whose folders are new."""
+    checks.one_of("case", name, CASES)
+    seed = _settle_seed(folder, name, seed)
+    students = {each.name: each for each in record.load_students(folder)}
+    added = []
+    for i in repeat(len(roster), "Students", True):
+        known = students.get(roster[i])
+        if known and (folder / "students" / known.file_name).exists():
+            continue
+        job = case(name, seed_for(roster[i], seed))
+        if known is None:
+            taken = {each.file_name for each in students.values()} | {*job.tables, "brief"}
+            taken |= {path.name.casefold() for path in folder.glob("students/*")}
+            known = students[roster[i]] = Student(roster[i], file_name(roster[i], taken), job._key)
+            record.save_student(folder, known)
+        elif not known.key.truth.round(8).equals(job._key.truth.round(8)):
+            raise ValueError(
+                f"The folder students/{known.file_name} is gone, and this installation draws other "
+                "data from the seed. Put the folder back, or take that student off the roster."
+            )
+        _write_folder(folder / "students" / known.file_name, job)
+        added.append(known)
+
+    _write_key(folder / "instructor", list(students.values()))
+    if not (folder / "instructor/rubric.md").exists():
+        write_whole(folder / "instructor/rubric.md", rubric(name).encode(), overwrite=False)
+    (folder / "returned/late").mkdir(parents=True, exist_ok=True)
+    return added
+
+
+def seed_for(student: str, secret: str) -> int:
+    """One student's seed tells nothing of another's, and is far too large to search for."""
+    return int.from_bytes(hmac.digest(secret.encode(), student.encode(), "sha256")[:16])
+
+
+def _settle_seed(folder: Path, name: str, seed: str | None) -> str:
+    stored = record.load_settings(folder)
+    if stored is None:
+        seed = secrets.token_hex(16) if seed is None else seed
+        record.save_settings(folder, name, seed)
+        return seed
+    if stored[0] != name:
+        raise ValueError(f"{folder} holds the case {stored[0]}. Choose another folder for {name}.")
+    if seed not in (None, stored[1]):
+        raise ValueError(f"{folder} was written from another seed. Leave --seed out to keep it.")
+    return stored[1]
+
+
+def _write_folder(target: Path, job: Case) -> None:
+    """The folder appears whole, or not at all."""
+    files = {
+        f"{name}.csv": table.to_csv(index=False, lineterminator="\n")
+        for name, table in job.tables.items()
+    }
+    files["brief.md"] = student_brief(job, target.name)
+    files[f"{target.name}.ipynb"] = notebook(job, target.name)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".", dir=target.parent) as scratch:
+        draft = Path(scratch) / "draft"
+        for name, text in files.items():
+            write_whole(draft / name, text.encode(), overwrite=False)
+        draft.rename(target)
+
+
+def _write_key(folder: Path, students: list[Student]) -> None:
+    """A key that is out of date, or has the instructor's notes in it, stays beside the new one."""
+    rows = [
+        (each.name, each.file_name, t.kind, t.what, t.sign, t.repair, t.lesson)
+        for each in sorted(students, key=lambda each: each.file_name)
+        for t in each.key.troubles
+    ]
+    headings = ["student", "folder", "trouble", "what", "sign", "repair", "lessons"]
+    content = _csv(pd.DataFrame(rows, columns=headings))
+    if all(old.read_bytes() != content for old in folder.glob("key*.csv")):
+        names = (folder / ("key.csv" if n == 1 else f"key-{n}.csv") for n in count(1))
+        write_whole(next(name for name in names if not name.exists()), content, overwrite=False)

@@ -1,0 +1,108 @@
+"""Score a class's returned files into a table of marks, and a page for each student."""
+
+import re
+from datetime import datetime
+from html import escape
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sae_teach._progress import repeat
+from sae_teach._writing import write_whole
+from sae_teach.course.cases._job import PLANS, references_in_words
+from sae_teach.course.instructor import _class_record as record
+from sae_teach.course.instructor._class_record import Student
+from sae_teach.course.instructor._returned import Returned, read_returned
+from sae_teach.report._export import _csv
+from sae_teach.report._html import _image, _table, _text, document
+
+_FIGURES = ["points", "interval_score", "rmse", "coverage"]
+
+
+def score_class(
+    folder: Path, returned: Path | None, deadline: datetime | None
+) -> tuple[Path, pd.DataFrame]:
+    """Returns a new folder under ``marks``, and the table in it. Earlier marks stay as they are."""
+    settings, students = record.load_settings(folder), record.load_students(folder)
+    if settings is None or not students:
+        raise ValueError(f"{folder} has no class. Name the folder that `sae-teach case` wrote.")
+    returned = returned or folder / "returned"
+    if not returned.is_dir():
+        raise ValueError(f"{returned} is not a folder. Put the returned files in one, unzipped.")
+    handed_out = {"brief.md", *(f"{name}.csv" for name in PLANS[settings[0]].tables)}
+    files = read_returned(returned, students, deadline, handed_out)
+
+    target = next(path for n in count(1) if not (path := folder / "marks" / str(n)).exists())
+    rows = []
+    for i in repeat(len(students), "Pages", True):
+        theirs = [each for each in files if each.owner is students[i]]
+        tables = sorted((each for each in theirs if each.is_table), key=_preference)
+        rows.append(_row(students[i], tables, [each.name for each in theirs if not each.is_table]))
+        page = _page(settings[0], students[i], tables[0] if tables else None)
+        write_whole(target / f"feedback/{students[i].file_name}.html", page.encode(), False)
+    rows += [
+        {"status": "unplaced", "file": each.name, "notes": each.problem or "No student's name."}
+        for each in files
+        if each.owner is None
+    ]
+    columns = ["student", "status", *_FIGURES, "file", "half_page", "notes", "troubles"]
+    table = pd.DataFrame(rows, columns=columns)
+    write_whole(target / "marks.csv", _csv(table), overwrite=False)
+    return target, table
+
+
+def _preference(each: Returned) -> tuple[bool, bool, bool, float]:
+    """Of several tables, the points never choose. Nor can an unnamed one displace a named one."""
+    return each.score is None, each.renamed, each.late, -each.changed
+
+
+def _row(student: Student, tables: list[Returned], others: list[str]) -> dict[str, Any]:
+    row: dict[str, Any] = {"student": student.name, "half_page": "; ".join(others)}
+    row["troubles"] = "; ".join(trouble.kind for trouble in student.key.troubles)
+    if not tables:
+        return row | {"status": "missing", "notes": "No table was found."}
+    counted, *rest = tables
+    flags = ["late"] * counted.late + ["renamed"] * counted.renamed
+    notes = [counted.problem] if counted.problem else []
+    notes += ["It was placed by its area codes."] * counted.renamed
+    for each in rest:
+        outcome = f"would earn {each.score.points:.0f}." if each.score else f"fails. {each.problem}"
+        notes.append(f"Not counted: {each.name}{' (late)' * each.late}, which {outcome}")
+    row["status"] = ", ".join(["scored" if counted.score else "malformed", *flags])
+    if counted.score:
+        row |= {name: float(f"{getattr(counted.score, name):.4g}") for name in _FIGURES}
+        row["points"] = round(counted.score.points)
+    return row | {"file": counted.name, "notes": " ".join(notes)}
+
+
+def _page(case: str, student: Student, counted: Returned | None) -> str:
+    """The truth and the troubles are kept from a student who may still have to hand in."""
+    title = f"{PLANS[case].title}: {student.name}"
+    parts = [f"<h1>{escape(title)}</h1>"]
+    if counted is None:
+        return document(title, [*parts, _text("No table of estimates was found.")])
+    parts.append(_text(f"Your file: {counted.name}{', which was late' * counted.late}."))
+    score = counted.score
+    if score is None:
+        problem = re.sub(r"(another student's data):.*", r"\1.", counted.problem)
+        return document(title, [*parts, _text(f"It could not be scored. {problem}")])
+    parts += [
+        f"<h2>{score.points:.0f} points of 100</h2>",
+        _table(score._shown().reset_index(names="Analysis")),
+        _text(
+            "An interval costs its width, plus 40 times the distance by which it misses the truth. "
+            f"The interval score is the mean cost. {score._reading()}"
+        ),
+        _image(score.figure()),
+        "<h2>What was wrong with your tables</h2>",
+    ]
+    for trouble in student.key.troubles:
+        parts += [f"<h3>{escape(trouble.kind.capitalize())}</h3>", *map(_prose, trouble.lines())]
+    parts += ["<h2>The reference analyses</h2>", _text(references_in_words(case))]
+    return document(title, parts)
+
+
+def _prose(line: str) -> str:
+    return re.sub(r"`(\w+)`", r"<code>\1</code>", _text(line))

@@ -1,0 +1,93 @@
+"""The pages that go with a class's case: each student's brief and notebook, and the rubric."""
+
+import re
+from functools import cache
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from sae_teach.course._materials import worked_case
+from sae_teach.course._sheets import make_sheet
+from sae_teach.course.cases._job import PLANS, Case, references_in_words
+
+_HANDING_IN = """\
+## Handing in
+
+The tables in this folder are yours alone: a classmate's have other places, another truth, and \
+perhaps other troubles. Use any software. Hand in two files:
+
+- `{name}.csv`, with the columns `{area}`, `estimate`, `lower` and `upper`;
+- your half page, in the notebook `{name}.ipynb` or in a document of that name, such as \
+`{name}.pdf`.
+"""
+_SAVE = """\
+if answer is not ...:
+    table = check_answer(answer, {table}["{area}"]{options})  # an error says what to mend
+    table.to_csv("{name}.csv")
+    print("Saved {name}.csv")"""
+_RUBRIC = """\
+# Rubric for the half page: {title}
+
+Mark it out of 10, with the student's rows of the key beside you. The table's points say how good \
+the estimates are. The half page says whether the student knows why.
+
+| Part | Marks | Full marks | Half marks |
+|---|---|---|---|
+| What was wrong | 4, shared among the student's troubles | Names the trouble, says where it is, \
+and quotes the figure that showed it | Sees the symptom, and not its place or cause |
+| What was done | 2 | Each repair fits its cause, and the model is named with a reason | Sound \
+steps with no reasons, or rows dropped without a word on why |
+| How far to trust it | 3 | Gives a typical interval in the client's units, says which areas are \
+least sure, and names one thing that the data could not check | General cautions that would fit \
+any survey |
+| Plain words | 1 | The client could act on it, and it is about half a page | |
+
+A repair that differs from the key's is as good if it removes the harm. Take off one mark for a \
+fault that is asserted with no evidence and is not in the key. Take off nothing for a suspicion \
+that was checked and dropped.
+
+High points with a half page that misses the troubles deserve a short talk with the student.
+
+## The references
+
+{references}
+
+## Troubles that this case can have
+
+{kinds}
+"""
+
+
+def student_brief(job: Case, name: str) -> str:
+    return f"{job.brief}\n{_HANDING_IN.format(name=name, area=job.areas.name)}"
+
+
+def notebook(job: Case, name: str) -> str:
+    """The public sheet, with files in place of the seed, and saving in place of the score."""
+    sheet, area = nbformat.reads(_sheet(job.name), as_version=4), job.areas.name
+    sheet.cells = [cell for cell in sheet.cells if "alone" not in cell.metadata.get("tags", [])]
+    for cell in sheet.cells:
+        if cell.source.startswith("job = case("):
+            cell.source = "\n".join(f'{each} = pd.read_csv("{each}.csv")' for each in job.tables)
+        cell.source = cell.source.replace("course import case", "course import check_answer")
+        cell.source = re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", cell.source)
+    table, options = PLANS[job.name].tables[-1], ", fractions=True" * job._key.fractions
+    sheet.cells += [
+        new_markdown_cell(_HANDING_IN.format(name=name, area=area)),
+        new_code_cell(_SAVE.format(name=name, area=area, table=table, options=options)),
+    ]
+    for number, cell in enumerate(sheet.cells):
+        cell.id = f"cell-{number}"
+    del sheet.metadata["sae_teach"]
+    return f"{nbformat.writes(sheet)}\n"
+
+
+@cache
+def _sheet(name: str) -> str:
+    return nbformat.writes(make_sheet(nbformat.read(worked_case(name), as_version=4)))
+
+
+def rubric(name: str) -> str:
+    plan = PLANS[name]
+    kinds = "\n".join(f"- {kind.capitalize()}" for kind in plan.troubles)
+    return _RUBRIC.format(title=plan.title, references=references_in_words(name), kinds=kinds)
