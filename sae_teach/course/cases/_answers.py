@@ -37,16 +37,18 @@ def check_answer(
     Traceback (most recent call last):
     ValueError: The answer has no row for area 13. Every area needs one, with or without a sample.
     """
+    if answer is ...:
+        raise ValueError("There is no answer yet. Put your estimates in place of the three dots.")
     table = answer.table if isinstance(answer, AreaEstimates) else answer
     checks.table(table, "The answer")
     wanted = pd.Index(areas)
     wanted = wanted.rename(wanted.name or "area")
     codes = max(codes_in(table), key=lambda each: wanted.isin(each).sum())
     ours = codes.isin(wanted)
-    if not ours.any():
+    if (present := wanted.isin(codes).sum()) <= len(wanted) / 2:
         raise ValueError(
-            f"The answer has none of this job's {wanted.name} codes, such as {wanted[0]}, in its "
-            "index or in a column. Keep the codes with the estimates, and use this job's tables."
+            f"The answer has {present} of this job's {len(wanted)} {wanted.name} codes, in its "
+            "index or in any one column. Keep the codes with the estimates, and give every area."
         )
     found = codes[ours].astype("int64").rename(wanted.name)
     table = table[ours].set_axis(found).rename(columns=lambda name: str(name).strip().lower())
@@ -79,6 +81,7 @@ def _numbers(table: pd.DataFrame, name: str) -> np.ndarray:
     """An interval may be endless. That earns nothing, and is no error."""
     column = checks.column(table, name)
     parsed = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
-    finite = column.mask(np.isinf(parsed), 0).to_frame(name)
-    checks.numbers(finite, name, table.index)
+    advice = "Every area needs an estimate and an interval. A model gives them without a sample."
+    checks.refuse(column.isna().to_numpy(), table.index, f"Column {name!r} is missing", advice)
+    checks.numbers(column.mask(np.isinf(parsed), 0).to_frame(name), name, table.index)
     return parsed

@@ -80,10 +80,10 @@ def _weights(world: World, rng: np.random.Generator) -> Told:
     survey["weight"] = right.transform("mean").round(2)
     return (
         "The office gave every farm in a county the same weight. Irrigated farms were drawn far "
-        "more often than rain-fed ones, and yield more, so every estimate is too high.",
+        "more often than rain-fed ones, and yield more, so the estimates run too high.",
         "The weights of the irrigated farms add up to far more than the register's count of them.",
         "Weight each farm by its stratum's number of farms, over the number that were visited.",
-        "01 §2 and §4, and 02 §5, on weights",
+        "Lesson 01 §2 and §4, on where weights come from",
     )
 
 
@@ -96,7 +96,7 @@ def _slips(world: World, rng: np.random.Generator) -> Told:
         f"Two harvests were typed with the decimal point one place out: {listed}.",
         "They are about twice the largest of the other harvests, or more.",
         "Divide them by 10, or set them to missing.",
-        "04 §8 and 06 §5, on areas that are unlike the rest",
+        "Lesson 04 §6, on the weights that one wild area upsets; docs/cases.md, on extremes",
     )
 
 
@@ -151,7 +151,7 @@ PLAN = Plan(
     troubles={
         "weights that ignore the design": _weights,
         "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=3, gap=0.6),
-        "outliers": _slips,
+        "misplaced decimal points": _slips,
         "a covariate in two units": _unit,
     },
     direct=_direct,

@@ -58,11 +58,12 @@ the truth is 10.
 | 10.5 to 11 | 0.5 | 0.5 | 0.5 + 40 × 0.5 = 20.5 |
 
 The mean cost over the areas is the **interval score**. Smaller is better, and neither bravado nor \
-padding pays: in the long run, honest 95% intervals cost least.
+padding pays: in the long run, honest 95% intervals cost least. The points come from this score \
+alone. An estimate must lie inside its own interval, and you are shown its RMSE too.
 
 Your score is compared with others **on the same sample**, so an unlucky sample costs you nothing. \
-The survey's direct estimates earn 10 points at most. A standard model, run without a look at the \
-data, earns 50. A careful analysis earns 100, and 85 is very good work.
+On the tables as they come, the direct estimates earn 10 points at most, and the course's default \
+recipe earns 50. A careful analysis of mended tables earns 100, and 85 is very good work.
 """
 _TRIES = 200
 
@@ -105,7 +106,8 @@ class Case:
             print(f"{number}. {trouble.kind.capitalize()}")
             for line in trouble.lines():
                 print(fill(line, 90, initial_indent="   ", subsequent_indent="      "))
-        print(fill(references_in_words(self.name), 90, initial_indent="\n"))
+        method = "If you mended all of these, then what you lost lies in the method."
+        print(fill(f"{method} {references_in_words(self.name)}", 90, initial_indent="\n"))
 
 
 def case(name: str, seed: int = 7) -> Case:
@@ -154,7 +156,8 @@ def references_in_words(name: str) -> str:
 def _key_if_fair(plan: Plan, world: World, troubles: list[Trouble]) -> Key | None:
     """A job is kept only if its references lie well apart, and in the order of their points.
 
-    Otherwise a hair's breadth in the score could be worth dozens of points.
+    Otherwise a hair's breadth in the score could be worth dozens of points. Its troubles must
+    also matter: the careful method may not earn much with none of them mended.
     """
     with checks.quiet():
         direct = accuracy(plan.direct(world.tables), world.truth)
@@ -162,7 +165,11 @@ def _key_if_fair(plan: Plan, world: World, troubles: list[Trouble]) -> Key | Non
         if 1.15 * recipe.interval_score > min(direct.interval_score, blind_score(world.truth)):
             return None
         careful = accuracy(plan.careful(world.mended), world.truth)
-    if 1.4 * careful.interval_score > recipe.interval_score:
-        return None
-    references = {CAREFUL: careful, RECIPE: recipe, DIRECT: direct}
-    return Key(world.truth, plan.quantity, plan.fractions, references, troubles)
+        if 1.4 * careful.interval_score > recipe.interval_score:
+            return None
+        references = {CAREFUL: careful, RECIPE: recipe, DIRECT: direct}
+        key = Key(world.truth, plan.quantity, plan.fractions, references, troubles)
+        if plan.careful is plan.recipe:
+            return key
+        unmended = accuracy(plan.careful(world.tables), world.truth)
+    return key if key.points(unmended.interval_score) <= 75 else None

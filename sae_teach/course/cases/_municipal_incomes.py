@@ -62,8 +62,8 @@ def draw(rng: np.random.Generator) -> World:
     shares = (100 * expit(rng.uniform(-0.5, 0.5, len(_COLUMNS)) + 0.6 * z)).round(1)
     areas[list(_COLUMNS)] = shares
     x = shares[:, rng.permutation(len(_COLUMNS))[:3]]  # the three that matter
-    regression = (x - x.mean(axis=0)) / x.std(axis=0) @ [0.17, 0.11, 0.08]
-    truth = 2000 * np.exp(regression + 0.08 * rng.standard_normal(_AREAS))
+    regression = (x - x.mean(axis=0)) / x.std(axis=0) @ [0.22, 0.14, 0.1]
+    truth = 2000 * np.exp(regression + 0.11 * rng.standard_normal(_AREAS))
 
     # Neighbourhoods are drawn with replacement, and favour the larger municipalities a little.
     chance = np.sqrt(areas["households"].to_numpy())
@@ -73,8 +73,8 @@ def draw(rng: np.random.Generator) -> World:
     d = home[cluster]
     share, level = (np.array(each) for each in zip(*_DWELLINGS.values(), strict=True))
     kind = rng.choice(3, len(d), p=share)
-    noise = 0.09 * rng.standard_normal(len(home))[cluster] + 0.45 * rng.standard_normal(len(d))
-    income = truth[d] * level[kind] / (share @ level) * np.exp(noise - (0.09**2 + 0.45**2) / 2)
+    noise = 0.16 * rng.standard_normal(len(home))[cluster] + 0.3 * rng.standard_normal(len(d))
+    income = truth[d] * level[kind] / (share @ level) * np.exp(noise - (0.16**2 + 0.3**2) / 2)
     survey = areas.loc[d, ["municipality", "name", "region"]].reset_index(drop=True)
     survey = survey.assign(
         neighbourhood=cluster + 1,
@@ -102,10 +102,10 @@ def _refusals(world: World, rng: np.random.Generator) -> Told:
     )["weight"]
     return (
         "Most households in large dwellings refused, and they are the richest. The weights know "
-        "nothing of that, so every estimate is too low.",
+        "nothing of that, so the estimates run too low.",
         "The share of blank incomes differs by `dwelling`, and so does the mean income.",
         "Adjust the weights for non-response within each kind of dwelling.",
-        "02 §5, on non-response",
+        "Lesson 02 §5, on non-response",
     )
 
 
@@ -119,7 +119,7 @@ def _weekly(world: World, rng: np.random.Generator) -> Told:
         "That interviewer's mean is about a quarter of the others'. Their municipalities have "
         "large negative residuals.",
         "Multiply those incomes by 52/12, or set them to missing.",
-        "09 §5, on outlying areas",
+        "Lesson 09 §5, on residuals; docs/cases.md, on comparing groups",
     )
 
 
@@ -141,7 +141,7 @@ def _decoy(world: World, rng: np.random.Generator) -> Told:
     fit = areas[list(_COLUMNS)].corrwith(pd.Series(np.log(world.truth.to_numpy()))).abs()
     spare = fit.idxmin()
     for tables in (world.tables, world.mended):
-        tables["municipalities"].drop(columns=spare, inplace=True)
+        del tables["municipalities"][spare]
     sources = world.tables["sources"]
     row = [name, "Households that say they live comfortably (%)", "income survey"]
     sources.loc[sources["column"] == spare] = row
@@ -151,7 +151,7 @@ def _decoy(world: World, rng: np.random.Generator) -> Told:
         "`sources` says so. It fits suspiciously well, and is the same for all of a region's "
         "municipalities that have no sample.",
         "Leave it out.",
-        "09 §4 and §8, on choosing covariates; 13, on covariates that are estimates",
+        "Lesson 09 §4 and §8, on choosing covariates; docs/cases.md, on where a column comes from",
     )
 
 
@@ -181,7 +181,7 @@ PLAN = Plan(
     troubles={
         "informative refusals": _refusals,
         "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=3, gap=0.7),
-        "outliers": _weekly,
+        "an outcome in two units": _weekly,
         "a covariate in two units": _fractions,
         "a decoy covariate": _decoy,
     },

@@ -44,11 +44,11 @@ def draw(rng: np.random.Generator) -> World:
     census = places(rng, _CANTONS, "canton")
     then = -0.6 + 0.9 * rng.standard_normal(_CANTONS).clip(-2.5, 2.5)
     census = census.assign(homes=rng.integers(2000, 30000, _CANTONS), rate=expit(then).round(3))
-    by_2021 = then - rng.uniform(0.2, 0.5) + 0.25 * rng.standard_normal(_CANTONS)
+    by_2021 = then - rng.uniform(0.2, 0.5) + 0.14 * rng.standard_normal(_CANTONS)
     steps = -0.02 + 0.04 * rng.standard_normal((len(_YEARS), _CANTONS))
     rates = expit(by_2021 + steps.cumsum(axis=0))
 
-    homes = rng.integers(8, 25, rates.shape)
+    homes = rng.integers(5, 17, rates.shape)
     without = binomial(rng, homes, rates, rates.shape).astype(int)
     t, d = np.nonzero(rng.random(rates.shape) < 0.9)
     surveys = census.loc[d, ["canton", "name"]].reset_index(drop=True)
@@ -59,14 +59,14 @@ def draw(rng: np.random.Generator) -> World:
 
 def _renumbered(world: World, rng: np.random.Generator) -> Told:
     census = world.tables["census"]
-    rows = rng.integers(len(census) - 10) + np.arange(10)
+    rows = rng.integers(len(census) - 12) + np.arange(12)
     census.loc[rows, "canton"] = np.roll(census.loc[rows, "canton"], 1)
     world.tables["census"] = census.sort_values("canton", ignore_index=True)
     return (
-        f"Ten cantons were renumbered after the census: {', '.join(census.loc[rows, 'name'])}.",
-        "Every code is in both tables, but those ten go with different names.",
+        f"Twelve cantons were renumbered after the census: {', '.join(census.loc[rows, 'name'])}.",
+        "Every code is in both tables, but those twelve go with different names.",
         "Join the census to the survey by name.",
-        "15 §3, on matching codes",
+        "docs/cases.md, on codes against names",
     )
 
 
@@ -78,7 +78,7 @@ def _complement(world: World, rng: np.random.Generator) -> Told:
         f"The {region} region printed the share of homes with piped water, and not without.",
         "There the survey's rates fall as the census's rise. Everywhere else they rise together.",
         "Take that region's census rates from 1.",
-        "07 §4 and §8, on whether the census is to be believed",
+        "Lesson 07 §4, on how far to trust a census; docs/cases.md, on comparing groups",
     )
 
 
@@ -93,9 +93,9 @@ def _programme(world: World, rng: np.random.Generator) -> Told:
     return (
         f"The {region} region laid many pipes between the census and 2021, so its rates have "
         "fallen far more than the others'. The tables are right, and one national shift is wrong.",
-        "Nearly all of that region's cantons have negative residuals, in every year.",
+        "From the census to the surveys, its logit falls by about 1 more than any other region's.",
         "Give that region a shift of its own.",
-        "07 §8, on real change",
+        "Lesson 07 §8, on a change that hits many areas at once",
     )
 
 
@@ -103,13 +103,13 @@ def _question(world: World, rng: np.random.Generator) -> Told:
     surveys, year = world.tables["surveys"], rng.choice(_YEARS[1:-1])
     rows = surveys["year"] == year
     piped = (surveys["homes"] - surveys["without"])[rows].to_numpy()
-    surveys.loc[rows, "without"] += binomial(rng, piped, 0.2, piped.shape).astype(int)
+    surveys.loc[rows, "without"] += binomial(rng, piped, 0.25, piped.shape).astype(int)
     world.mended["surveys"] = world.mended["surveys"][~rows]
     return (
         f"The questionnaire of {year} also counted homes whose taps ran dry on some days.",
         "The national rate jumps in that year, far beyond its sampling error, and falls back.",
         "Leave that year out.",
-        "07 §6–8, on sources that measure different things",
+        "docs/cases.md, on comparing groups",
     )
 
 
@@ -159,7 +159,7 @@ PLAN = Plan(
     recipe_in_words="It is lesson 15's template, on the survey of 2025 and the census's rate.",
     careful_in_words=(
         "The rates move slowly from year to year, so it adds the years' samples together. It "
-        "fits the binomial model to them, with the logit of the census's rate as the covariate "
-        "(lessons 07, 16 and 17)."
+        "fits the binomial model (lesson 17), with the logit of the census's rate as the covariate "
+        "and a shift for any region that changed more. Arcsine Fay-Herriot does nearly as well."
     ),
 )

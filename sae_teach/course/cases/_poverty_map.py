@@ -84,7 +84,8 @@ def draw(rng: np.random.Generator) -> World:
     z = 4.35 + census[_HOUSEHOLD].to_numpy() @ slopes + effect[d] + error
     income = np.maximum((np.exp(z) * persons).round(), 1)
     truth = np.bincount(d, persons * (income / persons < _LINE)) / np.bincount(d, persons)
-    benefit = rng.random(len(d)) < 0.04 + 0.45 * expit(-5 * (z - np.log(_LINE)))
+    reach = rng.uniform(0.1, 0.7, _DISTRICTS)  # or the register would give the truth away
+    benefit = rng.random(len(d)) < reach[d] * (0.12 + expit(-5 * (z - np.log(_LINE))))
     areas["on_benefit"] = np.bincount(d, benefit).astype(int)
     areas[_INDICES] = (50 + 10 * index).round(1)
 
@@ -109,10 +110,10 @@ def _weights(world: World, rng: np.random.Generator) -> Told:
     survey["weight"] = right.transform("mean").round(2)
     return (
         "The weights ignore that households on the benefit were three times as likely to be "
-        "drawn. They are poorer, so every estimate is too high.",
+        "drawn. They are poorer, so the estimates run too high.",
         "Their weights add up to about twice the register's count of them.",
         "Scale the weights to the numbers of households with and without the benefit.",
-        "02 §5 and 18 §5, on weights",
+        "Lessons 02 §5 and 18 §5, on weights",
     )
 
 
@@ -125,8 +126,8 @@ def _definition(world: World, rng: np.random.Generator) -> Told:
         return (
             f"The survey's `{column}` counts {why}, and the census's does not.",
             "Its mean and its least value are both higher in the survey.",
-            f"Take {added} from the survey's values. Leaving the column out does nearly as well.",
-            "18 §3, on comparing the two files",
+            f"Leave the column out. If the teams confirm the cause, take {added} from the survey's.",
+            "Lesson 18 §3, on comparing the two files",
         )
     survey["floor"] = 4 - survey["floor"]
     return (
@@ -134,20 +135,20 @@ def _definition(world: World, rng: np.random.Generator) -> Told:
         "Its two means are many standard errors apart. In the survey it falls as `rooms` rises, "
         "and in the census it rises.",
         "Turn the survey's codes round. Leaving the column out does nearly as well.",
-        "18 §3, on comparing the two files",
+        "Lesson 18 §3, on comparing the two files",
     )
 
 
 def _no_answer(world: World, rng: np.random.Generator) -> Told:
     survey = world.tables["survey"]
-    silent = rng.random(len(survey)) < 0.02
+    silent = rng.random(len(survey)) < 0.03
     survey.loc[silent, "income"] = 99_999
     world.mended["survey"] = world.mended["survey"][~silent]
     return (
         f"{silent.sum()} households gave no income, and have the code 99999 in its place.",
         "It is the largest income and the commonest, and makes a spike in the residuals.",
-        "Set those incomes to missing.",
-        "18 §2 and §4, on welfare and residuals",
+        "Treat those households as refusals: leave them out, and share their weight out.",
+        "Lesson 18 §2, on refusals; docs/cases.md, on extremes",
     )
 
 
@@ -194,9 +195,9 @@ PLAN = Plan(
     draw=draw,
     troubles={
         "weights that ignore the design": _weights,
-        "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=4, gap=0.6),
+        "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=6, gap=0.6),
         "a covariate defined differently": _definition,
-        "outliers": _no_answer,
+        "a code for no answer": _no_answer,
     },
     direct=_direct,
     recipe=_recipe,

@@ -97,10 +97,10 @@ def _weights(world: World, rng: np.random.Generator) -> Told:
     )
     return (
         "The weights ignore that children of seasonal workers were drawn more often. More of "
-        "them are out of school, so every estimate is too high.",
+        "them are out of school, so the estimates run too high.",
         "Their weights add up to nearly three times the number of them in `districts`.",
-        "Scale the weights to the counts of each kind of family.",
-        "02 §5, on scaling weights",
+        "Scale the weights to the counts of each kind of family. Scaling by district is no help.",
+        "Lesson 01 §4, on strata; 02 §5, on scaling weights",
     )
 
 
@@ -114,7 +114,7 @@ def _reversed(world: World, rng: np.random.Generator) -> Told:
         "Nearly every child in that team's villages seems to be out of school, although other "
         "teams found nothing of the kind in the same districts.",
         "Turn that team's answers round, or set them to missing.",
-        "09 §5 and 14 §1, on areas that a model does not expect",
+        "Lesson 14 §1, on areas that a model does not expect; docs/cases.md, on comparing groups",
     )
 
 
@@ -125,10 +125,10 @@ def _twice(world: World, rng: np.random.Generator) -> Told:
     world.tables["survey"] = both.reset_index(drop=True)
     return (
         f"{len(again)} children who are out of school had a second visit, and are in the file "
-        "twice. So every estimate is too high.",
+        "twice. So the estimates run too high.",
         "Some values of `child` are repeated, and some villages have more than 16 rows.",
         "Keep one row for each child.",
-        "01 §2, on what a row stands for",
+        "docs/cases.md, on counting rows",
     )
 
 
@@ -166,7 +166,7 @@ PLAN = Plan(
     draw=draw,
     troubles={
         "weights that ignore the design": _weights,
-        "outliers": _reversed,
+        "answers coded in reverse": _reversed,
         "rows entered twice": _twice,
         "a covariate in two units": _unit,
     },
@@ -175,7 +175,7 @@ PLAN = Plan(
     careful=_model,
     recipe_in_words="It is lesson 15's template for a rate.",
     careful_in_words=(
-        "It works out effective sample sizes from the weights and the villages, chooses "
-        "covariates by BIC, and fits the binomial model (lesson 17 §3–5 and §7)."
+        "It works out effective sample sizes, and fits the binomial model (lesson 17 §3–5 and "
+        "§7). It chooses the covariates by the BIC of an arcsine Fay-Herriot model (09 §4)."
     ),
 )

@@ -16,7 +16,8 @@ def survey_alone(estimates: pd.DataFrame, areas: pd.Index) -> pd.DataFrame:
         "lower": found.quantile(0.025),
         "upper": found.quantile(0.975),
     }
-    return table[list(gaps)].fillna(gaps)
+    table = table[list(gaps)].fillna(gaps)
+    return table.assign(lower=table.min(axis=1), upper=table.max(axis=1))
 
 
 def amount_by_default(

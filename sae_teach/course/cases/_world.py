@@ -37,7 +37,7 @@ class Trouble:
         How the tables show it.
     repair : str
     lesson : str
-        Where the course treats it.
+        Where the lessons treat the repair, or the harm.
     """
 
     kind: str
@@ -47,7 +47,7 @@ class Trouble:
     lesson: str
 
     def lines(self) -> list[str]:
-        labelled = {"The sign": self.sign, "The repair": self.repair, "Lessons": self.lesson + "."}
+        labelled = {"The sign": self.sign, "The repair": self.repair, "See": f"{self.lesson}."}
         return [self.what, *(f"{label}: {text}" for label, text in labelled.items())]
 
 

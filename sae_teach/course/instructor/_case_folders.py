@@ -1,9 +1,14 @@
 """Write a case for a class: a folder for each student, and the instructor's key."""
 
 import hmac
+import os
 import secrets
+import signal
 import tempfile
+from collections.abc import Iterator
+from functools import partial
 from itertools import count
+from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
@@ -24,12 +29,11 @@ def write_class(name: str, roster: list[str], seed: str | None, folder: Path) ->
     checks.one_of("case", name, CASES)
     seed = _settle_seed(folder, name, seed)
     students = {each.name: each for each in record.load_students(folder)}
-    added = []
-    for i in repeat(len(roster), "Students", True):
+    done = {s.name for s in students.values() if (folder / "students" / s.file_name).exists()}
+    roster, added = [student for student in roster if student not in done], []
+    jobs = _jobs(name, [seed_for(student, seed) for student in roster])
+    for i, job in zip(repeat(len(roster), "Students", True), jobs, strict=True):
         known = students.get(roster[i])
-        if known and (folder / "students" / known.file_name).exists():
-            continue
-        job = case(name, seed_for(roster[i], seed))
         if known is None:
             taken = {each.file_name for each in students.values()} | {*job.tables, "brief"}
             taken |= {path.name.casefold() for path in folder.glob("students/*")}
@@ -53,6 +57,18 @@ def write_class(name: str, roster: list[str], seed: str | None, folder: Path) ->
 def seed_for(student: str, secret: str) -> int:
     """One student's seed tells nothing of another's, and is far too large to search for."""
     return int.from_bytes(hmac.digest(secret.encode(), student.encode(), "sha256")[:16])
+
+
+def _jobs(name: str, seeds: list[int]) -> Iterator[Case]:
+    """In order. A large class is drawn on several cores."""
+    workers = min(os.cpu_count() or 1, len(seeds) // 10, 8)
+    if workers < 2:
+        yield from map(partial(case, name), seeds)
+        return
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    leave_ctrl_c_to_the_parent = (signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    with get_context("spawn").Pool(workers, *leave_ctrl_c_to_the_parent) as pool:
+        yield from pool.imap(partial(case, name), seeds)
 
 
 def _settle_seed(folder: Path, name: str, seed: str | None) -> str:

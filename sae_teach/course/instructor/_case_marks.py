@@ -48,7 +48,7 @@ def score_class(
         if each.owner is None
     ]
     columns = ["student", "status", *_FIGURES, "file", "half_page", "notes", "troubles"]
-    table = pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(rows, columns=columns).astype({"points": "Int64"})
     write_whole(target / "marks.csv", _csv(table), overwrite=False)
     return target, table
 
