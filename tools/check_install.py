@@ -45,7 +45,7 @@ def check(kind: str, source: str, scratch: Path) -> None:
     course = scratch / f"course from {kind}"
     run(programs / "sae-teach", "init", course, folder=scratch)
     for name in ("notebooks", "exercises", "solutions"):
-        ours, theirs = ({p.name for p in (r / name).glob("[0-9]*.ipynb")} for r in (ROOT, course))
+        ours, theirs = ({p.name for p in (r / name).glob("*.ipynb")} for r in (ROOT, course))
         if ours != theirs:
             sys.exit(f"The {kind} install lacks {ours - theirs} in {name}.")
     lesson = course / "notebooks" / f"{LESSONS[kind]}.ipynb"

@@ -117,7 +117,8 @@ def _case(name: str, roster: Path, column: str | None, seed: str | None, folder:
 
 def _score(folder: Path, returned: Path | None, deadline: str | None) -> None:
     target, marks = score_class(folder, returned, None if deadline is None else _moment(deadline))
-    marks = marks.fillna({"student": "Nobody", "file": "", "notes": ""})
+    words = {"student": "Nobody", "file": "", "notes": ""}
+    marks = marks.astype(dict.fromkeys(words, object)).fillna(words)
     for row in marks[(marks["status"] != "scored") | (marks["notes"] != "")].itertuples():
         line = f"{row.student}: {row.status}.{f' {row.file}.' if row.file else ''} {row.notes}"
         print("".join(c if c.isprintable() else " " for c in line).rstrip())

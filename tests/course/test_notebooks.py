@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parents[2]
 LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
 PRIMER = ROOT / "notebooks/primer.ipynb"
 SOLUTIONS = sorted((ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
+CASES = sorted((ROOT / "solutions").glob("case_*.ipynb"))
 
 
 def read(path):
@@ -30,10 +31,10 @@ def source(path, kind=None):
 
 
 def each(paths):
-    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name[:2]}")
+    return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name[:6]}")
 
 
-@each([*LESSONS, PRIMER, *SOLUTIONS])
+@each([*LESSONS, PRIMER, *SOLUTIONS, *CASES])
 def test_stored_outputs_are_small_clean_and_described(path):
     notebook = read(path)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
@@ -46,7 +47,7 @@ def test_stored_outputs_are_small_clean_and_described(path):
         assert "image/png" not in data or output.metadata["image/png"]["alt"]
 
 
-@each([*LESSONS, PRIMER])
+@each([*LESSONS, PRIMER, *CASES])
 def test_the_code_suits_a_beginner(path):
     cells = [cell.source for cell in read(path).cells if cell.cell_type == "code"]
     cells = [cell for cell in cells if not cell.startswith(("# Your turn", "SURVEY ="))]
@@ -95,7 +96,7 @@ def test_a_lesson_has_two_explorers_and_four_to_seven_asserted_exercises(path):
     assert 4 <= len(asserted) <= 7
 
 
-@each(SOLUTIONS)
+@each([*SOLUTIONS, *CASES])
 def test_the_sheet_is_current(path):
     sheet = read(ROOT / "exercises" / path.name)
     if not is_untouched(sheet) and not os.environ.get("CI"):
@@ -126,7 +127,7 @@ def test_a_sheet_with_somebodys_work_is_never_replaced(tmp_path):
     assert read(path).cells[-1].source == "my answer"
 
 
-@each([*LESSONS, PRIMER, *SOLUTIONS, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
+@each([*LESSONS, PRIMER, *SOLUTIONS, *CASES, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
 def test_links_lead_somewhere(path):
     text = source(path, "markdown") if path.suffix == ".ipynb" else path.read_text(encoding="utf-8")
     text = re.sub(r"```.*?```|`[^`\n]*`|\$\$.*?\$\$", "", text, flags=re.S)

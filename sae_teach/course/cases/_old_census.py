@@ -93,7 +93,7 @@ def _programme(world: World, rng: np.random.Generator) -> Told:
     return (
         f"The {region} region laid many pipes between the census and 2021, so its rates have "
         "fallen far more than the others'. The tables are right, and one national shift is wrong.",
-        "From the census to the surveys, its logit falls by about 1 more than any other region's.",
+        "From the census to the surveys, its logit falls by about 1 more than most regions'.",
         "Give that region a shift of its own.",
         "Lesson 07 §8, on a change that hits many areas at once",
     )

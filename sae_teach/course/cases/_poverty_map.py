@@ -126,7 +126,7 @@ def _definition(world: World, rng: np.random.Generator) -> Told:
         return (
             f"The survey's `{column}` counts {why}, and the census's does not.",
             "Its mean and its least value are both higher in the survey.",
-            f"Leave the column out. If the teams confirm the cause, take {added} from the survey's.",
+            f"Leave the column out. If the teams confirm this, take {added} from the survey's.",
             "Lesson 18 §3, on comparing the two files",
         )
     survey["floor"] = 4 - survey["floor"]
@@ -142,10 +142,11 @@ def _definition(world: World, rng: np.random.Generator) -> Told:
 def _no_answer(world: World, rng: np.random.Generator) -> Told:
     survey = world.tables["survey"]
     silent = rng.random(len(survey)) < 0.03
-    survey.loc[silent, "income"] = 99_999
+    code = (99_999, 999_999, 88_888)[silent.sum() % 3]  # or one line would mend every job
+    survey.loc[silent, "income"] = code
     world.mended["survey"] = world.mended["survey"][~silent]
     return (
-        f"{silent.sum()} households gave no income, and have the code 99999 in its place.",
+        f"{silent.sum()} households gave no income, and have the code {code} in its place.",
         "It is the largest income and the commonest, and makes a spike in the residuals.",
         "Treat those households as refusals: leave them out, and share their weight out.",
         "Lesson 18 §2, on refusals; docs/cases.md, on extremes",

@@ -93,7 +93,7 @@ class Score:
         display(self.figure())
 
     def _shown(self) -> pd.DataFrame:
-        shown = self.comparison.map("{:.3g}".format)
+        shown = self.comparison.map(lambda v: f"{v:,.0f}" if 100 <= v < 1e9 else f"{v:#.3g}")
         shown["coverage"] = self.comparison["coverage"].map("{:.0%}".format)
         shown["points"] = self.comparison["points"].map("{:.0f}".format)
         return shown.set_axis(["RMSE", "Coverage", "Width", "Interval score", "Points"], axis=1)

@@ -1,0 +1,252 @@
+"""`sae-teach case` and `sae-teach score`."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import unicodedata
+from html import escape
+
+import nbformat
+import pandas as pd
+import pytest
+
+from sae_teach.course import CASES, case
+from sae_teach.course._cli import main
+from sae_teach.course.instructor import _case_folders
+from sae_teach.course.instructor._roster import file_name, read_roster
+from tests.course.cases.analysts import detective
+
+SEED = "a secret that nobody will guess"
+HOSTILE = '=HYPERLINK("x") <script>alert(1)</script>'
+NAMES = ["Ana", "Ana María", "Ben", "NA", HOSTILE, "李明"]
+
+
+def write(folder, names=NAMES, name="county_means", seed=("--seed", SEED)):
+    roster = folder.with_name("roster.csv")
+    pd.DataFrame({"Name": names}).to_csv(roster, index=False)
+    return main(["case", name, "--roster", str(roster), *seed, str(folder)])
+
+
+def job_of(student):
+    return case("county_means", _case_folders.seed_for(student, SEED))
+
+
+def solved(student):
+    return detective(job_of(student))[0].table
+
+
+def contents(folder):
+    return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("class") / "my class"
+    assert write(folder) == 0
+    return folder
+
+
+@pytest.fixture
+def group(written, tmp_path):
+    return shutil.copytree(written, tmp_path / "my class")
+
+
+def marks(group, *options):
+    assert main(["score", str(group), *options]) == 0
+    file = max(group.glob("marks/*")) / "marks.csv"
+    return pd.read_csv(file, keep_default_na=False, dtype=str).set_index("student")
+
+
+def test_each_student_has_their_own_data_and_nothing_that_gives_it_away(written):
+    folders = contents(written / "students")
+    assert len({text for path, text in folders.items() if path.name == "survey.csv"}) == len(NAMES)
+    job, ben = job_of("Ben"), written / "students/ben"
+    names = {path.name for path in ben.iterdir()}
+    assert names == {"survey.csv", "counties.csv", "brief.md", "ben.ipynb"}
+    for name, table in job.tables.items():
+        pd.testing.assert_frame_equal(pd.read_csv(ben / f"{name}.csv"), table, check_dtype=False)
+    text = b" ".join(contents(ben).values()).decode()
+    secrets = [SEED, str(_case_folders.seed_for("Ben", SEED)), "seed", "case(", "reveal"]
+    secrets += [trouble.what for trouble in job._key.troubles]
+    assert [secret for secret in secrets if secret in text] == []
+
+    key = pd.read_csv(written / "instructor/key.csv", keep_default_na=False)
+    assert key.query("student == 'Ben'")["what"].tolist() == [t.what for t in job._key.troubles]
+    assert set(key["student"]) == set(NAMES) - {HOSTILE} | {f"'{HOSTILE}"}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_students_notebook_runs_and_saves_a_file_that_is_scored(name, tmp_path, monkeypatch):
+    group = tmp_path / "class"
+    assert write(group, ["Ben"], name) == 0
+    monkeypatch.chdir(group / "students/ben")
+    job = case(name, _case_folders.seed_for("Ben", SEED))
+    answer, names = detective(job)[0], {}
+    for cell in nbformat.read("ben.ipynb", as_version=4).cells:
+        if cell.cell_type == "code":
+            exec(cell.source, names)
+            names["answer"] = answer
+    row = marks(group, str(group / "students")).loc["Ben"]
+    assert (row["status"], row["half_page"]) == ("scored", "ben/ben.ipynb")
+    assert int(row["points"]) == round(job.score(answer).points)
+
+
+def test_a_second_run_adds_a_latecomer_and_replaces_nothing(group):
+    (group / "students/ben/survey.csv").write_text("worked on")
+    (group / "instructor/rubric.md").write_text("my own rubric")
+    before = contents(group)
+    assert write(group) == 0 and contents(group) == before
+    assert write(group, ["Aná", *NAMES], seed=()) == 0
+    after = contents(group)
+    assert {path: after[path] for path in before} == before
+    assert (group / "students/ana-2/ana-2.ipynb").exists()
+    assert "Aná" in (group / "instructor/key-2.csv").read_text(encoding="utf-8")
+
+
+def test_an_interrupted_run_is_completed(written, tmp_path, monkeypatch):
+    def fail(file, content, overwrite):
+        if file.name == "ben.ipynb":
+            raise OSError("the disk is full")
+        real(file, content, overwrite)
+
+    real, group = _case_folders.write_whole, tmp_path / "my class"
+    with monkeypatch.context() as patch:
+        patch.setattr(_case_folders, "write_whole", fail)
+        assert write(group) == 1
+    assert sorted(path.name for path in group.glob("students/*")) == ["ana", "ana-maria"]
+    assert write(group) == 0 and contents(group) == contents(written)
+
+
+def test_a_large_class_gets_the_same_data_on_several_cores(written, tmp_path):
+    roster = tmp_path / "roster.txt"
+    roster.write_text("\n".join([*map("Student {}".format, range(20)), "Ben"]))
+    command = ["case", "county_means", "--roster", roster, "--seed", SEED, tmp_path / "large"]
+    subprocess.run([sys.executable, "-m", "sae_teach", *command], check=True)
+    assert len(list(tmp_path.glob("large/students/*"))) == 21
+    assert contents(tmp_path / "large/students/ben") == contents(written / "students/ben")
+
+
+def test_a_class_keeps_its_case_and_its_seed(group, capsys):
+    assert write(group, name="rare_rate") == write(group, seed=("--seed", "1")) == 1
+    said = capsys.readouterr().err
+    assert "holds the case county_means" in said and "another seed" in said and "so short" in said
+
+
+def test_without_a_seed_each_class_gets_its_own(tmp_path):
+    assert write(tmp_path / "a", ["Ben"], seed=()) == write(tmp_path / "b", ["Ben"], seed=()) == 0
+    assert contents(tmp_path / "a/students") != contents(tmp_path / "b/students")
+
+
+def test_missing_late_renamed_and_malformed_files_are_named_and_cost_nobody_else(group, capsys):
+    returned = group / "returned"
+    solved("Ana").to_csv(returned / "ana.csv")
+    (returned / "ana.pdf").write_bytes(b"%PDF")
+    solved("Ana María").to_csv(returned / "late/Ana María_123 (1).csv", sep=";", decimal=",")
+    solved("Ben").iloc[1:].to_csv(returned / "ben.csv")
+    solved(HOSTILE).to_excel(returned / "final FINAL.xlsx")
+    solved("Ana").assign(upper=99).to_csv(returned / "李明.csv")
+    (returned / "junk.csv").write_bytes(bytes(range(256)) * 9)
+    (returned / "run me.py").write_text("raise SystemExit")
+    (returned / ".DS_Store").write_text("")
+    table, said = marks(group), capsys.readouterr().out
+
+    assert table["status"].drop("").to_dict() == {
+        "Ana": "scored",
+        "Ana María": "scored, late",
+        "Ben": "malformed",
+        "NA": "missing",
+        f"'{HOSTILE}": "scored, renamed",
+        "李明": "malformed",
+    }
+    assert table.loc["", "file"].tolist() == ["junk.csv", "run me.py"]
+    assert int(table.loc["Ana", "points"]) == round(job_of("Ana").score(solved("Ana")).points)
+    assert table.loc["Ana", ["half_page", "notes"]].tolist() == ["ana.pdf", ""]
+    assert f"no row for county {job_of('Ben').areas[0]}" in table.loc["Ben", "notes"]
+    assert "another student's data: Ana" in table.loc["李明", "notes"]
+    for text in ("NA: missing", "ben.csv", "final FINAL.xlsx", "junk.csv", "Scored 3 of 6"):
+        assert text in said
+
+    pages = {p.stem: p.read_text(encoding="utf-8") for p in group.glob("marks/1/feedback/*")}
+    assert len(pages) == len(NAMES) and not any("<script" in page for page in pages.values())
+    assert escape(HOSTILE) in pages[file_name(HOSTILE, ())] and "Ana" not in pages["李明"]
+    assert "What was wrong" in pages["ana"] and "What was wrong" not in pages["ben"] + pages["na"]
+
+
+def test_of_several_files_the_last_on_time_counts(group):
+    good = solved("Ben")
+    for day, name, table in [
+        (1, "ben.csv", good),
+        (2, "ben (1).csv", good.assign(upper=99)),
+        (2.2, "unnamed.csv", good),
+        (2.4, "ben (2).csv", good.iloc[:150]),
+        (4, "ben (3).csv", good),
+    ]:
+        table.to_csv(group / "returned" / name)
+        moment = pd.Timestamp("2027-03-01").to_pydatetime().timestamp() + 86_400 * (day - 0.5)
+        os.utime(group / "returned" / name, (moment, moment))
+    row = marks(group, "--deadline", "2027-03-02").loc["Ben"]
+    assert row[["status", "file", "points"]].tolist() == ["scored", "ben (1).csv", "0"]
+    assert row["notes"].count("Not counted") == 4 and "ben (3).csv (late)" in row["notes"]
+
+
+def test_scoring_again_keeps_the_earlier_marks(group):
+    marks(group)
+    (group / "marks/1/marks.csv").write_text("with my marks for the half pages")
+    marks(group)
+    assert (group / "marks/1/marks.csv").read_text() == "with my marks for the half pages"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege there")
+def test_a_link_is_not_followed(group):
+    (group / "returned/ben.csv").symlink_to(group / "instructor/key.csv")
+    assert "was not opened" in marks(group).loc["Ben", "notes"]
+
+
+def test_score_says_what_is_wrong_with_its_arguments_and_its_record(group, tmp_path, capsys):
+    def complaint(*arguments):
+        assert main(["score", *map(str, arguments)]) == 1
+        return capsys.readouterr().err
+
+    assert "has no class" in complaint(tmp_path)
+    assert "is not a folder" in complaint(group, tmp_path / "none")
+    assert "Write --deadline as" in complaint(group, "--deadline", "Friday")
+    file = group / "instructor/truths/ben.json"
+    file.write_text(json.dumps({"format": 99}))
+    assert "later release" in complaint(group)
+    file.write_text("{")
+    assert "ben.json is damaged" in complaint(group)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "column", "expected"),
+    [
+        ("r.txt", "Ruiz, Ana\n\n Ben  Li \nNA\n", None, ["Ruiz, Ana", "Ben Li", "NA"]),
+        ("r.txt", f"Name\n{unicodedata.normalize('NFD', 'José')}\n", None, ["José"]),
+        ("r.csv", "ID;Name\n007;Ana\n012;Ben\n", None, ["Ana", "Ben"]),
+        ("r.csv", "ID;Name\n007;Ana\n012;Ana\n", "ID", ["007", "012"]),
+        ("r.csv", "student\nNA\nNone\nBen\n", None, ["NA", "None", "Ben"]),
+    ],
+)
+def test_rosters(tmp_path, name, text, column, expected):
+    (tmp_path / name).write_text(text, encoding="utf-8-sig")
+    assert read_roster(tmp_path / name, column) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("Ana\nBen\n", "Which column"), ("name\nAna\nAna\n", "Ana more than once")]
+    + [("name,id\nAna,1\n,2\nBen,3\n", "have no 'name'")],
+)
+def test_a_roster_never_loses_a_student_in_silence(tmp_path, text, message):
+    (tmp_path / "r.csv").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        read_roster(tmp_path / "r.csv", None)
+
+
+def test_file_names_are_safe_and_distinct():
+    taken = []
+    for name in ["../../etc", "CON", "Late", "...", "???", "José", "JOSE", "x" * 300]:
+        taken.append(file_name(name, taken))
+    assert taken == ["etc", "con-2", "late-2", "student", "student-2", "jose", "jose-2", "x" * 40]
