@@ -16,6 +16,7 @@ from sae_teach.course.cases._job import CASES
 from sae_teach.course.instructor._assignment import write_assignment
 from sae_teach.course.instructor._case_folders import write_class
 from sae_teach.course.instructor._case_marks import score_class
+from sae_teach.course.instructor._class_record import load_students
 from sae_teach.course.instructor._rekey import rekey
 from sae_teach.course.instructor._roster import read_roster
 
@@ -25,6 +26,8 @@ _FIRST_LESSON = "notebooks/00_start_here.ipynb"
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
+    if options.command == "score" and not options.returned and rest and rest[0][:1] != "-":
+        options.returned = Path(rest.pop(0))  # argparse misses it after an option
     if rest and options.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     folder = options.folder.expanduser()
@@ -110,6 +113,9 @@ def _case(name: str, roster: Path, column: str | None, seed: str | None, folder:
     for remark in dict.fromkeys(remarks):
         print(f"Warning: {remark}", file=sys.stderr)
     added = write_class(name, students, seed, folder)
+    for gone in (each for each in load_students(folder) if each.name not in students):
+        truth = folder / f"instructor/truths/{gone.file_name}.json"
+        print(f"{gone.name!r} is off the roster, and is still scored. To stop that, delete {truth}")
     print(f"Wrote {len(added)} of the roster's {len(students)} folders in {folder / 'students'}.")
     print(f"Give each student their own. Keep {folder / 'instructor'} to yourself.")
     print(f'Put what they hand in into {folder / "returned"}, and run: sae-teach score "{folder}"')

@@ -96,7 +96,7 @@ def _slips(world: World, rng: np.random.Generator) -> Told:
         f"Two harvests were typed with the decimal point one place out: {listed}.",
         "They are about twice the largest of the other harvests, or more.",
         "Divide them by 10, or set them to missing.",
-        "Lesson 04 §6, on the weights that one wild area upsets; docs/cases.md, on extremes",
+        "docs/cases.md, on extremes",
     )
 
 

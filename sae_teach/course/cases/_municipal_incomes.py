@@ -13,7 +13,7 @@ BRIEF = """\
 The Treasury shares out a grant by need. It wants the **mean monthly income of the households in \
 each of the 240 municipalities**, in crowns. Every household counts the same.
 
-The national income survey was not designed for this, and about a quarter of the municipalities \
+The national income survey was not designed for this, and about a fifth of the municipalities \
 have no sample. It drew 400 neighbourhoods, with no strata, and visited ten households in each. \
 The interviewer wrote down the municipality's name and the kind of dwelling, and then asked for \
 the income. An office added the codes. The weights were worked out before the fieldwork.

@@ -19,7 +19,8 @@ each of its 120 districts**. Give it as a fraction, so that 30% is 0.3. A person
 household's monthly income, divided by its number of people, is under **100 crowns**.
 
 The census did not ask about income. A survey did, in the same year, in three quarters of the \
-districts. There it drew households at random, and favoured those that get the state's benefit. \
+districts, drawn at random. There it drew households at random too, and favoured those that get \
+the state's benefit. \
 The interviewer wrote down the district's name, and an office added the codes and the weights. \
 Different teams wrote the two questionnaires.
 

@@ -74,6 +74,7 @@ class Score:
     comparison: pd.DataFrame
     table: pd.DataFrame
     _quantity: str = field(default="")
+    _nothing: float = field(default=np.inf)
 
     def __repr__(self) -> str:
         return f"{self.points:.0f} points of 100.\n\n{self._shown().to_string()}\n\n" + fill(
@@ -102,9 +103,15 @@ class Score:
         table = self.table
         high = int((table["lower"] > table["truth"]).sum())
         low = int((table["upper"] < table["truth"]).sum())
+        zero = (
+            f" The points reach 0 at an interval score of {self._nothing:,.4g}, which is what one "
+            "interval for all areas can achieve, or else 1.5 times the direct estimates' score."
+        )
         return (
             f"Of your {len(table)} intervals, {high} lie wholly above the truth and {low} wholly "
             f"below it. Honest 95% intervals would miss about {0.025 * len(table):.0f} each way."
+            + zero
+            * (self.points < 50)
         )
 
 
@@ -118,12 +125,17 @@ class Key:
     references: dict[str, Accuracy]
     troubles: list[Trouble]
 
+    @property
+    def nothing(self) -> float:
+        """The score at which the points reach 0."""
+        return min(blind_score(self.truth), 1.5 * self.references[DIRECT].interval_score)
+
     def points(self, interval_score: float) -> float:
         """Straight lines, in the log of the score, between the references' points."""
         careful, recipe, direct = (
             self.references[name].interval_score for name in (CAREFUL, RECIPE, DIRECT)
         )
-        nothing = min(blind_score(self.truth), 1.5 * direct)
+        nothing = self.nothing
         anchors = [(careful, 100), (recipe, 50), (direct, 10), (nothing, 0)]
         scores, points = zip(*(each for each in anchors if each[0] <= nothing), strict=True)
         return float(np.interp(np.log(max(interval_score, careful)), np.log(scores), points))
@@ -137,5 +149,5 @@ class Key:
         points, table = self.points(yours.interval_score), table.assign(truth=self.truth)
         return Score(
             yours.rmse, yours.coverage, yours.interval_score, points, comparison, table,
-            self.quantity,
+            self.quantity, self.nothing,
         )  # fmt: skip

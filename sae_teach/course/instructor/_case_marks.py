@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 from html import escape
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
@@ -15,6 +15,7 @@ from sae_teach.course.cases._job import PLANS, references_in_words
 from sae_teach.course.instructor import _class_record as record
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._returned import Returned, read_returned
+from sae_teach.course.instructor._roster import words
 from sae_teach.report._export import _csv
 from sae_teach.report._html import _image, _table, _text, document
 
@@ -31,7 +32,8 @@ def score_class(
     returned = returned or folder / "returned"
     if not returned.is_dir():
         raise ValueError(f"{returned} is not a folder. Put the returned files in one, unzipped.")
-    handed_out = {"brief.md", *(f"{name}.csv" for name in PLANS[settings[0]].tables)}
+    given = [*folder.glob("students/*/*.csv"), *folder.glob("students/*/brief.md")]
+    handed_out = {(file.name, file.stat().st_size) for file in given}
     files = read_returned(returned, students, deadline, handed_out)
 
     target = next(path for n in count(1) if not (path := folder / "marks" / str(n)).exists())
@@ -39,8 +41,8 @@ def score_class(
     for i in repeat(len(students), "Pages", True):
         theirs = [each for each in files if each.owner is students[i]]
         tables = sorted((each for each in theirs if each.is_table), key=_preference)
-        rows.append(_row(students[i], tables, [each.name for each in theirs if not each.is_table]))
-        page = _page(settings[0], students[i], tables[0] if tables else None)
+        rows.append(_row(students[i], tables, [each for each in files if each not in tables]))
+        page = _page(settings[0], students[i], tables)
         write_whole(target / f"feedback/{students[i].file_name}.html", page.encode(), False)
     rows += [
         {"status": "unplaced", "file": each.name, "notes": each.problem or "No student's name."}
@@ -53,18 +55,29 @@ def score_class(
     return target, table
 
 
-def _preference(each: Returned) -> tuple[bool, bool, bool, float]:
+def _preference(each: Returned) -> tuple[bool, bool, bool, bool, float]:
     """Of several tables, the points never choose. Nor can an unnamed one displace a named one."""
-    return each.score is None, each.renamed, each.late, -each.changed
+    stem = words(re.sub(r" ?\(\d+\)$", "", PurePosixPath(each.name).stem))
+    as_asked = each.owner is not None and f"-{stem}".endswith(f"-{each.owner.file_name}")
+    return each.score is None, each.renamed, each.late, not as_asked, -each.changed
 
 
-def _row(student: Student, tables: list[Returned], others: list[str]) -> dict[str, Any]:
-    row: dict[str, Any] = {"student": student.name, "half_page": "; ".join(others)}
+def _row(student: Student, tables: list[Returned], others: list[Returned]) -> dict[str, Any]:
+    pages = [each for each in others if each.owner is student]
+    row: dict[str, Any] = {"student": student.name}
+    row["half_page"] = "; ".join(each.name for each in pages)
+    remarks = [f"{each.name} is late." for each in pages if each.late]
+    remarks += [
+        f"{each.name} has this student's areas, and another's name."
+        for each in others
+        if each.source is student
+    ]
     row["troubles"] = "; ".join(trouble.kind for trouble in student.key.troubles)
     if not tables:
-        return row | {"status": "missing", "notes": "No table was found."}
+        return row | {"status": "missing", "notes": " ".join(["No table was found.", *remarks])}
     counted, *rest = tables
     flags = ["late"] * counted.late + ["renamed"] * counted.renamed
+    flags += ["several"] * any(each.score for each in rest)
     notes = [counted.problem] if counted.problem else []
     notes += ["It was placed by its area codes."] * counted.renamed
     for each in rest:
@@ -74,16 +87,19 @@ def _row(student: Student, tables: list[Returned], others: list[str]) -> dict[st
     if counted.score:
         row |= {name: float(f"{getattr(counted.score, name):.4g}") for name in _FIGURES}
         row["points"] = round(counted.score.points)
-    return row | {"file": counted.name, "notes": " ".join(notes)}
+    return row | {"file": counted.name, "notes": " ".join(notes + remarks)}
 
 
-def _page(case: str, student: Student, counted: Returned | None) -> str:
+def _page(case: str, student: Student, tables: list[Returned]) -> str:
     """The truth and the troubles are kept from a student who may still have to hand in."""
     title = f"{PLANS[case].title}: {student.name}"
     parts = [f"<h1>{escape(title)}</h1>"]
-    if counted is None:
+    if not tables:
         return document(title, [*parts, _text("No table of estimates was found.")])
+    counted, *rest = tables
     parts.append(_text(f"Your file: {counted.name}{', which was late' * counted.late}."))
+    if rest:
+        parts.append(_text(f"Not counted: {', '.join(each.name for each in rest)}."))
     score = counted.score
     if score is None:
         problem = re.sub(r"(another student's data):.*", r"\1.", counted.problem)

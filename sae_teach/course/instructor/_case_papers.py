@@ -70,6 +70,9 @@ def notebook(job: Case, name: str) -> str:
         if cell.source.startswith("job = case("):
             cell.source = "\n".join(f'{each} = pd.read_csv("{each}.csv")' for each in job.tables)
         cell.source = cell.source.replace("course import case", "course import check_answer")
+        cell.source = re.sub(
+            r"\[Checking the tables\]", r"In the course's docs/cases.md, \g<0>", cell.source
+        )
         cell.source = re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", cell.source)
     table, options = PLANS[job.name].tables[-1], ", fractions=True" * job._key.fractions
     sheet.cells += [

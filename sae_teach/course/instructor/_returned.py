@@ -1,6 +1,8 @@
 """Find out whose each returned file is, and score it. Tables are read, and nothing is run."""
 
+import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -17,9 +19,10 @@ from sae_teach.files import read_table
 
 _TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".dta", ".sav"}
 _MAX_MB = 2
+_HIDDEN = (".", "~$", "__MACOSX", "__pycache__")
 
 
-@dataclass
+@dataclass(eq=False)
 class Returned:
     """One file. A table has a `score` or a `problem`; anything else may be a half page."""
 
@@ -31,26 +34,32 @@ class Returned:
     renamed: bool = False
     score: Score | None = None
     problem: str = ""
+    source: Student | None = None  # whose areas it has
 
 
 def read_returned(
-    folder: Path, students: list[Student], deadline: datetime | None, handed_out: Collection[str]
+    folder: Path,
+    students: list[Student],
+    deadline: datetime | None,
+    handed_out: Collection[tuple[str, int]],
 ) -> list[Returned]:
+    """`handed_out` has the names and sizes of files that are passed over if they come back."""
     files = [
         file
         for file in sorted(folder.rglob("*"))
         if (file.is_symlink() or not file.is_dir())
-        and not any(part.startswith((".", "~$", "__")) for part in file.relative_to(folder).parts)
+        and not any(part.startswith(_HIDDEN) for part in file.relative_to(folder).parts)
     ]
     found = []
     for i in repeat(len(files), "Files", True):
         path, changed = files[i].relative_to(folder), files[i].lstat().st_mtime
-        late = "late" in map(str.lower, path.parts[:-1])
+        late = any(words(part).split("-")[0] == "late" for part in path.parts[:-1])
+        late |= "_LATE_" in path.name  # as Canvas marks it
         late |= deadline is not None and changed > deadline.timestamp()
         name = path.as_posix().encode(errors="replace").decode()
         each = Returned(name, changed, late)
         _examine(files[i], each, students)
-        if each.score or path.name not in handed_out:
+        if each.score or (path.name, files[i].lstat().st_size) not in handed_out:
             found.append(each)
     return found
 
@@ -67,11 +76,31 @@ def _examine(file: Path, each: Returned, students: list[Student]) -> None:
     elif each.is_table or file.suffix.lower() in ("", ".txt"):
         try:
             with checks.quiet():
-                table = read_table(file, max_mb=_MAX_MB)
-            _score(table, each, named, students)
+                _score(_read(file), each, named, students)
         except Exception as error:  # whatever one file holds, the others are still scored
             if each.is_table:
                 each.problem = str(error).replace(str(file), file.name)[:400] or repr(error)
+
+
+def _read(file: Path, **options: str) -> pd.DataFrame:
+    """Nobody is here to give `read_table` the options that it asks for."""
+    try:
+        return read_table(file, max_mb=_MAX_MB, **options)  # type: ignore[arg-type]
+    except ValueError as error:
+        if "decimal=" in str(error) and "decimal" not in options:
+            return _read(file, **options, decimal="," if b";" in file.read_bytes()[:200] else ".")
+        if "sheet=" not in str(error) or "sheet" in options:
+            raise
+    with pd.ExcelFile(file) as book:
+        sheets = book.sheet_names
+    answers = []
+    for sheet in sheets:
+        with suppress(ValueError):
+            table = _read(file, sheet=sheet)
+            answers += [table] * ("estimate" in table.columns.str.lower())
+    if len(answers) != 1:
+        raise ValueError(f"{len(answers)} of its sheets have a column 'estimate'. Send just one.")
+    return answers[0]
 
 
 def _score(
@@ -85,7 +114,7 @@ def _score(
     ]
     source = students[shares.index(max(shares))] if max(shares) > 0.5 else None
     if source is not None:
-        each.is_table = True
+        each.is_table, each.source = True, source
         if named and source.name not in [student.name for student in named]:
             raise ValueError(f"Its areas are those of another student's data: {source.name}.")
         each.owner, each.renamed = source, not named
@@ -95,7 +124,18 @@ def _score(
 
 
 def _named_in(path: str, students: list[Student]) -> list[Student]:
-    """Those whose names are in the path, the longest first: "ana-maria" before "ana"."""
-    text = f"-{words(path.rpartition('.')[0] or path)}-"
-    named = [each for each in students if f"-{each.file_name}-" in text]
-    return sorted(named, key=lambda each: -len(each.file_name))
+    """Those whose names are in the path, the longest first. "ana-maria" does not name Ana."""
+    stem = re.sub(r" ?\(\d+\)$", "", path.rpartition(".")[0] or path)  # a browser's second copy
+    text, whole = f"-{words(stem)}-", [words(part) for part in stem.split("/")]
+    places = [
+        (found.start(), found.start() + len(name), each)
+        for each in students
+        for name in dict.fromkeys([each.file_name, words(each.name)])
+        if name and (name in whole or not (name.isdigit() and len(name) < 4))  # not in "case_1"
+        for found in re.finditer(f"(?=-{re.escape(name)}-)", text)
+    ]
+    return [
+        each
+        for start, end, each in sorted(places, key=lambda place: place[0] - place[1])
+        if not any(a <= start and end <= b and b - a > end - start for a, b, _ in places)
+    ]

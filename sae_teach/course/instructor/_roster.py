@@ -43,9 +43,13 @@ def _column(file: Path, column: str | None) -> list[str]:
             f"{checks.listing(table.columns, 30)}. Name one with --column. A bare list of names "
             "needs the heading 'student', or a file name that ends in .txt."
         )
-    values = read_table(file, header=1, text=[column])[column]
+    table = read_table(file, header=1, text=[column])
+    values = table.loc[table.iloc[:, 0] != "Points Possible", column]  # a row that Canvas adds
     if values.isna().any():
-        raise ValueError(f"{values.isna().sum()} of the rows in {file} have no {column!r}.")
+        first = " ".join(table.loc[values.isna().idxmax()].dropna().astype(str))[:60]
+        raise ValueError(
+            f"{values.isna().sum()} of the rows in {file} have no {column!r}, such as: {first}"
+        )
     return values.tolist()
 
 

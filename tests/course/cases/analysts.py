@@ -175,4 +175,7 @@ def pasted(job):
             elif cell.cell_type == "code" and "answer" not in names:
                 with contextlib.suppress(KeyError, ValueError, NameError):
                     exec(cell.source, names)
-    return job.score(names["answer"]).points if "answer" in names else 0
+    try:
+        return job.score(names["answer"]).points
+    except (KeyError, ValueError):  # no answer, or one that is refused
+        return 0

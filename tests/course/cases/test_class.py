@@ -162,7 +162,7 @@ def test_missing_late_renamed_and_malformed_files_are_named_and_cost_nobody_else
     }
     assert table.loc["", "file"].tolist() == ["junk.csv", "run me.py"]
     assert int(table.loc["Ana", "points"]) == round(job_of("Ana").score(solved("Ana")).points)
-    assert table.loc["Ana", ["half_page", "notes"]].tolist() == ["ana.pdf", ""]
+    assert table.loc["Ana", "half_page"] == "ana.pdf" and "李明.csv" in table.loc["Ana", "notes"]
     assert f"no row for county {job_of('Ben').areas[0]}" in table.loc["Ben", "notes"]
     assert "another student's data: Ana" in table.loc["李明", "notes"]
     for text in ("NA: missing", "ben.csv", "final FINAL.xlsx", "junk.csv", "Scored 3 of 6"):
@@ -187,7 +187,7 @@ def test_of_several_files_the_last_on_time_counts(group):
         moment = pd.Timestamp("2027-03-01").to_pydatetime().timestamp() + 86_400 * (day - 0.5)
         os.utime(group / "returned" / name, (moment, moment))
     row = marks(group, "--deadline", "2027-03-02").loc["Ben"]
-    assert row[["status", "file", "points"]].tolist() == ["scored", "ben (1).csv", "0"]
+    assert row[["status", "file", "points"]].tolist() == ["scored, several", "ben (1).csv", "0"]
     assert row["notes"].count("Not counted") == 4 and "ben (3).csv (late)" in row["notes"]
 
 
@@ -250,3 +250,63 @@ def test_file_names_are_safe_and_distinct():
     for name in ["../../etc", "CON", "Late", "...", "???", "José", "JOSE", "x" * 300]:
         taken.append(file_name(name, taken))
     assert taken == ["etc", "con-2", "late-2", "student", "student-2", "jose", "jose-2", "x" * 40]
+
+
+def test_an_extra_table_does_not_displace_the_one_that_was_asked_for(group):
+    answer = solved("Ben")
+    answer.to_csv(group / "returned/ben.csv")
+    answer.assign(lower=0, upper=99).to_csv(group / "returned/ben_first_try.csv")
+    os.utime(group / "returned/ben.csv", (1e9, 1e9))
+    row = marks(group).loc["Ben"]
+    assert (row["file"], row["status"]) == ("ben.csv", "scored, several")
+    assert "ben_first_try.csv" in (group / "marks/1/feedback/ben.html").read_text(encoding="utf-8")
+
+
+def test_a_name_within_a_longer_one_gets_no_credit_for_it(group):
+    solved("Ana").to_csv(group / "returned/ana-maria.csv")
+    table = marks(group)
+    assert table.loc[["Ana", "Ana María"], "status"].tolist() == ["missing", "malformed"]
+    assert "ana-maria.csv" in table.loc["Ana", "notes"]
+
+
+def test_twins_and_short_numbers_are_told_apart_by_their_areas(tmp_path):
+    group = tmp_path / "class"
+    write(group, ["Li Wei", "Li Wéi", "1", "2"])
+    (group / "returned/Li Wéi_123_file").mkdir()
+    solved("Li Wéi").to_csv(group / "returned/Li Wéi_123_file/answer.csv")
+    solved("2").to_csv(group / "returned/case_1.csv")
+    (group / "returned/li-wei (2).pdf").write_bytes(b"%PDF")
+    table = marks(group)
+    assert table["status"].to_dict() == {
+        "1": "missing", "2": "scored, renamed", "Li Wei": "missing", "Li Wéi": "scored",
+    }  # fmt: skip
+    assert table.loc["Li Wei", "half_page"] == "li-wei (2).pdf"
+
+
+def test_files_as_spreadsheets_and_platforms_give_them(group):
+    other = group / "from the platform"
+    (other / "Late work").mkdir(parents=True)
+    (other / "na").mkdir()
+    columns = ["estimate", "lower", "upper"]
+    ben = solved("Ben")[columns]
+    ben.to_csv(other / "x_LATE_1_ben.csv", sep=";", decimal=",", float_format="%.3f")
+    with pd.ExcelWriter(other / "ana.xlsx") as book:
+        job_of("Ana").tables["counties"].to_excel(book, sheet_name="data")
+        solved("Ana")[columns].to_excel(book, sheet_name="answer")
+    (other / "Late work/ana.pdf").write_bytes(b"%PDF")
+    (other / "na/counties.csv").write_text("county,guess\n1,2\n")
+    table = marks(group, "--deadline", "2100-01-01", str(other))
+    assert table.loc[["Ben", "Ana", "NA"], "status"].tolist() == [
+        "scored, late",
+        "scored",
+        "malformed",
+    ]
+    assert int(table.loc["Ben", "points"]) >= 85 and "ana.pdf is late" in table.loc["Ana", "notes"]
+
+
+def test_a_student_who_has_left_the_roster_is_pointed_out(group, capsys):
+    write(group, ["Points Possible", *NAMES[1:]])
+    assert "'Ana' is off the roster" in capsys.readouterr().out
+    (group / "instructor/truths/ana.json").unlink()
+    students = marks(group).index
+    assert "Ana" not in students and len(students) == len(NAMES) - 1
