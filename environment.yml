@@ -18,6 +18,11 @@ dependencies:
   - pandas>=2.2
   - pillow>=10.0
   - pip
+  - pyarrow>=19.0
+  - pyogrio>=0.11
   - pyreadstat>=1.2
+  - python-calamine>=0.5
   - scipy>=1.13
+  - shapely>=2.1
   - tqdm>=4.66
+  - xlrd>=2.0

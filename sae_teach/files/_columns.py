@@ -1,206 +1,166 @@
-"""Decide what each column's cells are: numbers, codes or text."""
+"""Find out what a column's cells are: numbers, codes or text."""
 
-import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from sae_teach import _checks as checks
-from sae_teach.files._cells import readings, tidy
+from sae_teach.files._blocks import Cells
+from sae_teach.files._cells import (
+    DASHES,
+    FOOTNOTE,
+    NEVER_A_CODE,
+    NEVER_A_NAME,
+    NO_NUMBER,
+    as_text,
+    bare,
+    readings,
+)
+from sae_teach.files._shapes import as_floats, plain_numbers, shapes_of
 
-_NEVER_A_NAME = {
-    "",
-    "n/a",
-    "#n/a",
-    "#n/d",
-    "null",
-    "nan",
-    "<na>",
-    "\\n",
-    "s/d",
-    "n/d",
-    "n.d.",
-    "n.a.",
-}
-_NEVER_A_NAME |= {".", "..", "...", "…", "-", "--", "–", "—", "?", "#div/0!", "#value!", "#null!"}
-NO_NUMBER = _NEVER_A_NAME | {
-    "na",
-    "nd",
-    "none",
-    "nil",
-    "missing",
-    "unknown",
-    "no data",
-    "sin dato",
-}
-NO_NUMBER |= {"sin datos", "not available", "no disponible", "no aplica", ":"}
-_TRUTHS = {"true": True, "false": False, "verdadero": True, "falso": False}
-_CODE = re.compile(r"0\d+|\d{16,}", re.A)
+TRUTHS = {"true": True, "false": False, "verdadero": True, "falso": False}
+_CODE = r"^(0\d+|\d{16,})$"
+_PERHAPS_A_NUMBER = r"^([(\[].*|[^A-Za-z]*)\d([^A-Za-z]*|[^A-Za-z]*[eE(\[].*|.* [a-z]/)$"
 
 
-@dataclass
 class Column:
-    """A column's distinct values, and for each row the position of its own."""
+    """A column, and what each of its shapes is. `codes` gives each cell's shape.
 
-    name: str
-    rows: pd.Index
-    codes: np.ndarray
-    values: np.ndarray
-    numbers: np.ndarray | None = None  # each value's two readings, if this is a numeric column
-    marks: set[str] = field(default_factory=set)  # the decimal marks that its values insist on
+    Two shapes are added: one for the values listed in missing=, and one for `stored` numbers.
+    `start`, which is the column's first rows, says which short cuts are worth a try.
+    """
+
+    kind: str  # "numbers", "codes", "words" or "mostly numbers"
+    words: np.ndarray
+    footnoted: np.ndarray
+
+    def __init__(
+        self, name: str, cells: Cells, rows: pd.Index, missing: Collection[Any],
+        start: "Column | None" = None,
+    ) -> None:  # fmt: skip
+        self.name, self.cells, self.rows, self.missing = name, cells, rows, missing
+        self.stored: Any = cells.numbers
+        self.slow: list[tuple[slice, pa.Array]] = []
+        mark = "".join(start.marks) if start and start.kind == "numbers" else "none"
+        if mark in ("", ".", ",") and cells.numbers is None:
+            self.stored = np.full(len(rows), np.nan)
+        done = 0
+        for text in filter(len, cells.text.chunks):
+            part, done = slice(done, done + len(text)), done + len(text)
+            quick = part.start > 0 and self.stored is not cells.numbers
+            if quick and (found := plain_numbers(text, mark)) is not None:
+                self.stored[part] = found
+            else:
+                self.slow.append((part, text))
+        words = start and start.kind == "words" and start.count(start.words & ~start.footnoted)
+        words = words and start and not start.truths
+        longest = max(map(len, NEVER_A_NAME)) if words and cells.numbers is None else None
+        shapes, codes = shapes_of([text for _, text in self.slow], longest)
+        self.shapes, self.given = pa.concat_arrays([shapes, pa.array(["", "1"])]), len(shapes)
+        self.codes = np.full(len(rows), self.given, np.min_scalar_type(self.given + 1))
+        for (part, _), each in zip(self.slow, codes, strict=True):
+            self.codes[part] = each
+        if self.stored is not None:
+            np.putmask(self.codes, self.stored == self.stored, self.given + 1)
+        self.coded = self.matches(_CODE).any()
+        if listed := [as_text(each) for each in missing if each != ""]:
+            self.codes[pc.is_in(cells.text, pa.array(listed)).to_numpy()] = self.given
+        self.counts = np.bincount(self.codes, minlength=len(self.shapes))
+        self.readings = np.full((len(self.shapes), 2), np.nan)  # with a decimal point, and a comma
+        self.footnoted = np.zeros(len(self.shapes), bool)
+        self.blanked, self.kind = self.among([""]), "words"
+        self.words = ~self.blanked
+
+    def matches(self, pattern: str) -> np.ndarray:
+        return pc.match_substring_regex(self.shapes, pattern).to_numpy(zero_copy_only=False)
+
+    def among(self, words: Collection[str]) -> np.ndarray:
+        found = pc.is_in(pc.utf8_lower(self.shapes), pa.array(list(words), pa.string()))
+        return found.to_numpy(zero_copy_only=False)
+
+    def count(self, chosen: np.ndarray) -> int:
+        return int(self.counts[chosen].sum())
 
     def example(self, chosen: np.ndarray) -> str:
         first = int(chosen[self.codes].argmax())
-        return f"{self.values[self.codes[first]]!r} in row {self.rows[first]}"
+        return f"{self.cells.take(np.array([first])).values()[0]!r} in row {self.rows[first]}"
 
+    @property
+    def numeric(self) -> np.ndarray:
+        return ~np.isnan(self.readings).all(axis=1)
 
-def convert(
-    cells: pd.DataFrame, *, decimal: str | None, usual: str | None, percent: str,
-    text: Collection[str], missing: Mapping[str, Collection[Any]], notes: list[str],
-) -> pd.DataFrame:  # fmt: skip
-    """`usual` is the decimal mark to assume when no number in the file settles it."""
-    columns = [_examine(name, cells[name], name in text, missing[name]) for name in cells]
-    marks = set().union(*(column.marks for column in columns))
-    assumed = marks.pop() if len(marks) == 1 else None
-    converted = {}
-    for column in columns:
-        if column.numbers is None:
-            values = pd.Series(column.values).infer_objects().to_numpy()
+    @property
+    def marks(self) -> set[str]:
+        """The decimal marks that its values insist on."""
+        impossible = np.isnan(self.readings[self.numeric]).any(axis=0)
+        return {mark for mark, no in zip(",.", impossible, strict=True) if no}
+
+    @property
+    def truths(self) -> bool:
+        return not self.count(~self.among(TRUTHS))
+
+    @property
+    def ambiguous(self) -> np.ndarray:
+        """The shapes whose value depends on the decimal mark."""
+        point, comma = self.readings.T
+        return (point < comma) | (point > comma)
+
+    def examine(self, labels: bool, dash: str) -> "Column":
+        """Read each shape, and settle `kind` and which are `blanked`. Labels mean what they say."""
+        for i in np.flatnonzero(self.matches(_PERHAPS_A_NUMBER) & (self.counts > 0)):
+            shape = self.shapes[i].as_py()
+            plain = shape if labels or self.coded else bare(shape)
+            if found := readings(plain):
+                self.readings[i], self.footnoted[i] = found, plain != shape
+        if self.count(self.footnoted) >= 0.9 * self.count(self.numeric):
+            self.readings[self.footnoted] = np.nan  # so many marks are a part of the values
+        marks = [""] if labels else NEVER_A_CODE if self.coded else NO_NUMBER
+        absent, blank = self.among(marks), self.among([""] if labels else NEVER_A_NAME)
+        numbers, self.words = self.count(self.numeric), ~self.numeric & ~absent
+        if self.count(self.words) or not numbers and self.count(~blank):  # only "NA" is text
+            mostly = numbers > 2 * self.count(self.words)
+            self.blanked, self.kind = blank, "mostly numbers" if mostly else "words"
+        elif self.coded:
+            self.blanked, self.kind = absent, "codes"
         else:
-            values = _numbers(column, column.numbers, decimal, assumed, usual)
-            _doubts(column, values)
-            values = np.where(np.isin(values, as_numbers(missing[column.name])), np.nan, values)
-            values = _percentages(column, values, percent, notes)
-            whole = np.all(np.abs(values) < 2**53) and np.all(values % 1 == 0)
-            values = values.astype(np.int64) if whole else values
-        converted[column.name] = values[column.codes]
-        if missing[column.name] and (count := pd.isna(converted[column.name]).sum()):
-            notes.append(f"Column {column.name!r} now has {count:,} missing.")
-    return pd.DataFrame(converted)
-
-
-def _examine(name: str, cells: pd.Series, as_text: bool, missing: Collection[Any]) -> Column:
-    codes, values = pd.factorize(cells.to_numpy(dtype=object), use_na_sentinel=False)
-    if not as_text and (column := _plain_numbers(name, cells.index, codes, values)):
-        return column
-    values = np.array([tidy(value) for value in values], dtype=object)
-    words = pd.Series([_as_text(value) for value in values], dtype=object)
-    lower = pd.Series([word.lower() for word in words], dtype=object)
-    given = words.isin([_as_text(each) for each in missing]).to_numpy()
-    blank, absent = (given | lower.isin(each).to_numpy() for each in (_NEVER_A_NAME, NO_NUMBER))
-    column = Column(name, cells.index, codes, values)
-    found = [
-        None if gone or as_text else readings(v) for v, gone in zip(values, absent, strict=True)
-    ]
-    numeric = np.array([each is not None for each in found])
-
-    only_napo = not numeric.any() and not blank.all()  # a column of nothing but "NA" is text
-    coded = any(isinstance(value, str) and _CODE.fullmatch(value) for value in values)
-    if as_text or only_napo or not (numeric | absent).all():
-        if not (as_text or coded) and numeric[codes].sum() > 2 * (~numeric & ~absent)[codes].sum():
-            checks.warn(
-                f"Column {name!r} is text, because of {column.example(~numeric & ~absent)}. "
-                "Correct it, or list it in missing=."
+            self.blanked, self.kind = (
+                absent & ~self.among(DASHES if dash == "zero" else []),
+                "numbers",
             )
-        if not as_text and lower.isin(list(_TRUTHS)).all():
-            column.values = lower.map(_TRUTHS).to_numpy()
-        else:
-            column.values = np.where(given | (words == "") if as_text else blank, np.nan, words)
-    elif coded:
-        column.values = np.where(absent, np.nan, words)
-    else:
-        column.numbers = np.array([each or (np.nan, np.nan) for each in found], dtype=float)
-        impossible = np.isnan(column.numbers[numeric]).any(axis=0)
-        column.marks = {mark for mark, no in zip(",.", impossible, strict=True) if no}
-    return column
+        return self
 
+    def text(self) -> Any:
+        words, gone = self.cells.words(), self.blanked[self.codes]
+        if self.cells.numbers is not None:
+            gone |= pc.is_in(words, pa.array(map(as_text, self.missing), pa.string())).to_numpy()
+        if gone.all():
+            return np.full(len(gone), np.nan)
+        values = (pc.if_else(gone, None, words) if gone.any() else words).to_pandas()
+        return values.mask(gone) if values.dtype == object else values
 
-def _plain_numbers(
-    name: str, rows: pd.Index, codes: np.ndarray, values: np.ndarray
-) -> Column | None:
-    """A short cut for the usual column, of bare numbers and blanks with an evident decimal mark."""
-    if pd.api.types.infer_dtype(values) != "string" or pd.isna(values).any():
-        return None
-    text = "\n".join(values) + "\n"
-    mark = "," if "," in text else "."
-    bare = re.fullmatch(rf"(?:(?:-?(?:0|[1-9]\d{{0,14}})(?:\{mark}\d+)?)?\n)*+", text, re.A)
-    evident = mark not in text or re.search(rf"\{mark}(\d\d?|\d{{4,}})\n", text)
-    if not (bare and evident and text.count("\n") == len(values)):
-        return None
-    numbers = np.array([line or "nan" for line in text.replace(",", ".").split("\n")[:-1]], float)
-    other = np.where([mark in value for value in values], np.nan, numbers)
-    both = np.column_stack([numbers, other] if mark == "." else [other, numbers])
-    return Column(name, rows, codes, values, both, {mark} if mark in text else set())
-
-
-def as_numbers(values: Collection[Any]) -> list[float]:
-    return [found[0] for found in map(readings, values) if found]
-
-
-def _doubts(column: Column, numbers: np.ndarray) -> None:
-    """Warn about numbers that may have been meant as something else."""
-    known = column.values[~np.isnan(numbers)]
-    if len(known) and all(isinstance(value, str) and value.startswith("(") for value in known):
-        checks.warn(f"Column {column.name!r} is all in brackets, and is read as negative.")
-    if len(known) < 10_000:  # codes are few
-        spellings = set(known)
-        for value in known:
-            if re.fullmatch(r"\d+\.[1-9]", str(value)) and f"{value}0" in spellings:
-                checks.warn(
-                    f"Column {column.name!r} has {value} and {value}0, which are now one number. "
-                    "If they are codes, list the column in text=."
-                )
-                break
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    if pd.isna(value):
-        return ""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
-def _numbers(
-    column: Column, both: np.ndarray, decimal: str | None, assumed: str | None, usual: str | None
-) -> np.ndarray:
-    point, comma = both.T
-    if len(column.marks) == 2:
-        raise ValueError(
-            f"Column {column.name!r} mixes decimal marks: "
-            f"{column.example(np.isnan(comma) & ~np.isnan(point))} and "
-            f"{column.example(np.isnan(point) & ~np.isnan(comma))}. Correct it, or give text=."
-        )
-    if decimal is not None and column.marks - {decimal}:
-        example = column.example(np.isnan(point) != np.isnan(comma))
-        raise ValueError(
-            f"Column {column.name!r} has {example}, which contradicts decimal={decimal!r}."
-        )
-    mark = decimal or next(iter(column.marks), assumed)
-    differ = np.abs(point - comma) > 0
-    if (
-        mark is None
-        and differ.any()
-        and not (usual == "." and (abs(point) < abs(comma))[differ].all())
-    ):
-        raise ValueError(
-            f"Column {column.name!r} has {column.example(differ)}, and nothing shows whether that "
-            "mark is for decimals or thousands. Give decimal='.' or decimal=','."
-        )
-    return comma if mark == "," else point
-
-
-def _percentages(column: Column, values: np.ndarray, percent: str, notes: list[str]) -> np.ndarray:
-    signed = np.array([isinstance(value, str) and "%" in value for value in column.values])
-    if not signed.any() or percent == "number":
+    def numbers(self, mark: str) -> np.ndarray:
+        values = np.full(len(self.codes), np.nan) if self.stored is None else self.stored
+        values = values if self.cells.numbers is None else values.copy()
+        written, signs = self.numeric, np.copysign(1, self.readings[:, int(mark == ",")])
+        zero, written[self.given + 1] = ~written & ~self.blanked & (self.counts > 0), False
+        dressed = (written & ~self.matches(rf"^-?\d+([{mark}]\d+)?([eE][-+]?\d+)?$")).any()
+        for part, text in self.slow:
+            codes = self.codes[part]
+            values[part][zero[codes]] = 0  # a dash
+            if not (here := written[codes]).any():
+                continue
+            text, codes = (text, codes) if here.all() else (text.filter(here), codes[here])
+            if self.footnoted[codes].any():
+                plain = pc.replace_substring_regex(text, FOOTNOTE, "")
+                text = pc.if_else(self.footnoted[codes], plain, text)
+            if dressed:
+                text = pc.replace_substring(text, "−", "-")
+                text = pc.utf8_trim(pc.replace_substring_regex(text, f"[^-+0-9eE{mark}]", ""), "+-")
+            values[part][here] = as_floats(text, mark) * (signs[codes] if dressed else 1)
+        if self.missing:
+            listed = [found[0] for found in map(readings, self.missing) if found]
+            values[np.isin(values, listed) | (self.codes == self.given)] = np.nan
         return values
-    if (bare := ~signed & (np.abs(values) > 0)).any():
-        raise ValueError(
-            f"Column {column.name!r} has {column.example(signed)} but {column.example(bare)}. "
-            "If all are in percent, give percent='number'."
-        )
-    notes.append(f"Column {column.name!r} is read as fractions: 12% is 0.12.")
-    return np.array([float(f"{value / 100:.15g}") for value in values])

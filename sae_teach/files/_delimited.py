@@ -1,4 +1,8 @@
-"""Turn a delimited text file into rows of cells."""
+"""Turn a delimited text file into blocks of cells.
+
+The file is taken a piece at a time. pyarrow reads each piece whose rows are all alike. The first
+piece, and any with a surprise in it, go through Python's slower and more patient reader.
+"""
 
 import codecs
 import csv
@@ -6,10 +10,17 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
+from typing import TextIO
 
-from sae_teach import _checks as checks
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from sae_teach.files._blocks import Block, ahead, block_of, text_cells
+from sae_teach.files._encodings import guess
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -19,89 +30,149 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NUMERIC = re.compile(r"[-+]?[\d.,\s]*\d[\d.,\s]*%?")
+_FIRST, _PIECE, _PER_COLUMN = 50_000, 1_000_000, 20_000  # characters
 
 
-def text_rows(
-    path: Path, encoding: str | None, separator: str | None
-) -> tuple[Iterator[list[str]], str]:
-    """The rows, and the separator that was used."""
-    text = _decode(path, encoding).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise ValueError(
-            f"{path.name} holds zero bytes, unlike plain text. If it is text, give encoding=."
-        )
-    if text.lstrip()[:1] in ("<", "{"):
-        raise ValueError(f"{path.name} holds HTML, XML or JSON. Save it as CSV or xlsx.")
-    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
-        text, separator = text[declared.end() :], separator or declared[1]
-    separator = _separator(text[:100_000]) if separator is None else separator
-    if not isinstance(separator, str) or len(separator) != 1:
-        raise ValueError(f"separator must be one character, such as ';'; got {separator!r}.")
-    return _rows(text, separator, path.name), separator
+@contextmanager
+def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
+    def pieces() -> Iterator[bytes]:
+        with path.open("rb") as file:
+            while piece := file.read(_PIECE) + file.readline():
+                yield piece
 
-
-def _decode(path: Path, encoding: str | None) -> str:
-    data = path.read_bytes()
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    start = data[:2000]
+    start = next(pieces(), b"")[:2000]
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     if marked is None and start.count(0) > len(start) / 4:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    chosen = encoding or marked
+    chosen = encoding or marked or guess(pieces, path.name)
     try:
-        return data.decode(chosen or "utf-8")
-    except LookupError:
-        raise ValueError(f"encoding={encoding!r} is not one that Python knows.") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-    text = data.decode("cp1252", errors="replace")
-    mixed = re.search("[À-ÿ]", data.decode("utf-8", errors="ignore"))
-    if chosen or "\ufffd" in text or mixed:
+        if chosen is None:
+            raise UnicodeError
+        with path.open(encoding=chosen, newline="\n" if b"\r\r\n" in start else None) as file:
+            yield file
+    except UnicodeError:
+        text = path.read_bytes().decode(
+            codecs.lookup(chosen or "utf-8").name.replace("-sig", ""), "replace"
+        )
+        line = text.count("\n", 0, max(text.find("\ufffd"), 0)) + 1
         raise ValueError(
             f"Line {line} of {path.name} is not {chosen or 'UTF-8, like the rest of the'} text. "
             "Save the file as UTF-8, or name its encoding, as in encoding='cp850'."
+        ) from None
+
+
+def text_blocks(
+    file: TextIO, name: str, separator: str | None, look: int
+) -> tuple[Iterator[Block], str]:
+    """The blocks, of which the first has `look` rows or more, and the separator that was used."""
+    first = (_piece(file, _FIRST, name) + "".join(islice(file, look))).lstrip("\ufeff")
+    if first.lstrip()[:1] in ("<", "{"):
+        raise ValueError(f"{name} holds HTML, XML or JSON. Save it as CSV or xlsx.")
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', first):
+        first, separator = first[declared.end() :], separator or declared[1]
+    separator = _separator(first[:100_000]) if separator is None else separator
+    if not isinstance(separator, str) or len(separator) != 1:
+        raise ValueError(f"separator must be one character, such as ';'; got {separator!r}.")
+    return _blocks(_checked(first, name), file, separator, name), separator
+
+
+def _piece(file: TextIO, size: int, name: str) -> str:
+    return _checked(file.read(size) + file.readline(), name)
+
+
+def _checked(text: str, name: str) -> str:
+    if "\0" in (text := text.rstrip("\x1a\0")):
+        raise ValueError(
+            f"{name} holds zero bytes, unlike plain text. If it is text, give encoding=. If not, "
+            "save it as CSV."
         )
-    first = re.search(r"\w{0,15}[^\x00-\x7f]\w{0,15}", text)
-    example = first[0] if first else ""
-    checks.warn(
-        f"{path.name} is not UTF-8, so it was read as Windows-1252. If the accents in {example!r} "
-        "look wrong, give another encoding=."
-    )
     return text
 
 
-def _reader(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text.replace("\r\r\n", "\n"), newline=None)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+def _blocks(first: str, file: TextIO, separator: str, name: str) -> Iterator[Block]:
+    width, done = 0, 0
+
+    def pieces() -> Iterator[tuple[str, int]]:
+        while piece := _piece(file, max(_PIECE, _PER_COLUMN * min(width, 200)), name):
+            yield piece, width
+
+    tried = ahead(lambda job: (job[0], _in_bulk(job[0], separator, job[1])), pieces())
+    for piece, block in chain([(first, None)], tried):
+        if block is None:
+            block = block_of(_patiently(piece, (each for each, _ in tried), separator, name, done))
+            width = int(np.bincount(block.lengths).argmax())
+        done += len(block.lengths)
+        yield block
+
+
+def _in_bulk(piece: str, separator: str, width: int) -> Block | None:
+    """None, unless each line is one row of `width` cells."""
+    if not width or separator == " " or not separator.isascii():
+        return None
+    if '"' in piece and re.search(rf' "(?!{re.escape(separator)}|\n)', piece):
+        return None  # pyarrow does not see a quotation mark that comes after a space
+    names, content = list(map(str, range(width))), piece.encode()
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(content),
+            pyarrow.csv.ReadOptions(
+                use_threads=False, block_size=len(content) + 1, column_names=names
+            ),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    lines = np.count_nonzero(np.frombuffer(content, np.uint8)[:-1] == ord("\n")) + 1
+    if len(table) != lines or "\n" in table[-1][-1].as_py():
+        return None
+    return Block([text_cells(column) for column in table.columns], np.full(lines, width, np.int32))
+
+
+def _patiently(
+    piece: str, later: Iterator[str], separator: str, name: str, done: int
+) -> list[list[str]]:
+    """If the piece ends within quotation marks, the next piece is read too."""
+    lines, rows, quoted = io.StringIO(piece).readlines(), [], '"' in piece
+
+    def source() -> Iterator[str]:
+        yield from lines
+        for more in later:
+            lines.extend(extra := io.StringIO(more).readlines())
+            yield from extra
+
+    reader = csv.reader(source(), delimiter=separator, skipinitialspace=True)
+    try:
+        while reader.line_num < len(lines):
+            row = next(reader)
+            # A quote that is never closed swallows whole rows into one cell.
+            if quoted and any(_swallowed(cell, separator) for cell in row if "\n" in cell):
+                raise csv.Error("a quotation mark is never closed")
+            rows.append(row)
+    except csv.Error as error:
+        raise ValueError(
+            f"Cannot read {name} near row {done + len(rows) + 1}: {error}. Look for a stray "
+            "quotation mark."
+        ) from None
+    return rows
+
+
+def _swallowed(cell: str, separator: str) -> bool:
+    later = cell.split("\n")[1:]
+    return any(re.search(rf"{re.escape(separator)}\S", line) for line in later)
 
 
 def _separator(start: str) -> str:
     """The one that cuts the most rows into equally many cells, and into the most numbers."""
     scores = {}
     for separator in "\t;|,":
-        rows = list(islice(_reader(start, separator), 200))
+        lines = io.StringIO(start.replace("\r\r\n", "\n"), newline=None)
+        rows = list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 200))
         for width, count in Counter(len(row) for row in rows if len(row) > 1).most_common(1):
             cells = [cell for row in rows if len(row) == width for cell in row]
             numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) / len(cells)
             names = next(row for row in rows if len(row) > 1)
             scores[separator] = count * (1 + numbers) * (1.5 if len(names) == width else 1)
     return max(scores, key=lambda separator: scores[separator], default=",")
-
-
-def _rows(text: str, separator: str, name: str) -> Iterator[list[str]]:
-    number, quoted = 1, '"' in text
-    try:
-        for row in _reader(text, separator):
-            # A quote that is never closed swallows whole rows into one cell.
-            if quoted and row and any(_swallowed(cell, separator) for cell in row if "\n" in cell):
-                raise csv.Error("a quotation mark is never closed")
-            yield row
-            number += 1
-    except csv.Error as error:
-        raise ValueError(
-            f"Cannot read {name} near row {number}: {error}. Look for a stray quotation mark."
-        ) from None
-
-
-def _swallowed(cell: str, separator: str) -> bool:
-    later = cell.split("\n")[1:]
-    return any(re.search(rf"{re.escape(separator)}\S", line) for line in later)

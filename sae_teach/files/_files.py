@@ -1,6 +1,10 @@
 """Look at a user's file before opening it: does it exist, what is it, and how large?"""
 
+import re
+import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -8,6 +12,16 @@ from typing import TypeAlias
 from sae_teach import _checks as checks
 
 File: TypeAlias = str | PathLike[str]
+_ZIPPED = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+_SIGNS = {
+    "xls": rb"\xd0\xcf\x11\xe0",
+    "dta": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
+    "sav": rb"\$FL[23]",
+    "por": rb".{456,480}SPSSPORT",
+    "sas7bdat": rb"\x00{12}\xc2\xea\x81",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+    "parquet": rb"PAR[1E][\x00-\x1f]",
+}
 
 
 def existing(path: File, max_mb: float) -> tuple[Path, bytes]:
@@ -23,7 +37,7 @@ def existing(path: File, max_mb: float) -> tuple[Path, bytes]:
         raise FileNotFoundError(f"There is no file {path.resolve()}.{hint}")
     within_limit(path, path.stat().st_size, max_mb, "is")
     with path.open("rb") as file:
-        start = file.read(512)
+        start = file.read(1024)
     if not start:
         raise ValueError(f"{path.name} is empty.")
     if is_zip(start):
@@ -39,6 +53,33 @@ def within_limit(path: Path, size: int, max_mb: float, verb: str) -> None:
         )
 
 
+@contextmanager
+def explained(message: str) -> Iterator[None]:
+    """Whatever another library makes of a bad file, the user gets this message."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (KeyboardInterrupt, SystemExit, MemoryError, PermissionError):
+        raise
+    except BaseException:  # a panic in Rust is no Exception
+        raise ValueError(message) from None
+
+
+def kind_of(path: Path, start: bytes) -> str:
+    """A table's format, by its content. Anything unknown may be "text"."""
+    if is_zip(start):
+        inside = {each.filename for each in members(path)}
+        for member, kind in _ZIPPED.items():
+            if member in inside:
+                return kind
+    if is_zip(start) or start.startswith(b"\x1f\x8b"):
+        raise ValueError(f"{path.name} is compressed and is no workbook. Unzip it first.")
+    if start.startswith(b"%PDF"):
+        raise ValueError(f"{path.name} is a PDF. Look for the same table as a workbook or CSV.")
+    return next((kind for kind, sign in _SIGNS.items() if re.match(sign, start, re.S)), "text")
+
+
 def is_zip(start: bytes) -> bool:
     return start.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
@@ -47,5 +88,5 @@ def members(path: Path) -> list[zipfile.ZipInfo]:
     try:
         with zipfile.ZipFile(path) as archive:
             return archive.infolist()
-    except zipfile.BadZipFile:
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
         raise ValueError(f"{path.name} is damaged or incomplete. Save or copy it again.") from None

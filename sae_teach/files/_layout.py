@@ -1,167 +1,196 @@
-"""Find the table among the rows of a sheet: below its title, and above its notes."""
+"""Find the table among the rows of a file: below its title, and above its notes."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain, islice, zip_longest
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from sae_teach import _checks as checks
-from sae_teach.files._cells import looks_numeric, tidy
-from sae_teach.files._columns import NO_NUMBER
+from sae_teach.files._blocks import Block, Cells
+from sae_teach.files._cells import as_text, looks_numeric, shown
+from sae_teach.files._footer import SOURCE, footer
+from sae_teach.files._header import Merged, Top
 
-_LOOK, _CHUNK = 100, 50_000  # rows
+LOOK, _LONGEST_FOOTER = 100, 2000  # rows
 _TOTAL = re.compile(r"(grand )?totale?s?\b|na[ct]ional$", re.I)
-_NOTE = re.compile(
-    r"(source|fuente|fonte|not[ea]s?|elabor\w+|end of)\b|[*#(†©]|\d[/)] |.*: |.* .*\.$", re.I
-)
 
 
 def find_table(
-    rows: Iterator[list[Any]], header: int | None, notes: list[str], ragged: bool
-) -> pd.DataFrame:
-    """The cells, under their columns' names and indexed by their row in the file.
+    blocks: Iterator[Block], merged: list[Merged] | None, header: list[int], last_row: int | None,
+    choose: Callable[[list[str]], list[str]], notes: list[str],
+) -> tuple[dict[str, Cells], pd.Index]:  # fmt: skip
+    """The chosen columns, and their rows' numbers in the file.
 
-    In a `ragged` source, such as a workbook, the length of a row means nothing.
+    `merged` is None for a text file. In a workbook, the length of a row means nothing.
     """
-    top = list(islice(rows, max(_LOOK, (header or 0) + 1)))
-    tidied = [[tidy(cell) for cell in row] for row in top]
-    at = _header(tidied) if header is None else header - 1
-    if at >= len(top) or not any(cell != "" for cell in tidied[at]):
-        raise ValueError(f"Row {at + 1} is empty, so it cannot be the header. Give header=.")
-    notes += [
-        f"Skipped row {i + 1}: {_shown(row)}" for i, row in enumerate(tidied[:at]) if any(row)
-    ]
-    names = [" ".join(str(cell).split()) for cell in tidied[at]]
-    cells, lengths = _cells(chain(top[at + 1 :], rows), len(names), at + 2)
-
-    if ragged:
-        names += [""] * (cells.shape[1] - len(names))
-        lengths[:] = len(names)
-    filled = (cells != "").to_numpy()
-    repeated = (cells.to_numpy()[:, : len(names)] == np.array(names, dtype=object)).all(axis=1)
-    keep = filled.any(axis=1) & ~repeated
-    if sum(map(bool, names)) > 1:
-        keep &= ~_footnotes(cells, filled, keep, lengths < len(names), notes)
-    if keep[:2].sum() == 2 and _is_units(cells.iloc[0], cells.iloc[1]):
-        keep[0] = False
-        checks.warn(f"Row {at + 2} was taken for units and left out: {_shown(list(cells.iloc[0]))}")
-    if not keep.any():
-        raise ValueError(f"There are no data below the header in row {at + 1}.")
-    checks.refuse(
-        keep & filled[:, len(names) :].any(axis=1),
-        cells.index,
-        "There are more cells than the header has",
-        "Put quotes around text that holds the separator, or give separator= or header=.",
-    )
-    if (short := keep & (lengths < max(i + 1 for i, name in enumerate(names) if name))).any():
-        checks.warn(f"Row {checks.listing(cells.index[short])} ends early. The rest is missing.")
-    used = [i for i, name in enumerate(names) if name or filled[keep, i].any()]
-    table = cells.iloc[keep, used].set_axis(
-        _unique([names[i] or f"column {i + 1}" for i in used]), axis=1
-    )
-    for row, cells_of_row in table.iloc[sorted({0, len(table) - 1}), :2].iterrows():
-        if any(_TOTAL.match(str(cell)) for cell in cells_of_row):
-            checks.warn(f"Row {row} looks like a total. It is kept: drop it if it is one.")
-    return table
-
-
-def _header(rows: list[list[Any]]) -> int:
-    """The first row that is more than half as full as the table."""
-    counts = [sum(cell != "" for cell in row) for row in rows]
-    if not any(counts):
+    first = next(blocks, None)
+    if first is None:
         raise ValueError("The file holds no data in its first rows.")
-    full = [i for i, count in enumerate(counts) if count > max(counts) / 2]
+    look = min(len(first.lengths), max(header, default=0) + LOOK, last_row or np.inf)
+    rows = first.rows(np.arange(look))
+    for row in rows if merged is not None else []:
+        while row and row[-1] == "":
+            row.pop()
+    top = Top(rows, merged or [])
+    for number in header:
+        if number > len(rows) or not shown(top.seen[number - 1]):
+            raise ValueError(f"Row {number} is empty, so it cannot be the header. Give header=.")
+    heads = [number - 1 for number in header] or top.header()
+    start = heads[-1] + 1
+    notes += [
+        f"Skipped row {i + 1}: {shown(row)}"
+        for i, row in enumerate(rows[:start])
+        if i not in heads and shown(row)
+    ]
+    if len(heads) > 1:
+        notes.append(f"The names join rows {checks.listing(i + 1 for i in heads)}.")
+    width = max(len(rows[i]) for i in heads) if merged is None else len(first.columns)
+    given = (top.names(heads) + [""] * width)[:width]
+    names = _unique([name or f"column {j + 1}" for j, name in enumerate(given)])
+    places = {name: names.index(name) for name in choose(names)}
 
-    def numbers(i: int) -> list[Any]:
-        return [cell for cell in rows[i] if looks_numeric(cell)]
-
-    # Lines such as "Date:, 2020" above the table are narrower than it, or end in a colon.
-    while (
-        len(full) > 2
-        and counts[full[0]] == 2
-        and (str(rows[full[0]][0]).endswith(":") or len(rows[full[0]]) < len(rows[full[-1]]))
-        and not numbers(full[1])
+    body = _Body(width, list(places.values()), [top.own[i] for i in heads], start, last_row)
+    for block in chain([first], blocks):
+        body.add(block)
+        if last_row and body.done >= last_row:
+            notes.append(f"Skipped all below row {last_row}.")
+            break
+    keep, lengths, beyond, lone, empty = map(np.concatenate, zip(*body.facts, strict=True))
+    numbers, tail = pd.RangeIndex(1, len(keep) + 1, name="row"), body.tail()
+    if last_row is None and sum(map(bool, given)) > 1:
+        gaps = numbers[empty & (numbers > (keep & ~lone).argmax())]
+        keep[[number - 1 for number in footer(tail, width, gaps, notes)]] = False
+    if (
+        start + 1 < len(rows)
+        and keep[start : start + 2].all()
+        and _is_units(*top.own[start : start + 2])
     ):
-        full.pop(0)
-    first = full[0]
-    years = all(re.fullmatch(r"(19|20)\d\d", str(cell)) for cell in numbers(first))
-    if not years and not (len(full) > 1 and len(numbers(first)) < len(numbers(full[1])) / 2):
-        raise ValueError(
-            f"Row {first + 1} should hold the columns' names, but it looks like data: "
-            f"{_shown(rows[first])}. Add the names, or give header= or separator=."
-        )
-    if len(full) > 2 and counts[full[1]] >= counts[first] and _heads(rows[full[1]], rows[full[2]]):
-        raise ValueError(
-            f"Rows {first + 1} and {full[1] + 1} both look like the header. Choose with header=."
-        )
-    return first
-
-
-def _heads(row: list[Any], following: list[Any]) -> bool:
-    """Has the row no numbers, and a word over every number of the following one?"""
-    above = [cell for cell, below in zip(row, following, strict=False) if looks_numeric(below)]
-    words = all(str(cell).lower() not in NO_NUMBER for cell in above)
-    return bool(above) and words and not any(map(looks_numeric, row))
-
-
-def _cells(rows: Iterator[list[Any]], width: int, start: int) -> tuple[pd.DataFrame, np.ndarray]:
-    """Gather the rows a chunk at a time, keeping one tidied copy of each repeated value."""
-    chunks: list[pd.DataFrame] = []
-    lengths: list[int] = []
-    while chunk := list(islice(rows, _CHUNK)):
-        lengths += map(len, chunk)
-        columns = {}
-        for i, column in enumerate(zip_longest(*chunk, fillvalue="")):
-            codes, values = pd.factorize(np.array(column, dtype=object))
-            columns[i] = np.array([tidy(value) for value in values], dtype=object)[codes]
-        chunks.append(pd.DataFrame(columns, range(len(chunk)), dtype=object))
-    span = range(max([width, *(chunk.shape[1] for chunk in chunks)]))
-    chunks = [chunk.reindex(columns=span, fill_value="").astype(object) for chunk in chunks]
-    cells = pd.concat(chunks) if chunks else pd.DataFrame(columns=span, dtype=object)
-    return cells.set_axis(pd.RangeIndex(start, start + len(cells), name="row")), np.array(lengths)
-
-
-def _is_units(row: pd.Series, following: pd.Series) -> bool:
-    """Is there nothing under the text columns, and only text over the numbers?"""
-    numeric = np.array([looks_numeric(cell) for cell in following])
-    return bool(
-        row.iloc[0] == ""
-        and numeric.any()
-        and not any(map(looks_numeric, row))
-        and (row[~numeric] == "").all()
+        keep[start] = False
+        checks.warn(f"Row {start + 1} was taken for units and left out: {shown(rows[start])}")
+    if not keep.any():
+        raise ValueError(f"There are no data below the header in row {start}.")
+    checks.refuse(
+        keep & beyond,
+        numbers,
+        "There are more cells than the header has",
+        "Put quotes around text that has the separator, or give separator=, header= or last_row=.",
     )
+    advice = "If the table ends above it, give last_row=."
+    if (short := keep & (lengths < max(j + 1 for j, name in enumerate(given) if name))).any():
+        checks.warn(
+            f"Row {checks.listing(numbers[short])} ends early. The rest is missing. {advice}"
+        )
+    elif inside := [number for number in body.sources if keep[number - 1]]:
+        checks.warn(f"Row {checks.listing(inside)} looks like a note, and is kept. {advice}")
+    kept = numbers[keep]
+    for number in sorted({kept[0], kept[-1]}):
+        row = rows[number - 1] if number <= len(rows) else tail.get(number, [])
+        if any(_TOTAL.match(str(cell)) for cell in [cell for cell in row if cell != ""][:2]):
+            checks.warn(f"Row {number} looks like a total. It is kept: drop it if it is one.")
+
+    table = {}
+    for name, j in places.items():
+        cells = _filled_down(body.column(j), j, merged or [], keep, name, notes).where(keep)
+        if given[j] or len(places) < len(names) or cells.filled().any():
+            table[name] = cells
+    return table, kept
 
 
-def _footnotes(
-    cells: pd.DataFrame, filled: np.ndarray, data: np.ndarray, short: np.ndarray, notes: list[str]
-) -> np.ndarray:
-    """Last rows with one cell are notes if they read like one, or stand apart from the table.
+class _Body:
+    """Gathers the chosen columns, a few facts about every row, and the last rows whole."""
 
-    Otherwise they are areas with nothing but a name, and they stay.
-    """
-    found, several = np.zeros(len(cells), dtype=bool), np.flatnonzero(filled.sum(axis=1) > 1)
-    if len(several) == 0:
-        return found
-    solid, apart = filled[several[0] : several[-1]].any(axis=1).all(), False
-    for i in range(several[-1] + 1, len(cells)):
-        if not data[i]:
-            apart = apart or bool(solid)
-            continue
-        text = cells.iloc[i, filled[i].argmax()]
-        if isinstance(text, str) and _NOTE.match(text):
-            found[i] = apart = True
-            notes.append(f"Skipped row {cells.index[i]}: {text}")
-        elif (apart or short[i]) and not looks_numeric(text):
-            found[i] = True
-            checks.warn(f"Row {cells.index[i]}, {text!r}, was taken for a note and left out.")
-    return found
+    def __init__(
+        self,
+        width: int,
+        places: list[int],
+        heads: list[list[Any]],
+        start: int,
+        last_row: int | None,
+    ) -> None:
+        self._width, self._heads, self._start, self._end = width, heads, start, last_row or np.inf
+        self._parts: dict[int, list[Cells]] = {j: [] for j in places}
+        self._last: deque[tuple[int, Block, np.ndarray]] = deque(maxlen=2)
+        self.facts: list[tuple[Any, ...]] = []
+        self.sources: list[int] = []
+        self.done = 0
+
+    def add(self, block: Block) -> None:
+        n = len(block.lengths)
+        blank = Cells(pa.chunked_array([pa.repeat("", n)]))
+        columns = block.columns + [blank] * (self._width - len(block.columns))
+        filled, at = np.array([column.filled() for column in columns]), self.done + np.arange(n)
+        counts = filled.sum(axis=0)
+        keep = (counts > 0) & (at >= self._start) & (at < self._end)
+        for head in self._heads:  # as on each page of a printed table
+            same = keep.copy()
+            for column, cell in zip(columns[: self._width], head, strict=False):
+                if same.any():
+                    same &= pc.equal(column.text, as_text(cell)).to_numpy() & ~column.stored()
+            keep &= ~same
+        lone = keep & (counts == 1)
+        if lone.any() and self._width > 1:
+            found = pc.match_substring_regex(
+                columns[0].text, f"^({SOURCE.pattern})", ignore_case=True
+            )
+            self.sources += (at[lone & found.to_numpy()] + 1).tolist()
+        self.facts.append(
+            (keep, block.lengths, filled[self._width :].any(axis=0), lone, counts == 0)
+        )
+        for j, parts in self._parts.items():
+            parts.append(columns[j])
+        if keep.any():
+            self._last.append((self.done, block, keep * counts))
+        self.done += n
+
+    def tail(self) -> dict[int, list[Any]]:
+        """The last rows, by their numbers, from well above the last one that is half full."""
+        rows: dict[int, list[Any]] = {}
+        full = 0
+        for done, block, counts in reversed(self._last):
+            chosen = np.flatnonzero(counts)[-_LONGEST_FOOTER:]
+            later = full + np.cumsum(
+                counts[chosen[::-1]] > max(self._width / 2, 2 * (self._width > 2))
+            )
+            chosen, full = chosen[later[::-1] <= LOOK], later[-1]
+            rows = dict(zip((done + chosen + 1).tolist(), block.rows(chosen), strict=True)) | rows
+        return {number: row for number, row in rows.items() if any(cell != "" for cell in row)}
+
+    def column(self, j: int) -> Cells:
+        first, *rest = self._parts.pop(j)
+        chunks = [chunk for part in (first, *rest) for chunk in part.text.chunks]
+        return Cells(
+            pa.chunked_array(chunks, pa.string()), first.numbers
+        )  # a workbook is one block
+
+
+def _filled_down(
+    cells: Cells, j: int, merged: list[Merged], keep: np.ndarray, name: str, notes: list[str]
+) -> Cells:
+    source = np.arange(len(keep) if merged else 0)
+    for m in merged:
+        if m.left == j and m.top < len(keep) and keep[m.top]:
+            source[m.top : m.bottom + 1] = m.top
+    if not merged or not (count := (cells.filled()[source] & ~cells.filled() & keep).sum()):
+        return cells
+    notes.append(f"Column {name!r} has cells merged downwards, which fill {count:,} more rows.")
+    return cells.take(source)
+
+
+def _is_units(row: list[Any], following: list[Any]) -> bool:
+    """Is there nothing under the text columns, and only text over the numbers?"""
+    numeric = [looks_numeric(cell) for cell in following]
+    blank = all(cell == "" for cell, number in zip(row, numeric, strict=True) if not number)
+    return row[0] == "" and any(numeric) and blank and not any(map(looks_numeric, row))
 
 
 def _unique(names: list[str]) -> list[str]:
-    unique: list[str] = []
+    unique: dict[str, None] = {}
     for name in names:
         new, copy = name, 1
         while new in unique:
@@ -169,9 +198,5 @@ def _unique(names: list[str]) -> list[str]:
             new = f"{name} ({copy})"
         if copy > 1:
             checks.warn(f"Several columns are named {name!r}, so one is now {new!r}.")
-        unique.append(new)
-    return unique
-
-
-def _shown(row: list[Any]) -> str:
-    return " | ".join(str(cell) for cell in row if cell != "")[:80]
+        unique[new] = None
+    return list(unique)

@@ -1,52 +1,119 @@
 """Read a user's boundaries."""
 
+import zipfile
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.files._files import File, existing, is_zip, members
+from sae_teach.files._encodings import RAW, codec, given_codec, recoded
+from sae_teach.files._files import File, existing, explained, is_zip, members, within_limit
+
+_COMPANIONS = {".shx": "index", ".dbf": "codes and names"}
 
 
-def read_boundaries(path: File, *, layer: str | None = None, max_mb: float = 500) -> Any:
-    """Read a GeoJSON, a GeoPackage or a zipped shapefile, as a GeoDataFrame.
+def read_boundaries(
+    path: File, *, layer: str | None = None, encoding: str | None = None, max_mb: float = 500
+) -> Any:
+    """Read GeoJSON, TopoJSON, a GeoPackage or a shapefile, as a GeoDataFrame.
 
-    `layer` chooses among several layers, or several shapefiles in one zip. A file larger than
-    `max_mb`, zipped or unzipped, is refused. An invalid shape, such as one that crosses itself,
-    is repaired, with a warning.
+    A shapefile may be zipped, or have its companions beside it. `layer` chooses among several
+    layers, or several shapefiles in one zip. `encoding` is that of the names, if it is guessed
+    wrongly. A file larger than `max_mb`, zipped or unzipped, is refused. An invalid shape, such as
+    one that crosses itself, is repaired, with a warning and a line in ``attrs["notes"]``.
 
     >>> import sae_teach as sae
     >>> len(read_boundaries(sae.example_file("counties.zip")))
     58
     """
-    import geopandas
-
     file, start = existing(path, max_mb)
-    try:
-        if is_zip(start):
-            names = [each.filename for each in members(file) if "__MACOSX" not in each.filename]
-            found = {n.split("/")[-1][:-4]: n for n in names if n.lower().endswith(".shp")}
-            chosen = found[_choose(list(found), layer, file.name)]
-            shapes = geopandas.read_file(f"/vsizip/{{{file.resolve().as_posix()}}}/{chosen}")
-        elif start.startswith(b"SQLite format 3"):
-            layers = geopandas.list_layers(file).dropna(subset="geometry_type")["name"]
-            shapes = geopandas.read_file(file, layer=_choose(list(layers), layer, file.name))
-        elif start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
-            shapes = geopandas.read_file(f"GeoJSON:{file.resolve()}")
-        else:
-            raise ValueError(
-                f"{file.name} is not GeoJSON, a GeoPackage or a zip. For a shapefile, zip the "
-                ".shp, .shx, .dbf and .prj files together."
-            )
-    except RuntimeError as error:
-        raise ValueError(f"Cannot read the boundaries in {file.name}: {error}") from None
-    if not shapes.geom_type.isin(["Polygon", "MultiPolygon"]).any():
+    encoding = given_codec(encoding)
+    if is_zip(start) or start.startswith(b"\0\0\x27\x0a"):
+        shapes = _shapefile(file, is_zip(start), layer, encoding, max_mb)
+    elif start.startswith(b"SQLite format 3"):
+        shapes = _layer(file, file, layer)
+    elif start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+        text = file.read_bytes().removeprefix(b"\xef\xbb\xbf").decode(RAW)
+        text = recoded([text], file.name, encoding, None).get(text, text)
+        shapes = _layer(file, text.encode(), layer)
+        if "id" in shapes and shapes["id"].isna().all():  # which GDAL adds to TopoJSON
+            shapes = shapes.drop(columns="id")
+    else:
+        raise ValueError(
+            f"{file.name} is not GeoJSON, TopoJSON, a GeoPackage or a shapefile. For a shapefile, "
+            "name its .shp, or a zip of all its files."
+        )
+    if "geometry" not in shapes or not shapes.geom_type.isin(["Polygon", "MultiPolygon"]).any():
         raise ValueError(f"{file.name} has no polygons, so it cannot be drawn as areas.")
     if shapes.shape[1] == 1:
-        raise ValueError(
-            f"{file.name} has shapes but no codes. A shapefile keeps them in its .dbf."
-        )
+        raise ValueError(f"{file.name} has shapes, and no codes or names for them.")
+    shapes.attrs["notes"] = []
     return _repaired(shapes)
+
+
+def _damaged(file: Path) -> str:
+    return (
+        f"Cannot read the boundaries in {file.name}: it is damaged, or holds no map. Save it again."
+    )
+
+
+def _read(file: Path, source: Any, **options: Any) -> Any:
+    import pyogrio
+
+    with explained(_damaged(file)):
+        return pyogrio.read_dataframe(source, on_invalid="fix", **options)  # closes open rings
+
+
+def _layer(file: Path, source: Path | bytes, layer: str | None) -> Any:
+    import pyogrio
+
+    with explained(_damaged(file)):
+        layers = [name for name, kind in pyogrio.list_layers(source) if kind]
+    only = len(layers) == 1 and isinstance(source, bytes)  # GeoJSON's one layer has no real name
+    return _read(file, source, layer=None if only else _choose(layers, layer, file.name))
+
+
+def _shapefile(
+    file: Path, zipped: bool, layer: str | None, encoding: str | None, max_mb: float
+) -> Any:
+    if zipped:
+        names = [each.filename for each in members(file) if "__MACOSX" not in each.filename]
+        found = {n.split("/")[-1][:-4]: n for n in names if n.lower().endswith(".shp")}
+        chosen = found[_choose(list(found), layer, file.name)]
+        source = f"/vsizip/{{{file.resolve().as_posix()}}}/{chosen}"
+    else:
+        names, chosen, source = (
+            [each.name for each in file.parent.iterdir()],
+            file.name,
+            str(file.resolve()),
+        )
+    parts = {name[-4:].lower(): name for name in names if name[:-4] == chosen[:-4]}
+    for ending, holds in _COMPANIONS.items():
+        if ending not in parts:
+            raise ValueError(
+                f"{file.name} lacks {Path(chosen).stem}{ending}, which holds its {holds}. "
+                "Keep the .shp, .shx, .dbf and .prj files together, in one folder or one zip."
+            )
+    if not zipped:
+        size = sum((file.parent / name).stat().st_size for name in parts.values())
+        within_limit(file, size, max_mb, "and its companions take")
+
+    def start_of(ending: str) -> bytes:
+        folder = zipfile.Path(file) if zipped else file.parent
+        with explained(_damaged(file)), (folder / parts[ending]).open("rb") as part:
+            return part.read(40)
+
+    declared = codec(start_of(".cpg").decode(RAW)) if ".cpg" in parts else None
+    if not (encoding or declared) and start_of(".dbf")[29:30] not in (b"\0", b"W", b"\3"):
+        return _read(file, source)  # the .dbf names a code page, and not just a program's default
+    shapes = _read(file, source, encoding=RAW)
+    texts = [name for name in shapes if pd.api.types.infer_dtype(shapes[name]) == "string"]
+    words = {word for name in texts for word in shapes[name].dropna()}
+    spelled = recoded([*sorted(words), *shapes], file.name, encoding, declared)
+    for name in texts:
+        shapes[name] = shapes[name].map(spelled).astype(shapes[name].dtype).fillna(shapes[name])
+    return shapes.rename(columns=spelled)
 
 
 def _repaired(shapes: Any) -> Any:
@@ -64,7 +131,9 @@ def _repaired(shapes: Any) -> Any:
     shapes.loc[invalid, shapes.geometry.name] = list(map(polygons, shapes.geometry[invalid]))
     columns = shapes.drop(columns=shapes.geometry.name).astype(str)
     codes = pd.Index(columns[columns.nunique().idxmax()])  # the column that best tells them apart
-    checks.warn(f"The shape was not valid for {checks.naming(codes, invalid)}, and is repaired.")
+    note = f"The shape was not valid for {checks.naming(codes, invalid)}, and is repaired."
+    shapes.attrs["notes"].append(note)
+    checks.warn(note)
     if (lost := invalid & shapes.is_empty.to_numpy()).any():
         checks.warn(
             f"Nothing is left of the shape for {checks.naming(codes, lost)}: it has no area."

@@ -1,49 +1,67 @@
 """Read a user's table, however it was saved."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.files._columns import convert
-from sae_teach.files._delimited import text_rows
-from sae_teach.files._files import File, existing, is_zip, members
-from sae_teach.files._layout import find_table
-from sae_teach.files._workbooks import excel_rows, labelled, statistical_table
+from sae_teach.files._convert import convert
+from sae_teach.files._delimited import open_text, text_blocks
+from sae_teach.files._encodings import given_codec
+from sae_teach.files._files import File, existing, kind_of
+from sae_teach.files._layout import LOOK, find_table
+from sae_teach.files._statistical import PROGRAMS, labelled, parquet_table, statistical_table
+from sae_teach.files._workbooks import read_sheet
+
+_DASH_IS_ZERO = (
+    r"(?ims)^Skipped row \d+: .?[-–—].? [|=:]? ?(\w+ ){0,3}(zero|cero|nil)\b.*dash=.zero"
+)
 
 
 def read_table(
     path: File,
     *,
     sheet: str | None = None,
-    header: int | None = None,
+    header: int | Collection[int] | None = None,
+    last_row: int | None = None,
+    columns: Collection[str] | None = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     percent: str = "fraction",
+    dash: str = "missing",
     text: Collection[str] = (),
     missing: Collection[Any] | Mapping[str, Collection[Any]] = (),
     labels: bool | Collection[str] = True,
     max_mb: float = 500,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, xlsx, Stata or SPSS file. ``docs/files.md`` has the rules.
+    """Read a CSV, workbook, Stata, SPSS, SAS or Parquet file. ``docs/files.md`` has the rules.
 
-    Titles, notes and empty rows are skipped, and listed in the result's ``attrs["notes"]``.
-    Codes keep their leading zeros. "NA" is missing among numbers, and a name among names. Where
-    the file is ambiguous, the error names the option that settles it.
+    The result's ``attrs["notes"]`` lists the titles and notes that were skipped, and the marks
+    that were read as missing. Codes keep their leading zeros. "NA" is missing among
+    numbers, and a name among names. Where the file is ambiguous, the error names the option that
+    settles it.
 
     Parameters
     ----------
     path : str or Path
     sheet : str, optional
         Needed if several of a workbook's sheets have a table.
-    header : int, optional
-        The row with the columns' names, counting from 1 as a spreadsheet does.
+    header : int or list of int, optional
+        The row or rows with the columns' names, counting from 1 as a spreadsheet does.
+    last_row : int, optional
+        The last row of data, counted in the same way.
+    columns : list of str, optional
+        Read only these, in this order, which saves time and memory.
     encoding, separator : str, optional
     decimal : {".", ","}, optional
     percent : {"fraction", "number"}
         Whether "12%" is 0.12, as in a spreadsheet, or 12.
+    dash : {"missing", "zero"}
+        What a dash means among numbers.
     text : list of str
         Columns to keep as text, such as codes. Labels replace them only if `labels` lists them.
     missing : list or dict
@@ -63,53 +81,64 @@ def read_table(
     if decimal is not None:
         checks.one_of("decimal", decimal, [".", ","])
     checks.one_of("percent", percent, ["fraction", "number"])
-    header = None if header is None else checks.whole_number("header", header)
+    checks.one_of("dash", dash, ["missing", "zero"])
+    heads = sorted({checks.whole_number("header", row) for row in _listed(header)})
+    if last_row is not None:
+        last_row = checks.whole_number("last_row", last_row, max(heads, default=1) + 1)
+    if columns is not None and not _listed(columns):
+        raise ValueError("columns= is empty. Name some columns, or leave it out for all.")
+    encoding, as_text = given_codec(encoding), _listed(text)
+    with_labels = [] if isinstance(labels, bool) else _listed(labels)
 
-    def missing_in(name: str) -> Collection[Any]:
-        values: Any = missing.get(name, ()) if isinstance(missing, Mapping) else missing
-        return [values] if pd.api.types.is_scalar(values) else list(values)
+    def choose(names: list[str]) -> list[str]:
+        """The columns to read. Every column that an option names must be in the file."""
+        frame, keys = pd.DataFrame(columns=names), missing if isinstance(missing, Mapping) else ()
+        for name in [*_listed(columns), *as_text, *with_labels, *keys]:
+            checks.column(frame, name)
+        return list(dict.fromkeys(_listed(columns))) or names
+
+    def missing_in(name: str) -> list[Any]:
+        return _listed(missing.get(name, ()) if isinstance(missing, Mapping) else missing)
 
     file, start = existing(path, max_mb)
+    kind = kind_of(file, start)
     notes: list[str] = []
-
-    old_stata = start[0] in range(102, 116) and start[1:3] in (b"\1\1", b"\2\1")
-    if start.startswith((b"<stata_dta>", b"$FL2", b"$FL3")) or old_stata:
-        kind = "sav" if start.startswith(b"$") else "dta"
-        cells, meanings = statistical_table(file, kind, encoding, max_mb)
-        others = [name for name in meanings if name not in _listed(text, cells)]
-        for name in others if labels is True else _listed(labels or (), cells):
-            cells[name] = labelled(cells[name], meanings.get(name, {}), missing_in(name))
-        cells.index += 1
-    elif start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{file.name} is an old .xls file, or has a password. Save it as xlsx.")
-    elif is_zip(start) and any(each.filename == "xl/workbook.xml" for each in members(file)):
-        rows = excel_rows(file, sheet)
-        cells = find_table(rows, header, notes, ragged=True)
-    elif is_zip(start) or start.startswith(b"\x1f\x8b"):
-        raise ValueError(f"{file.name} is compressed and is not xlsx. Unzip it, or save it as CSV.")
+    meanings: dict[str, dict[Any, str]] = {}
+    if kind == "text":
+        with open_text(file, encoding) as opened:
+            look = 2 * (max(heads, default=0) + LOOK)
+            blocks, separator = text_blocks(opened, file.name, separator, look)
+            cells, rows = find_table(blocks, None, heads, last_row, choose, notes)
+    elif kind == "parquet" or kind in PROGRAMS:
+        if kind == "parquet":
+            cells = parquet_table(file, choose, max_mb)
+        else:
+            cells, meanings = statistical_table(file, kind, encoding, choose, max_mb)
+        length = max((len(column.text) for column in cells.values()), default=0)
+        rows = pd.RangeIndex(1, min(length, last_row or length) + 1, name="row")
+        if len(rows) < length:
+            cells = {name: column.take(np.arange(len(rows))) for name, column in cells.items()}
     else:
-        rows, separator = text_rows(file, encoding, separator)
-        cells = find_table(rows, header, notes, ragged=False)
-    _listed(missing if isinstance(missing, Mapping) else (), cells)
+        block, merged = read_sheet(file, kind, sheet, max_mb, notes)
+        cells, rows = find_table(iter([block]), merged, heads, last_row, choose, notes)
 
-    # Commas between the cells leave the point as the natural decimal mark.
-    usual = "." if separator == "," else None
+    gone, replaced = {name: missing_in(name) for name in cells}, []
+    for name in (name for name in cells if meanings.get(name)):
+        wanted = name not in as_text if labels is True else name in with_labels
+        if wanted and (found := labelled(name, cells[name], meanings[name], gone[name])):
+            cells[name], gone[name] = found, [each for each in gone[name] if isinstance(each, str)]
+            replaced.append(name)
+
+    usual = "." if separator == "," else None  # commas between cells leave the point for decimals
     table = convert(
-        cells,
-        decimal=decimal,
-        usual=usual,
-        percent=percent,
-        text=_listed(text, cells),
-        missing={name: missing_in(name) for name in cells},
-        notes=notes,
-    )
+        cells, rows, decimal=decimal, usual=usual, percent=percent, dash=dash, text=as_text,
+        labels=replaced, missing=gone, notes=notes,
+    )  # fmt: skip
+    if re.search(_DASH_IS_ZERO, "\n".join(notes)):
+        checks.warn(f"The legend of {file.name} says that a dash is zero. Give dash='zero'.")
     table.attrs["notes"] = notes
     return table
 
 
-def _listed(names: Collection[str], cells: pd.DataFrame) -> list[str]:
-    """Names of columns, all of which must be there."""
-    listed = [names] if isinstance(names, str) else list(names)
-    for name in listed:
-        checks.column(cells, name)
-    return listed
+def _listed(values: Any) -> list[Any]:
+    return [] if values is None else [values] if pd.api.types.is_scalar(values) else list(values)

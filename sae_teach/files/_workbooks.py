@@ -1,109 +1,185 @@
-"""Turn Excel, Stata and SPSS files into cells."""
+"""Turn a sheet of a workbook into cells. calamine reads it; the XML adds what calamine omits."""
 
+import io
+import posixpath
 import re
-import warnings
 import zipfile
-from collections.abc import Collection, Iterator
-from itertools import islice
+from contextlib import suppress
+from datetime import date, datetime, time
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
-import pandas as pd
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from sae_teach import _checks as checks
-from sae_teach.files._files import within_limit
+from sae_teach.files._blocks import Block, block_of
+from sae_teach.files._files import explained, within_limit
+from sae_teach.files._header import Merged
+
+_CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+\d+)")'
+_ABOUT = re.compile(r"(?i)(foot)?not[ea]s|contents|[íi]ndice|metadat[ao]s?|legenda?|cover( sheet)?")
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def excel_rows(path: Path, sheet: str | None) -> Iterator[list[Any]]:
-    import openpyxl
-
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we do not read
-        try:
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            for each in book.worksheets:
-                each.reset_dimensions()  # some programs record them wrongly
-            chosen = _sheet(book, sheet, path.name)
-            _require_values(path, chosen._worksheet_path)
-            for row in chosen.iter_rows():
-                yield [_value(cell) for cell in row]
-        except (KeyError, OSError, SyntaxError, zipfile.BadZipFile) as error:
-            raise ValueError(f"{path.name} is damaged ({error}). Save it again.") from None
-
-
-def _sheet(book: Any, sheet: str | None, name: str) -> Any:
+def read_sheet(
+    path: Path, kind: str, sheet: str | None, max_mb: float, notes: list[str]
+) -> tuple[Block, list[Merged]]:
+    old = "an old .xls file that is " * (kind == "xls")
+    damaged = f"{path.name} is {old}damaged, or has a password. Open it, and save it as xlsx."
+    with explained(damaged):
+        book = _opened(path, kind)
+    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    names = [each.name for each in sheets]
+    if not names:
+        raise ValueError(f"{path.name} has no sheet of cells.")
     if sheet is not None:
-        checks.one_of("sheet", sheet, [each.title for each in book.worksheets])
-        return book[sheet]
+        checks.one_of("sheet", sheet, names)
+    visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+    likely = [sheet] if sheet is not None else visible or names[:1]
 
-    def has_table(each: Any) -> bool:
-        rows = islice(each.iter_rows(values_only=True), 100)
-        return sum(sum(cell is not None for cell in row) > 1 for row in rows) > 1
-
-    visible = [each for each in book.worksheets if each.sheet_state == "visible"]
-    tables = [each for each in visible if has_table(each)]
+    tables: list[str] = []
+    for name in sorted(likely, key=lambda name: bool(_ABOUT.fullmatch(name.strip()))):
+        if len(tables) == 1 and _ABOUT.fullmatch(name.strip()) and not _ABOUT.fullmatch(tables[0]):
+            notes.append(f"Skipped the sheet {name!r}, which may say what the marks mean.")
+            continue
+        with explained(damaged):
+            its_xml = _sheet_xml(path, name) if kind == "xlsx" else b""
+        size = 8 * _cells_spanned(its_xml)
+        within_limit(path, size, max_mb, "has cells so far apart that it takes")
+        with explained(damaged):
+            this = book.get_sheet_by_name(name)
+        if sum(sum(cell != "" for cell in row) > 1 for row in this.to_python(False, 100)) > 1:
+            tables.append(name)
+        if tables == [name] or not tables and name == likely[0]:
+            found, xml = this, its_xml
     if len(tables) > 1:
-        titles = checks.listing(repr(each.title) for each in tables)
-        raise ValueError(f"{name} has tables on the sheets {titles}. Choose one with sheet=.")
-    return (tables or visible or book.worksheets)[0]
+        titles = checks.listing((repr(name) for name in likely if name in tables), 30)
+        raise ValueError(f"{path.name} has tables on the sheets {titles}. Choose one with sheet=.")
+    _require_values(xml, path.name)
+    with explained(damaged):
+        rows: list[list[Any]] = found.to_python(skip_empty_area=False)
+        if kind == "xlsx":
+            _as_shown(rows, xml, path)
+        ranges = _ods_merges(path, found.name) if kind == "ods" else found.merged_cell_ranges
+    if date in set(map(type, chain.from_iterable(rows))):  # to a workbook, a day is a moment
+        rows = [[datetime.combine(c, time()) if type(c) is date else c for c in r] for r in rows]
+    return block_of(rows), [Merged(*first, *last) for first, last in ranges or []]
 
 
-def _require_values(path: Path, member: str) -> None:
+def _opened(path: Path, kind: str) -> CalamineWorkbook:
+    """Some offices' programs write an untidy container, which calamine refuses. Pack it anew."""
+    with suppress(CalamineError), path.open("rb") as file:
+        return CalamineWorkbook.from_filelike(file)
+    packed = io.BytesIO()
+    if kind == "xls":
+        _as_xlsx(path).save(packed)
+    else:
+        with zipfile.ZipFile(path) as old, zipfile.ZipFile(packed, "w") as new:
+            for name in dict.fromkeys(old.namelist()):
+                new.writestr(name, old.read(name))
+    return CalamineWorkbook.from_filelike(io.BytesIO(packed.getvalue()))
+
+
+def _as_xlsx(path: Path) -> Any:
+    import openpyxl
+    import xlrd
+
+    old, new = xlrd.open_workbook(path, io.StringIO(), formatting_info=True), openpyxl.Workbook()
+    new.remove(new.active)
+    for sheet in old.sheets():
+        copy = new.create_sheet(sheet.name)
+        copy.sheet_state = "hidden" if sheet.visibility else "visible"
+        for i, j in product(range(sheet.nrows), range(sheet.ncols)):
+            kind, value = sheet.cell_type(i, j), sheet.cell_value(i, j)
+            if kind == xlrd.XL_CELL_TEXT:
+                copy.cell(i + 1, j + 1, re.sub(r"[\0-\b\v\f\x0e-\x1f]", "", value)).data_type = "s"
+            elif kind == xlrd.XL_CELL_DATE:
+                copy.cell(i + 1, j + 1, xlrd.xldate_as_datetime(value, old.datemode))
+            elif kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_BOOLEAN):
+                copy.cell(i + 1, j + 1, value if kind == xlrd.XL_CELL_NUMBER else bool(value))
+        for top, bottom, left, right in sheet.merged_cells:
+            copy.merge_cells(None, top + 1, left + 1, bottom, right)
+    return new
+
+
+def _sheet_xml(path: Path, name: str) -> bytes:
     with zipfile.ZipFile(path) as archive:
-        empty = re.search(
-            rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>|</c>)',
-            archive.read(member),
+        book, links = (
+            ElementTree.fromstring(archive.read(member))
+            for member in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
         )
-    if empty:
+        sheet = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == name)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        return archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/"))
+
+
+def _place(reference: bytes) -> tuple[int, int]:
+    """b"B3" is (2, 1)."""
+    letters = reference.rstrip(b"0123456789")
+    column = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+    return int(reference[len(letters) :]) - 1, column - 1
+
+
+def _cells_spanned(xml: bytes) -> int:
+    """calamine holds a whole rectangle, so one stray value far away could take all the memory."""
+    last = re.match(_CELL, xml[(at := xml.rfind(b"<c ", 0, xml.rfind(b"</c>"))) : at + 200])
+    wide = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
+    return (
+        (_place(last[1])[0] + 1) * max((_place(c + b"1")[1] for c in wide), default=1)
+        if last
+        else 0
+    )
+
+
+def _require_values(xml: bytes, name: str) -> None:
+    pattern = rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>|</c>)'
+    if b"<f>" in xml and (empty := re.search(pattern, xml)):
         raise ValueError(
-            f"Cell {empty[1].decode()} of {path.name} has a formula that was never calculated. "
+            f"Cell {empty[1].decode()} of {name} has a formula that was never calculated. "
             "Open the file in a spreadsheet program, and save it."
         )
 
 
-def _value(cell: Any) -> Any:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return str(value)
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(value).zfill(len(cell.number_format))  # a code, shown with its zeros
-    return value
+def _as_shown(rows: list[list[Any]], xml: bytes, path: Path) -> None:
+    """Put back errors, such as #REF!, and the zeros of a code that is formatted as 00000."""
+    if b't="e"' in xml:
+        for reference, error in re.findall(_CELL + rb'[^>]*t="e"[^#]*?v>(#[^<]*)', xml):
+            row, column = _place(reference)
+            rows[row][column] = error.decode()
+    with zipfile.ZipFile(path) as archive:
+        if "xl/styles.xml" not in archive.namelist():
+            return
+        styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = {f.get("numFmtId"): f.get("formatCode") for f in styles.iterfind("{*}numFmts/*")}
+    codes = [formats.get(each.get("numFmtId")) or "" for each in styles.iterfind("{*}cellXfs/*")]
+    widths = {b"%d" % i: len(code) for i, code in enumerate(codes) if re.fullmatch("00+", code)}
+    pattern = _CELL + rb'[^>]*?\bs="(%s)"[^>/]*>' % b"|".join(widths)
+    for reference, style in re.findall(pattern, xml) if widths else []:
+        row, column = _place(reference)
+        cell = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+        if isinstance(cell, float) and cell.is_integer():
+            rows[row][column] = str(int(cell)).zfill(widths[style])
 
 
-def statistical_table(
-    path: Path, kind: str, encoding: str | None, max_mb: float
-) -> tuple[pd.DataFrame, dict[str, dict[Any, str]]]:
-    """A Stata ("dta") or SPSS ("sav") file, and its value labels."""
-    import pyreadstat
-
-    read = getattr(pyreadstat, f"read_{kind}")
-    try:
-        _, about = read(str(path), metadataonly=True, encoding=encoding)
-        width = sum(max(8, size) for size in about.variable_storage_width.values())
-        within_limit(path, (about.number_rows or 0) * width, max_mb, "expands to")
-        table, about = read(str(path), encoding=encoding)
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
-        raise ValueError(
-            f"Cannot read {path.name}: {error}. Save it again, or name its encoding=."
-        ) from None
-    return table, about.variable_value_labels
-
-
-def labelled(codes: pd.Series, meanings: dict[Any, str], missing: Collection[Any]) -> pd.Series:
-    """A column's labels, if that loses nothing. Otherwise its codes."""
-    codes = codes.mask(codes.isin(list(missing)))
-    used = {code: meanings[code] for code in codes.dropna().unique() if code in meanings}
-    shown = checks.listing(f"{code} ({label})" for code, label in used.items())
-    if len(used) < codes.nunique():
-        if used:
-            checks.warn(
-                f"Column {codes.name!r} keeps {shown} as codes, because its other values have no "
-                "label. If any of its values mean missing, give missing=."
-            )
-        return codes
-    if len(set(used.values())) < len(used):
-        checks.warn(f"Column {codes.name!r} keeps its codes, because some share a label.")
-        return codes
-    return codes.map(used)
+def _ods_merges(path: Path, name: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    ranges, row, here = [], 0, False
+    with zipfile.ZipFile(path) as archive, archive.open("content.xml") as file:
+        for event, element in ElementTree.iterparse(file, ("start", "end")):
+            if element.tag == f"{_ODS}table" and event == "start":
+                row, here = 0, element.get(f"{_ODS}name") == name
+            elif element.tag == f"{_ODS}table-row" and event == "end":
+                column = 0
+                for cell in element if here else []:
+                    down, across = (
+                        int(cell.get(f"{_ODS}number-{way}-spanned", 1))
+                        for way in ("rows", "columns")
+                    )
+                    if down * across > 1:
+                        ranges.append(((row, column), (row + down - 1, column + across - 1)))
+                    column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+                row += int(element.get(f"{_ODS}number-rows-repeated", 1))
+                element.clear()
+    return ranges

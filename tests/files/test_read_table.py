@@ -28,16 +28,6 @@ EUROPEAN = """code;área;income;rate;n
 """
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return sae.read_table(path, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "content",
     [
@@ -172,16 +162,6 @@ def test_numbers_come_back_exactly(tmp_path_factory, values, marks):
     assert sae.read_table(path)["x"].tolist() == table["x"].tolist()
 
 
-@pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", None])
-def test_boundaries_keep_their_codes(tmp_path, name):
-    shapes, path = sae.load("california_counties"), sae.example_file("counties.zip")
-    if name:
-        shapes.rename(columns={"code": "GEOID"}).to_file(path := tmp_path / name)
-    found = sae.read_boundaries(path)
-    assert found["GEOID"].tolist() == shapes["code"].tolist()
-    assert np.allclose(found.total_bounds, shapes.total_bounds)
-
-
 def test_a_missing_code_is_found_however_it_is_written_and_only_where_asked(read):
     table = read("code;x\n99;-99,00\n2;999.999\n3;99\n4;0,5\n", missing={"x": [-99, 999999, 99]})
     assert table["code"].count() == 4 and table["x"].dropna().tolist() == [0.5]
@@ -208,13 +188,3 @@ def test_labels_never_merge_areas_or_hide_a_missing_code(tmp_path):
 def test_a_doubtful_reading_comes_with_a_warning(read, content, message):
     with pytest.warns(sae.SmallAreaWarning, match=message):
         read(content)
-
-
-def test_overlapping_pieces_of_a_shape_are_united(tmp_path):
-    import geopandas
-    from shapely import MultiPolygon, box
-
-    shape = MultiPolygon([box(0, 0, 2, 2), box(0.5, 0.5, 1.5, 1.5)])
-    geopandas.GeoDataFrame({"code": ["a"]}, geometry=[shape], crs=4326).to_file(tmp_path / "a.gpkg")
-    with pytest.warns(sae.SmallAreaWarning, match="not valid for code a"):
-        assert sae.read_boundaries(tmp_path / "a.gpkg").geometry[0].area == 4

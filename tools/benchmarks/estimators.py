@@ -1,9 +1,7 @@
 """The estimators on inputs far larger than the lessons'."""
 
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -95,32 +93,8 @@ def units(rng: np.random.Generator) -> Iterator[Case]:
         )  # fmt: skip
 
 
-def files(rng: np.random.Generator) -> Iterator[Case]:
-    with tempfile.TemporaryDirectory() as scratch:
-        for n, ending in [
-            (10**5, "csv"),
-            (10**6, "csv"),
-            (10**5, "dta"),
-            (10**6, "dta"),
-            (10**4, "xlsx"),
-            (10**5, "xlsx"),
-        ]:
-            table = pd.DataFrame({"id": range(n), "income": rng.lognormal(7, 1, n).round(2)})
-            table["code"] = pd.Series(rng.integers(1, 2500, n)).astype(str).str.zfill(5)
-            table = table.assign(name="Área " + table["code"], weight=rng.integers(500, size=n) / 4)
-            path = Path(scratch) / f"table.{ending}"
-            if ending == "csv":
-                table.to_csv(path, index=False, sep=";", decimal=",")
-            elif ending == "dta":
-                table.to_stata(path, write_index=False, version=118)
-            else:
-                table.to_excel(path, index=False)
-            size = f"{n:,} rows of 5 columns, {path.stat().st_size / 1e6:.1f} MB"
-            yield f"`read_table`, {ending}, {size}", partial(sae.read_table, path)
-
-
 def run() -> None:
     header("Task", "Time (s)", "Memory (MB)")
-    for cases in (direct, selection, bayes, spatial, units, files):
+    for cases in (direct, selection, bayes, spatial, units):
         for name, work in cases(np.random.default_rng(1)):
             row(name, f"{best_of(2, work):.2f}", f"{megabytes(work):.0f}")

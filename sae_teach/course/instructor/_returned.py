@@ -16,8 +16,10 @@ from sae_teach.course.cases._score import Score
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._roster import words
 from sae_teach.files import read_table
+from sae_teach.files._files import existing, kind_of
+from sae_teach.files._statistical import PROGRAMS
 
-_TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".dta", ".sav"}
+_TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
 _MAX_MB = 2
 _HIDDEN = (".", "~$", "__MACOSX", "__pycache__")
 
@@ -84,6 +86,8 @@ def _examine(file: Path, each: Returned, students: list[Student]) -> None:
 
 def _read(file: Path, **options: str) -> pd.DataFrame:
     """Nobody is here to give `read_table` the options that it asks for."""
+    if kind_of(*existing(file, _MAX_MB)) in PROGRAMS:  # a damaged one can crash its library
+        raise ValueError("It is a file of Stata, SPSS or SAS. Save it as CSV.")
     try:
         return read_table(file, max_mb=_MAX_MB, **options)  # type: ignore[arg-type]
     except ValueError as error:
@@ -91,7 +95,7 @@ def _read(file: Path, **options: str) -> pd.DataFrame:
             return _read(file, **options, decimal="," if b";" in file.read_bytes()[:200] else ".")
         if "sheet=" not in str(error) or "sheet" in options:
             raise
-    with pd.ExcelFile(file) as book:
+    with pd.ExcelFile(file, engine="calamine") as book:
         sheets = book.sheet_names
     answers = []
     for sheet in sheets:

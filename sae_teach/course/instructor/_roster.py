@@ -1,5 +1,6 @@
 """Read a class list, and give each student a name that is safe for a file."""
 
+import csv
 import re
 import unicodedata
 from collections import Counter
@@ -8,7 +9,7 @@ from pathlib import Path
 
 from sae_teach import _checks as checks
 from sae_teach.files import read_table
-from sae_teach.files._delimited import text_rows
+from sae_teach.files._delimited import open_text
 
 _HEADINGS = ["student", "name", "full name", "id", "email"]
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|late")  # by Windows, and for late work
@@ -17,7 +18,8 @@ _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|late")  # by Windows, and f
 def read_roster(file: Path, column: str | None) -> list[str]:
     """A .txt file has a student on each line. Any other is a table with a row of headings."""
     if file.suffix.lower() == ".txt" and column is None:
-        lines = [" ".join(row).strip() for row in text_rows(file, None, "\t")[0]]
+        with open_text(file, None) as opened:
+            lines = [" ".join(row).strip() for row in csv.reader(opened, delimiter="\t")]
         names = [line for line in lines if line]
         names = names[1:] if names and names[0].lower() in _HEADINGS else names
     else:

@@ -65,6 +65,7 @@ class Template:
         "SURVEY": REQUIRED, "SURVEY_OPTIONS": {}, "AREA": REQUIRED, "MAY_VARY": [],
         "WEIGHT": None, "STRATUM": None, "PSU": None, "LONELY_PSU": "fail", "FACTORS": [],
         "NAME": None, "GROUP": None, "BOUNDARIES": None, "BOUNDARIES_AREA": None,
+        "BOUNDARIES_OPTIONS": {},
         "CV_LIMITS": [0.15, 0.25], "TITLE": "Small area estimates", "LABEL": "Estimate",
         "RESULTS": REQUIRED, "OVERWRITE": False,
     }  # fmt: skip
@@ -158,7 +159,7 @@ class Template:
         if s.BOUNDARIES is None:
             return None
         with show_messages(errors=False):  # an invalid shape is repaired, with a warning
-            shapes = read_boundaries(s.BOUNDARIES)
+            shapes = read_boundaries(s.BOUNDARIES, **s.BOUNDARIES_OPTIONS)
         require("boundaries", shapes, listed(s.BOUNDARIES_AREA))
         self._note_source("Boundaries", s.BOUNDARIES, len(shapes))
         parts = shapes[listed(s.BOUNDARIES_AREA)].astype(object).fillna("")  # a lake has no code

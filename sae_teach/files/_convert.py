@@ -1,0 +1,157 @@
+"""Turn columns of cells into a DataFrame, and say what was assumed on the way."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sae_teach import _checks as checks
+from sae_teach.files._blocks import Cells, ahead
+from sae_teach.files._cells import DASHES, as_text
+from sae_teach.files._columns import TRUTHS, Column
+
+
+def convert(
+    cells: dict[str, Cells], rows: pd.Index, *, decimal: str | None, usual: str | None,
+    percent: str, dash: str, text: Collection[str], labels: Collection[str],
+    missing: Mapping[str, Collection[Any]], notes: list[str],
+) -> pd.DataFrame:  # fmt: skip
+    """`cells` is emptied, to free its memory. `usual` is the decimal mark if nothing settles it."""
+
+    def examined(name: str) -> Column:
+        whole, start = cells.pop(name), None
+        if len(chunks := [chunk for chunk in whole.text.chunks if len(chunk)]) > 1:
+            first = Cells(pa.chunked_array(chunks[:1]))
+            start = Column(name, first, rows[: len(first.text)], missing[name])
+            start = start if name in text else start.examine(name in labels, dash)
+        column = Column(name, whole, rows, missing[name], start)
+        return column if name in text else column.examine(name in labels, dash)
+
+    def numbers(column: Column, assumed: str | None) -> np.ndarray:
+        values = column.numbers(_mark(column, decimal, assumed, usual))
+        _doubts(column, notes)
+        values = _percentages(column, values, percent, notes)
+        with np.errstate(invalid="ignore"):
+            whole = values.astype(np.int64)
+        return whole if (whole == values).all() and np.abs(whole).max(initial=0) < 2**53 else values
+
+    table: dict[str, Any] = dict.fromkeys(cells)
+    marked: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    marks, waiting = set(), []
+    for column in ahead(examined, list(table)):
+        name, zeros = column.name, column.among(DASHES if column.kind == "numbers" else [])
+        for i in np.flatnonzero(
+            (column.blanked | zeros) & ~column.among([""]) & (column.counts > 0)
+        ):
+            meaning = "missing" if column.blanked[i] else "0"
+            marked[column.shapes[i].as_py(), meaning][name] = int(column.counts[i])
+        if column.kind == "numbers":
+            marks |= column.marks
+            if decimal or column.marks or not column.ambiguous.any():
+                table[name] = numbers(column, None)
+            else:
+                waiting.append(column)  # for the other columns to show the decimal mark
+        elif name not in text and column.truths:
+            table[name] = column.among([word for word in TRUTHS if TRUTHS[word]])[column.codes]
+        else:
+            table[name] = column.text()
+            if column.kind == "mostly numbers" and not (column.coded or name in labels):
+                checks.warn(
+                    f"Column {name!r} is text, because of {column.example(column.words)}. "
+                    "Correct it, or list it in missing=."
+                )
+    for column in waiting:
+        table[column.name] = numbers(column, "".join(marks) if len(marks) == 1 else None)
+
+    for (mark, meaning), counts in marked.items():
+        where = f"{counts.total():,} cell{'s' * (counts.total() > 1)}"
+        advice = " If it means zero, give dash='zero'." * (mark in DASHES and dash != "zero")
+        names = checks.listing(map(repr, counts))
+        notes.append(f"{mark!r} was read as {meaning} in {where} of {names}.{advice}")
+    for name, values in table.items():
+        if missing[name] and (count := pd.isna(values).sum()):
+            notes.append(f"Column {name!r} now has {count:,} missing.")
+    return pd.DataFrame(table, copy=False)
+
+
+def _mark(column: Column, decimal: str | None, assumed: str | None, usual: str | None) -> str:
+    """The column's decimal mark."""
+    (point, comma), marks = column.readings.T, column.marks
+    if len(marks) == 2:
+        raise ValueError(
+            f"Column {column.name!r} mixes decimal marks: "
+            f"{column.example(np.isnan(comma) & ~np.isnan(point))} and "
+            f"{column.example(np.isnan(point) & ~np.isnan(comma))}. Correct it, or give text=."
+        )
+    if decimal is not None and marks - {decimal}:
+        example = column.example(np.isnan(point) != np.isnan(comma))
+        raise ValueError(
+            f"Column {column.name!r} has {example}, which contradicts decimal={decimal!r}."
+        )
+    differ = column.ambiguous
+    if (mark := decimal or next(iter(marks), None)) or not differ.any():
+        return mark or "."
+    dots, stored = (abs(point) < abs(comma))[differ], column.cells.numbers
+    whole = (
+        stored is None
+        or not (np.rint(stored) < stored).any()
+        and not (np.rint(stored) > stored).any()
+    )
+    if whole and column.footnoted[differ].all() and (dots.all() or not dots.any()):
+        # A footnote makes somebody type a count by hand, with its thousands mark.
+        if assumed or usual and dots.all():
+            checks.warn(
+                f"Column {column.name!r} has {column.example(differ)} among whole numbers, so that "
+                "mark is taken for thousands. If it is for decimals, give decimal=."
+            )
+        return "," if dots.all() else "."
+    if assumed is None and not (usual == "." and dots.all()):
+        raise ValueError(
+            f"Column {column.name!r} has {column.example(differ)}, and nothing shows whether that "
+            "mark is for decimals or thousands. Give decimal='.' or decimal=','."
+        )
+    return assumed or "."
+
+
+def _doubts(column: Column, notes: list[str]) -> None:
+    """Point out numbers that may have been meant as something else."""
+    if count := column.count(noted := column.footnoted & column.numeric):
+        notes.append(
+            f"Footnote marks were dropped from {count:,} of the numbers in {column.name!r}, "
+            f"such as {column.example(noted)}."
+        )
+    if column.numeric.any() and (column.matches(r"^\(") & ~noted)[column.numeric].all():
+        checks.warn(f"Column {column.name!r} is all in brackets, and is read as negative.")
+    text, two = column.cells.text, column.matches(r"^\d+\.1\d$")
+    if not (two.any() and column.matches(r"^\d+\.1$").any()) or len(text[:30_000].unique()) > 9_999:
+        return  # codes are few
+    if not (pc.ends_with(text, "0").to_numpy() & two[column.codes]).any():
+        return
+    spellings = dict.fromkeys(text.unique().to_pylist())
+    for value in spellings if len(spellings) < 10_000 else []:
+        if re.fullmatch(r"\d+\.[1-9]", value) and f"{value}0" in spellings:
+            checks.warn(
+                f"Column {column.name!r} has {value} and {value}0, which are now one number. "
+                "If they are codes, list the column in text=."
+            )
+            break
+
+
+def _percentages(column: Column, values: np.ndarray, percent: str, notes: list[str]) -> np.ndarray:
+    signed = column.matches("%") & column.numeric
+    if not signed.any() or percent == "number":
+        return values
+    if (plain := ~signed[column.codes] & (np.abs(values) > 0)).any():
+        first = int(plain.argmax())
+        raise ValueError(
+            f"Column {column.name!r} has {column.example(signed)} but {as_text(values[first])} in "
+            f"row {column.rows[first]}. If all are in percent, give percent='number'."
+        )
+    notes.append(f"Column {column.name!r} is read as fractions: 12% is 0.12.")
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    return np.array([float(f"{value / 100:.15g}") for value in distinct])[codes]

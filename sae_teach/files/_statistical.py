@@ -1,0 +1,170 @@
+"""Turn files whose columns have names and types into cells: Stata, SPSS, SAS and Parquet."""
+
+import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sae_teach import _checks as checks
+from sae_teach.files._blocks import Cells, mixed_cells, number_cells, text_cells
+from sae_teach.files._cells import as_text
+from sae_teach.files._encodings import RAW, codec, recoded
+from sae_teach.files._files import explained, within_limit
+
+Choose = Callable[[list[str]], list[str]]
+PROGRAMS = {
+    "dta": "Stata",
+    "sav": "SPSS",
+    "por": "SPSS portable",
+    "sas7bdat": "SAS",
+    "xport": "SAS transport",
+}
+_DAYS = r"[AEJS]?DATE\d|YYMMDD|DDMMYY|MMDDYY|WEEKDATE|%t?d"
+_MOMENTS, _TIMES = r"DATETIME|YMDHMS|[BE]8601DT|%t[cC](?!HH)", r"D?TIME|HHMM|TOD|%tcHH"
+
+
+def statistical_table(
+    path: Path, kind: str, encoding: str | None, choose: Choose, max_mb: float
+) -> tuple[dict[str, Cells], dict[str, dict[Any, str]]]:
+    """The chosen columns, and their value labels."""
+    import pyreadstat
+
+    plain = partial(getattr(pyreadstat, f"read_{kind}"), str(path))
+    read = plain if kind == "por" else partial(plain, encoding=RAW)  # which has its own alphabet
+    damaged = (
+        f"Cannot read {path.name}: it is a damaged or unusual {PROGRAMS[kind]} file. Save it again."
+    )
+    with explained(damaged):
+        about = read(metadataonly=True)[1]
+    declared = None
+    with suppress(ValueError), explained(damaged):
+        declared = codec(plain(metadataonly=True)[1].file_encoding)
+
+    def meant(texts: Collection[str]) -> dict[str, str]:
+        return {} if kind == "por" else recoded(texts, path.name, encoding, declared)
+
+    with checks.quiet():
+        spelled = meant(about.column_names)
+    names = {spelled.get(name, name): name for name in about.column_names}
+    wanted = {name: names[name] for name in choose(list(names))}
+    width = sum(max(8, about.variable_storage_width[name]) for name in wanted.values())
+    within_limit(path, (about.number_rows or 0) * width, max_mb, "expands to")
+    with explained(damaged):
+        read = partial(read, usecols=list(wanted.values()) if len(wanted) < len(names) else None)
+        try:
+            table = read()[0]
+        except (OverflowError, ValueError):
+            table = read(disable_datetime_conversion=True)[0]
+            dated = True
+        else:
+            dated = False
+    for name in table if dated else []:
+        table[name] = _dates(table[name], about.original_variable_types[name] or "", kind)
+
+    values = {name: _arrow(table.pop(raw)) for name, raw in wanted.items()}
+    labels = {name: about.variable_value_labels.get(raw, {}) for name, raw in wanted.items()}
+    words = {n: pc.unique(v).drop_null() for n, v in values.items() if not isinstance(v, Cells)}
+    words = {name: w.filter(pc.invert(pc.string_is_ascii(w))) for name, w in words.items()}
+    texts = [text for each in words.values() for text in each.to_pylist()]
+    texts += [str(part) for each in labels.values() for pair in each.items() for part in pair]
+    spelled = meant([*texts, *about.column_names])
+    for name, odd in words.items():
+        right = pa.array([spelled.get(text, text) for text in odd.to_pylist()], odd.type)
+        values[name] = text_cells(
+            pc.coalesce(right.take(pc.index_in(values[name], odd)), values[name])
+        )
+    return values, {
+        name: {spelled.get(code, code): spelled.get(label, label) for code, label in each.items()}
+        for name, each in labels.items()
+    }
+
+
+def _arrow(values: pd.Series) -> Any:
+    """Text as a pyarrow array, which is still to be decoded. Anything else as cells."""
+    kind = pd.api.types.infer_dtype(values)
+    if kind == "string":
+        return pa.array(values, from_pandas=True)
+    if kind in ("floating", "integer", "mixed-integer-float", "empty"):
+        return number_cells(values.to_numpy(float))
+    codes, distinct = pd.factorize(values)
+    return mixed_cells([*distinct.tolist(), ""]).take(codes % (len(distinct) + 1))
+
+
+def _dates(values: pd.Series, form: str, kind: str) -> pd.Series:
+    """NumPy's calendar goes past the year 9999, where Python's stops."""
+    part = next((p for p in (_MOMENTS, _TIMES, _DAYS) if re.match(p, form + "0")), None)
+    if part is None or not pd.api.types.is_numeric_dtype(values):
+        return values
+    spss = kind in ("sav", "por")
+    unit = 86_400 if part == _DAYS and not spss else 0.001 if kind == "dta" else 1
+    seconds = (values * unit).where((values * unit).abs() < 1e17).dropna()
+    moments = np.datetime64("1582-10-14" if spss else "1960-01-01") + seconds.to_numpy().astype(
+        "m8[s]"
+    )
+    written = pd.Series(np.datetime_as_string(moments), seconds.index, str).str.replace("T", " ")
+    odd = values.notna() & ~written.str.match(r"(?!0000)\d{4}-").reindex(
+        values.index, fill_value=False
+    )
+    if odd.any():
+        rows = checks.listing(values.index[odd] + 1)
+        checks.warn(f"Column {values.name!r} has an impossible date in row {rows}.")
+    return written.str[:-9] if part == _DAYS else written.str[-8:] if part == _TIMES else written
+
+
+def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]:
+    import pyarrow.parquet
+
+    damaged = f"Cannot read {path.name}: it is a damaged or encrypted Parquet file. Save it again."
+    with explained(damaged):
+        about = pyarrow.parquet.read_metadata(path)
+        fields = {f.name: f.type for f in about.schema.to_arrow_schema()}
+    wanted = choose([name for name in fields if not re.fullmatch(r"__index_level_\d+__", name)])
+    groups = map(about.row_group, range(about.num_row_groups))
+    pieces = [group.column(i) for group in groups for i in range(group.num_columns)]
+    size = sum(p.total_uncompressed_size for p in pieces if p.path_in_schema in wanted)
+    within_limit(path, max(size, 8 * about.num_rows * len(wanted)), max_mb, "expands to")
+    cells = {}
+    for name in wanted:
+        with explained(damaged), pyarrow.parquet.ParquetFile(path) as file:
+            values = file.read([name])[name]
+        with explained(f"Column {name!r} holds {fields[name]}. Leave it out with columns=."):
+            if pa.types.is_dictionary(values.type):
+                values = values.cast(values.type.value_type)
+            whole = pa.types.is_integer(values.type)
+            if whole or pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
+                numbers = values.cast(pa.float64(), safe=False).to_numpy()
+                if not (whole and (np.abs(numbers) >= 1e15).any()):  # or it is a long code
+                    cells[name] = number_cells(numbers)
+                    continue
+            if pa.types.is_timestamp(values.type):
+                values = pc.replace_substring_regex(values.cast(pa.string()), r"\.0+\b", "")
+            cells[name] = text_cells(values)
+    return cells
+
+
+def labelled(
+    name: str, cells: Cells, meanings: dict[Any, str], missing: Collection[Any]
+) -> Cells | None:
+    """A column's labels, if that loses nothing."""
+    codes = pd.Series(cells.text.to_numpy() if cells.numbers is None else cells.numbers)
+    places, found = pd.factorize(codes.mask(codes.isin([*missing, ""])))
+    used = {code: meanings[code] for code in found.tolist() if meanings.get(code, "").strip()}
+    if len(used) < len(found):
+        if used:
+            shown = checks.listing(f"{as_text(code)} ({label})" for code, label in used.items())
+            checks.warn(
+                f"Column {name!r} keeps {shown} as codes, because its other values have no "
+                "label. If any of its values mean missing, give missing=."
+            )
+        return None
+    if len(set(used.values())) < len(used):
+        checks.warn(f"Column {name!r} keeps its codes, because some share a label.")
+        return None
+    return mixed_cells([*used.values(), ""]).take(places % (len(used) + 1))
