@@ -9,7 +9,7 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jupyterlab>=4.2
-  - matplotlib>=3.9
+  - matplotlib-base>=3.9
   - nbclient>=0.10
   - nbformat>=5.10
   - nbval>=0.11

@@ -8,13 +8,21 @@ Everything is installed in the folder .venv, beside this file. Deleting that fol
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 FIRST_LESSON = "notebooks/00_start_here.ipynb"
+# A notebook's cells must stay together, so each core takes whole files.
+IN_PARALLEL = [f"--numprocesses={min(os.cpu_count() or 1, 4)}", "--dist=loadfile"]
+ON_ARM = (
+    'Some packages have no build for Windows on ARM. Install Python with its "Windows installer '
+    '(64-bit)", which also runs on this computer. Then delete .venv, and run this with that Python.'
+)
 
 
 def say(message: str) -> None:
@@ -61,6 +69,19 @@ def make_environment(venv: Path) -> None:
         )
 
 
+def attempts(root: Path, scratch: Path) -> "list[tuple[str, list[str]]]":
+    """The versions to try, in order. Not every computer has a wheel of each pinned version."""
+    older = scratch / "no-newer.txt"
+    pinned = (root / "constraints.txt").read_text(encoding="utf-8")
+    older.write_text(re.sub(r"(?m)^([\w.-]+)==", r"\1<=", pinned), encoding="utf-8")
+    # pip reads a space in a constraint's path as the end of it, so the paths are relative.
+    return [
+        ("the pinned versions", ["--constraint", "constraints.txt"]),
+        ("older versions where need be", ["--constraint", os.path.relpath(older, root)]),
+        ("the newest versions", []),
+    ]
+
+
 def install(root: Path, extra: str = "") -> Path:
     """Install the kit unless that is done, and return the environment's Python."""
     venv = root / ".venv"
@@ -82,10 +103,15 @@ def install(root: Path, extra: str = "") -> Path:
     what = "the course and its test tools" if extra else "the course"
     say(f"Installing {what}. The first time, this takes a few minutes and needs the internet.")
     started.touch()
-    # pip reads a space in a constraint's path as the end of it, so the paths are relative.
-    command += ["--constraint", "constraints.txt", "--editable", f".[{extra}]" if extra else "."]
-    if subprocess.run(command, cwd=root).returncode != 0:
-        sys.exit("The installation failed; pip's reason is above. Run this again to resume it.")
+    target = ["--only-binary", ":all:", "--editable", f".[{extra}]" if extra else "."]
+    for number, (versions, options) in enumerate(attempts(root, venv)):
+        if number:
+            say(f"That did not work here. Trying {versions}. Nothing is compiled.")
+        if subprocess.run([*command, *options, *target], cwd=root).returncode == 0:
+            break
+    else:
+        advice = ON_ARM if sysconfig.get_platform() == "win-arm64" else "Run this again to resume."
+        sys.exit(f"The installation failed; pip's reason is above. {advice}")
     done.write_text(" ".join([*stamp, "course", extra]), encoding="utf-8")
     started.unlink()
     return python
@@ -125,7 +151,7 @@ def main(options: "list[str]") -> int:
     if options[:1] == ["test"]:
         python = install(ROOT, "test")
         say("Running the tests.")
-        return run(python, ["-m", "pytest", *options[1:]])
+        return run(python, ["-m", "pytest", *IN_PARALLEL, *options[1:]])
     python = install(ROOT)
     say("Starting JupyterLab. To stop it, press Ctrl+C here, twice.")
     return run(python, lab_arguments(ROOT, options))

@@ -14,8 +14,10 @@ c.PAMAuthenticator.allowed_groups = {"sae-learners"}
 
 # At each login, add what is missing from the learner's own copy, and then open it.
 programs = shlex.quote(str(Path(sys.executable).parent))
-copy = f'{programs}/sae-teach init "$HOME/sae-teach" --no-solutions'
-start = f'{copy}; exec {programs}/jupyterhub-singleuser "$@"'
+copy = 'sae-teach init "$HOME/sae-teach" --no-solutions'
+# A terminal would otherwise start a login shell, which resets the PATH.
+shell = '--ServerApp.terminado_settings="shell_command=${SHELL:-/bin/bash}"'
+start = f'export PATH={programs}:"$PATH"; {copy}; exec jupyterhub-singleuser {shell} "$@"'
 c.Spawner.cmd = ["/bin/sh", "-c", start, "sh"]
 c.Spawner.default_url = "/lab/tree/sae-teach/notebooks/00_start_here.ipynb"
 c.Spawner.http_timeout = 120  # a whole class starts at once

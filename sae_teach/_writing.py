@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Mapping
 from pathlib import Path
 
 
@@ -14,14 +15,59 @@ def write_whole(file: Path, content: bytes, overwrite: bool) -> None:
             out.write(content)
             out.flush()
             os.fsync(out.fileno())
-        refuse_to_replace(file, overwrite)
-        draft.replace(file)
+        if overwrite:
+            draft.replace(file)
+        else:
+            _place_if_free(draft, file)
+    except FileExistsError:
+        raise _taken(file) from None
+    except PermissionError:
+        raise PermissionError(
+            f"{file} cannot be written. If it is open in Excel or another program, close it. "
+            "Otherwise, choose a folder in which you may write."
+        ) from None
     finally:
         draft.unlink(missing_ok=True)
 
 
+def _place_if_free(draft: Path, file: Path) -> None:
+    """Of two writers at once, only one succeeds. A check before the move would let both through."""
+    try:
+        os.link(draft, file)
+    except FileExistsError:
+        raise
+    except OSError:  # a disk without links, such as a memory stick: claim the name first
+        file.touch(exist_ok=False)
+        try:
+            draft.replace(file)
+        except BaseException:
+            file.unlink()
+            raise
+
+
+def write_together(contents: Mapping[Path, bytes], overwrite: bool) -> None:
+    """If one file cannot be written, the others are put back as they were."""
+    before: dict[Path, bytes | None] = {}
+    try:
+        for file, content in contents.items():
+            old = file.read_bytes() if overwrite and file.is_file() else None
+            write_whole(file, content, overwrite)
+            before[file] = old
+    except BaseException:
+        for file, old in before.items():
+            if old is None:
+                file.unlink()
+            else:
+                write_whole(file, old, overwrite=True)
+        raise
+
+
 def refuse_to_replace(file: Path, overwrite: bool) -> None:
     if os.path.lexists(file) and not overwrite:
-        raise FileExistsError(
-            f"{file} exists, and is left as it is. Choose another name, or pass overwrite=True."
-        )
+        raise _taken(file)
+
+
+def _taken(file: Path) -> FileExistsError:
+    return FileExistsError(
+        f"{file} exists, and is left as it is. Choose another name, or pass overwrite=True."
+    )

@@ -30,7 +30,10 @@ def main() -> None:
         for part in chosen:
             print(f"\n## {part}\n", flush=True)
             if part == "tests":
-                command, root = [sys.executable, "-m", "pytest", "-q"], Path(__file__).parents[1]
+                command, root = (
+                    [sys.executable, "start.py", "test", "-q"],
+                    Path(__file__).parents[1],
+                )
                 done = subprocess.run(command, cwd=root, capture_output=True, text=True)
                 print(done.stdout.splitlines()[-1])
             else:

@@ -1,4 +1,4 @@
-"""Install the course from a wheel and from a git URL, and run a lesson from each copy.
+"""Install the course from a folder of wheels with no index, and from a git URL, and run a lesson.
 
 python tools/check_install.py
 """
@@ -24,8 +24,8 @@ def run(*command: object, folder: Path) -> str:
     return done.stdout
 
 
-def sources(scratch: Path) -> dict[str, str]:
-    """A wheel and a git URL, both of the files as they are now, committed or not."""
+def sources(scratch: Path) -> dict[str, list[str]]:
+    """pip's arguments for each, both of the files as they are now, committed or not."""
     copy = scratch / "repository"
     shutil.copytree(
         ROOT, copy, ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache", "my_files")
@@ -33,21 +33,26 @@ def sources(scratch: Path) -> dict[str, str]:
     who = ["-c", "user.name=check", "-c", "user.email=", "-c", "commit.gpgsign=false"]
     for step in (["init"], ["add", "."], [*who, "commit", "--no-verify", "-m", "Copy"]):
         run("git", *step, folder=copy)
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", copy, folder=scratch)
-    return {"wheel": str(next(scratch.glob("*.whl"))), "git": f"git+{copy.as_uri()}"}
+    gather = ["wheel", "-c", "constraints.txt", "--only-binary", ":all:", "-w", "../wheels", "."]
+    run(sys.executable, "-m", "pip", *gather, folder=copy)
+    return {
+        # --isolated ignores any index or folder that pip's own settings name.
+        "wheel": ["--isolated", "--no-index", "--find-links", "wheels", "sae-teach"],
+        "git": ["--constraint", "repository/constraints.txt", f"git+{copy.as_uri()}"],
+    }
 
 
-def check(kind: str, source: str, scratch: Path) -> None:
+def check(kind: str, source: list[str], scratch: Path) -> None:
     run(sys.executable, "-m", "venv", kind, folder=scratch)
     programs = scratch / kind / ("Scripts" if os.name == "nt" else "bin")
-    pins = ["--constraint", "repository/constraints.txt"]
-    run(programs / "pip", "install", "--no-compile", *pins, source, folder=scratch)
+    run(programs / "pip", "install", "--no-compile", *source, folder=scratch)
     course = scratch / f"course from {kind}"
     run(programs / "sae-teach", "init", course, folder=scratch)
     for name in ("notebooks", "exercises", "solutions"):
         ours, theirs = ({p.name for p in (r / name).glob("*.ipynb")} for r in (ROOT, course))
         if ours != theirs:
             sys.exit(f"The {kind} install lacks {ours - theirs} in {name}.")
+    run(programs / "sae-teach", "update", course, folder=scratch)
     lesson = course / "notebooks" / f"{LESSONS[kind]}.ipynb"
     run(programs / "jupyter-execute", lesson, folder=scratch)
     report = run(programs / "sae-teach", "progress", folder=course).splitlines()[-1]

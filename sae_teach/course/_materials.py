@@ -1,10 +1,7 @@
-"""Find the course's notebooks, and copy them for a learner."""
+"""Find the course's own files."""
 
-import json
-import os
 from pathlib import Path
 
-from sae_teach._writing import write_whole
 from sae_teach.data._catalogue import course_root
 
 _PATTERNS = ["notebooks/[0-9][0-9]_*.ipynb", "exercises/[0-9][0-9]_*.ipynb", "docs/*.*"]
@@ -27,27 +24,12 @@ def worked_case(name: str) -> Path:
     raise FileNotFoundError(f"{course_root() / 'solutions'} has no notebook for the case {name}.")
 
 
-def copy_course(folder: Path, solutions: bool) -> tuple[list[Path], list[Path]]:
-    """Add the files that are missing. Returns those, and the ones that are there but differ."""
-    if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file. Name a folder.")
-    added, differing = [], []
-    for pattern in _PATTERNS + [_SOLUTIONS, _WORKED_CASES] * solutions:
-        for source in sorted(course_root().glob(pattern)):
-            name = source.relative_to(course_root())
-            if not os.path.lexists(folder / name):
-                write_whole(folder / name, source.read_bytes(), overwrite=False)
-                added.append(name)
-            elif _content(folder / name) != _content(source):
-                differing.append(name)
-    return added, differing
+def patterns(solutions: bool) -> list[str]:
+    return _PATTERNS + [_SOLUTIONS, _WORKED_CASES] * solutions
 
 
-def _content(path: Path) -> object:
-    """For a notebook, what is written in its cells: only running it is no change."""
-    try:
-        if path.suffix != ".ipynb":
-            return path.read_bytes()
-        return ["".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"]]
-    except (OSError, ValueError, LookupError, TypeError):
-        return None
+def course_files(solutions: bool) -> dict[str, Path]:
+    """What a learner's copy holds, by its name there."""
+    root = course_root()
+    paths = (path for pattern in patterns(solutions) for path in sorted(root.glob(pattern)))
+    return {path.relative_to(root).as_posix(): path for path in paths if path.name[0] != "."}

@@ -1,7 +1,8 @@
-"""Run a learner's exercise sheet, and see which checks pass. The sheet is never changed."""
+"""Run a learner's sheets and cases, and say how far they are. No sheet is ever changed."""
 
 import re
 import subprocess
+import warnings
 from pathlib import Path
 
 import nbformat
@@ -11,25 +12,83 @@ from nbclient import NotebookClient
 from nbclient.exceptions import DeadKernelError
 
 from sae_teach.course._check import EXERCISES
+from sae_teach.course._materials import course_files
 from sae_teach.course._sheets import is_untouched
 
 _VERDICT = re.compile(r"Exercise (\d\d\.\d): (correct|not quite|not answered yet)\.")
 _WORDS = {"correct": "correct", "not quite": "wrong", "not answered yet": "unanswered"}
+_POINTS, _GOOD = re.compile(r"^(\d+) points of 100\.$", re.M), 85
 
 
-def run_sheet(path: Path, timeout: int) -> tuple[dict[str, str], list[str]]:
-    """Each exercise's status, and a line about each cell that failed."""
+def report_progress(folder: Path, timeout: int) -> None:
+    """A sheet may have several copies, and the best counts. One that is gone counts as not done."""
+    if timeout < 1:
+        raise ValueError("--timeout must be 1 second or more.")
+    within = folder / "exercises" if (folder / "exercises").is_dir() else folder
+    names = [Path(name) for name in course_files(False) if name.startswith("exercises/")]
+    copies = {
+        name.stem: sorted(within.glob(re.sub(r"(\d_).*", r"\1*.ipynb", name.name)))
+        for name in names
+    }
+    is_course = within != folder or (folder / "notebooks").is_dir()
+    if within.resolve().name == "notebooks" or not (is_course or any(copies.values())):
+        raise ValueError(
+            f"There are no exercise sheets in {folder.resolve()}. Name the course's folder."
+        )
+    passed: set[str] = set()
+    points = {name: 0 for name in copies if name.startswith("case")}
+    for name, paths in copies.items():
+        if not paths:
+            _show(name, "missing; sae-teach init brings it back", [])
+        for path in paths:
+            if name in points:
+                points[name] = max(points[name], _case(path, timeout))
+            else:
+                passed |= _exercises(path, timeout)
+    good = sum(each >= _GOOD for each in points.values())
+    print(f"{good} of {len(points)} cases have {_GOOD} points or more.")
+    print(f"{len(passed)} of {len(EXERCISES)} checks pass.")
+
+
+def _show(name: str, summary: str, details: list[str]) -> None:
+    print(f"{name:36} {summary}", *(f"    {line}" for line in details), sep="\n", flush=True)
+
+
+def _exercises(path: Path, timeout: int) -> set[str]:
+    sources, output, problems = _run(path, timeout)
     statuses = {name: "not checked" for name in EXERCISES if name[:2] == path.name[:2]}
+    for name in statuses:
+        if sources and name not in sources:
+            statuses[name] = "not in this copy"
+    found = _VERDICT.findall(output or "")
+    statuses |= {name: _WORDS[word] for name, word in found if name in statuses}
+    passed = {name for name, status in statuses.items() if status == "correct"}
+    begun = problems or output is not None and set(statuses.values()) != {"unanswered"}
+    details = [f"{name} {status}" for name, status in statuses.items()] + problems
+    _show(path.stem, f"{len(passed)} of {len(statuses)}", details if begun else [])
+    return passed
+
+
+def _case(path: Path, timeout: int) -> int:
+    _, output, problems = _run(path, timeout)
+    scores = _POINTS.findall(output or "")
+    state = (
+        "not started" if output is None else f"{scores[-1]} points" if scores else "no score yet"
+    )
+    _show(path.stem, state, problems)
+    return int(scores[-1]) if scores else 0
+
+
+def _run(path: Path, timeout: int) -> tuple[str, str | None, list[str]]:
+    """What is written; what it prints, or None if it is untouched; and a line on each failure."""
     try:
         sheet = nbformat.read(path, as_version=4)
+        sources = "\n".join(cell.source for cell in sheet.cells)
         if is_untouched(sheet):
-            return dict.fromkeys(statuses, "unanswered"), []
+            return sources, None, []
     except (OSError, ValueError, AttributeError, nbformat.ValidationError):
-        return statuses, ["The file is not a notebook that can be opened."]
+        return "", "", ["The file is not a notebook that can be opened."]
     cells = [cell for cell in sheet.cells if cell.cell_type == "code"]
-    for name in statuses:
-        if not any(name in cell.source for cell in sheet.cells):
-            statuses[name] = "not in this copy"
     for cell in cells:
         cell.outputs = []  # a stored verdict may be stale
 
@@ -38,9 +97,11 @@ def run_sheet(path: Path, timeout: int) -> tuple[dict[str, str], list[str]]:
     client = NotebookClient(
         sheet, manager, timeout=timeout, interrupt_on_timeout=True, allow_errors=True
     )
-    client.owns_km, problems = True, []
+    client.owns_km, problems, printed = True, [], []
     try:
-        client.execute(cwd=str(path.parent), stderr=subprocess.DEVNULL)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Proactor event loop")  # pyzmq's, on Windows
+            client.execute(cwd=str(path.parent), stderr=subprocess.DEVNULL)
     except DeadKernelError:
         problems.append("Python stopped before the end of the sheet.")
     for number, cell in enumerate(cells, 1):
@@ -51,8 +112,5 @@ def run_sheet(path: Path, timeout: int) -> tuple[dict[str, str], list[str]]:
                     f"stopped after {timeout} s" if slow else f"{output.ename}: {output.evalue}"
                 )
                 problems.append(f"Code cell {number}: {reason.splitlines()[0][:150]}")
-            text = output.get("text") or output.get("data", {}).get("text/plain", "")
-            statuses |= {
-                name: _WORDS[word] for name, word in _VERDICT.findall(text) if name in statuses
-            }
-    return statuses, problems
+            printed.append(output.get("text") or output.get("data", {}).get("text/plain", ""))
+    return sources, "\n".join(printed), problems

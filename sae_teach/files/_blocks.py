@@ -27,6 +27,11 @@ class Cells(NamedTuple):
         filled = pc.binary_length(self.text).to_numpy() > 0
         return filled if self.numbers is None else filled | self.stored()
 
+    def equals(self, cell: Any) -> np.ndarray:
+        if isinstance(cell, str):
+            return pc.equal(self.text, cell).to_numpy() & ~self.stored()
+        return self.stored() & (self.numbers == cell)
+
     def take(self, rows: np.ndarray) -> "Cells":
         return Cells(self.text.take(rows), None if self.numbers is None else self.numbers[rows])
 

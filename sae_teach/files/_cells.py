@@ -93,6 +93,10 @@ def is_word(cell: Any) -> bool:
     return heading or not (looks_numeric(cell) or str(cell).lower() in NO_NUMBER)
 
 
+def is_year(cell: Any) -> bool:
+    return looks_numeric(cell) and bool(re.match(r"(19|20)\d\d(?![\d.,])", as_text(cell)))
+
+
 def as_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 

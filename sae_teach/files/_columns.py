@@ -117,6 +117,8 @@ class Column:
                 self.readings[i], self.footnoted[i] = found, plain != shape
         if self.count(self.footnoted) >= 0.9 * self.count(self.numeric):
             self.readings[self.footnoted] = np.nan  # so many marks are a part of the values
+        if labels and (self.ambiguous.any() or len(self.marks) > 1):
+            self.readings[:] = np.nan
         marks = [""] if labels else NEVER_A_CODE if self.coded else NO_NUMBER
         absent, blank = self.among(marks), self.among([""] if labels else NEVER_A_NAME)
         numbers, self.words = self.count(self.numeric), ~self.numeric & ~absent

@@ -17,11 +17,14 @@ from sae_teach.files._columns import TRUTHS, Column
 
 
 def convert(
-    cells: dict[str, Cells], rows: pd.Index, *, decimal: str | None, usual: str | None,
-    percent: str, dash: str, text: Collection[str], labels: Collection[str],
+    cells: dict[str, Cells], rows: pd.Index, others: list[Cells], *, decimal: str | None,
+    usual: str | None, percent: str, dash: str, text: Collection[str], labels: Collection[str],
     missing: Mapping[str, Collection[Any]], notes: list[str],
 ) -> pd.DataFrame:  # fmt: skip
-    """`cells` is emptied, to free its memory. `usual` is the decimal mark if nothing settles it."""
+    """`cells` is emptied, to free its memory. `usual` is the decimal mark if nothing settles it.
+
+    `others`, from the columns that were not chosen, serve only to show the decimal mark.
+    """
 
     def examined(name: str) -> Column:
         whole, start = cells.pop(name), None
@@ -65,6 +68,9 @@ def convert(
                     f"Column {name!r} is text, because of {column.example(column.words)}. "
                     "Correct it, or list it in missing=."
                 )
+    for other in others if waiting else []:
+        column = Column("", other, rows[: len(other.text)], ()).examine(False, dash)
+        marks |= column.marks if column.kind == "numbers" else set()
     for column in waiting:
         table[column.name] = numbers(column, "".join(marks) if len(marks) == 1 else None)
 
@@ -104,7 +110,8 @@ def _mark(column: Column, decimal: str | None, assumed: str | None, usual: str |
     )
     if whole and column.footnoted[differ].all() and (dots.all() or not dots.any()):
         # A footnote makes somebody type a count by hand, with its thousands mark.
-        if assumed or usual and dots.all():
+        large = column.matches(r"^\d{4}").any() or stored is not None and (stored >= 1000).any()
+        if assumed or usual and dots.all() or not large:
             checks.warn(
                 f"Column {column.name!r} has {column.example(differ)} among whole numbers, so that "
                 "mark is taken for thousands. If it is for decimals, give decimal=."
@@ -127,6 +134,14 @@ def _doubts(column: Column, notes: list[str]) -> None:
         )
     if column.numeric.any() and (column.matches(r"^\(") & ~noted)[column.numeric].all():
         checks.warn(f"Column {column.name!r} is all in brackets, and is read as negative.")
+    calls = re.findall(r"^Skipped row \d+: (\(\d\))", "\n".join(notes), re.M)
+    if found := [
+        call for call in calls if call not in column.missing and column.cells.equals(call).any()
+    ]:
+        checks.warn(
+            f"Column {column.name!r} has {found[0]}, which is read as a negative number. If it "
+            "stands for the footnote, list it in missing=."
+        )
     text, two = column.cells.text, column.matches(r"^\d+\.1\d$")
     if not (two.any() and column.matches(r"^\d+\.1$").any()) or len(text[:30_000].unique()) > 9_999:
         return  # codes are few

@@ -62,7 +62,7 @@ def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
 
 
 def text_blocks(
-    file: TextIO, name: str, separator: str | None, look: int
+    file: TextIO, name: str, separator: str | None, look: int, last_row: int | None
 ) -> tuple[Iterator[Block], str]:
     """The blocks, of which the first has `look` rows or more, and the separator that was used."""
     first = (_piece(file, _FIRST, name) + "".join(islice(file, look))).lstrip("\ufeff")
@@ -73,7 +73,7 @@ def text_blocks(
     separator = _separator(first[:100_000]) if separator is None else separator
     if not isinstance(separator, str) or len(separator) != 1:
         raise ValueError(f"separator must be one character, such as ';'; got {separator!r}.")
-    return _blocks(_checked(first, name), file, separator, name), separator
+    return _blocks(_checked(first, name), file, separator, name, last_row), separator
 
 
 def _piece(file: TextIO, size: int, name: str) -> str:
@@ -89,7 +89,9 @@ def _checked(text: str, name: str) -> str:
     return text
 
 
-def _blocks(first: str, file: TextIO, separator: str, name: str) -> Iterator[Block]:
+def _blocks(
+    first: str, file: TextIO, separator: str, name: str, last_row: int | None
+) -> Iterator[Block]:
     width, done = 0, 0
 
     def pieces() -> Iterator[tuple[str, int]]:
@@ -99,7 +101,9 @@ def _blocks(first: str, file: TextIO, separator: str, name: str) -> Iterator[Blo
     tried = ahead(lambda job: (job[0], _in_bulk(job[0], separator, job[1])), pieces())
     for piece, block in chain([(first, None)], tried):
         if block is None:
-            block = block_of(_patiently(piece, (each for each, _ in tried), separator, name, done))
+            block = block_of(
+                _patiently(piece, (each for each, _ in tried), separator, name, done, last_row)
+            )
             width = int(np.bincount(block.lengths).argmax())
         done += len(block.lengths)
         yield block
@@ -132,10 +136,11 @@ def _in_bulk(piece: str, separator: str, width: int) -> Block | None:
 
 
 def _patiently(
-    piece: str, later: Iterator[str], separator: str, name: str, done: int
+    piece: str, later: Iterator[str], separator: str, name: str, done: int, last_row: int | None
 ) -> list[list[str]]:
     """If the piece ends within quotation marks, the next piece is read too."""
-    lines, rows, quoted = io.StringIO(piece).readlines(), [], '"' in piece
+    lines, quoted = io.StringIO(piece).readlines(), '"' in piece
+    rows: list[list[str]] = []
 
     def source() -> Iterator[str]:
         yield from lines
@@ -145,7 +150,7 @@ def _patiently(
 
     reader = csv.reader(source(), delimiter=separator, skipinitialspace=True)
     try:
-        while reader.line_num < len(lines):
+        while reader.line_num < len(lines) and done + len(rows) != last_row:
             row = next(reader)
             # A quote that is never closed swallows whole rows into one cell.
             if quoted and any(_swallowed(cell, separator) for cell in row if "\n" in cell):

@@ -36,8 +36,13 @@ def existing(path: File, max_mb: float) -> tuple[Path, bytes]:
         hint = " It is a folder." if path.is_dir() else checks.suggestion(path.name, others)
         raise FileNotFoundError(f"There is no file {path.resolve()}.{hint}")
     within_limit(path, path.stat().st_size, max_mb, "is")
-    with path.open("rb") as file:
-        start = file.read(1024)
+    try:
+        with path.open("rb") as file:
+            start = file.read(1024)
+    except PermissionError:
+        raise PermissionError(
+            f"{path} cannot be opened. If it is open in Excel or another program, close it."
+        ) from None
     if not start:
         raise ValueError(f"{path.name} is empty.")
     if is_zip(start):

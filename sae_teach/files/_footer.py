@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.files._cells import is_word, looks_numeric, shown
+from sae_teach.files._cells import is_word, is_year, looks_numeric, shown
 
 SOURCE = re.compile(
     r"(sources?|fuentes?|fontes?|(foot)?not[ea]s?|legenda?|leyenda|elabor\w+( por)?|convenções|"
@@ -14,9 +14,9 @@ SOURCE = re.compile(
     re.I,
 )
 _NOTE = re.compile(
-    r"(source|fuente|fonte|not[ea]s?|elabor\w+|end of)\b|[*#(†©]|\d[/)] |.*:( |$)|.* .*\.$|.{90}",
-    re.I | re.S,
+    r"(elabor\w+|end of)\b|[*#(†©]|\d[/)] |.*:( |$)|.* .*(?<!\.\w)\.$|.{90}", re.I | re.S
 )
+_PERHAPS = re.compile(r"(source|fuente|fonte|not[ea]s?)\b", re.I)  # or Fonte Boa, a town
 
 
 def footer(tail: dict[int, list[Any]], width: int, gaps: pd.Index, notes: list[str]) -> list[int]:
@@ -35,7 +35,13 @@ def footer(tail: dict[int, list[Any]], width: int, gaps: pd.Index, notes: list[s
     for number in list(tail)[:0:-1]:
         first, *rest = cells[number]
         key = isinstance(first, str) and (first.endswith(":") or not any(map(str.isalnum, first)))
-        if SOURCE.match(str(first)) and (not rest or ":" in str(first)):
+        alone = not rest and (number in apart or len(tail[number]) < width)
+        values = any(looks_numeric(cell) and not is_year(cell) for cell in rest)
+        if (
+            SOURCE.match(str(first))
+            and (alone or ":" in str(first) or "©" in str(first))
+            and not values
+        ):
             start, sure = number, True
         elif (
             rest
@@ -61,10 +67,12 @@ def footer(tail: dict[int, list[Any]], width: int, gaps: pd.Index, notes: list[s
     away, quiet = False, set(found)
     for number in above[above.index(last) + 1 :] if last else []:
         (text,), away = cells[number], away or number in apart
-        if isinstance(text, str) and _NOTE.match(text):
+        if isinstance(text, str) and (_NOTE.match(text) or SOURCE.match(text)):
             away = True
             quiet.add(number)
-        elif (away or len(tail[number]) < width) and not looks_numeric(text):
+        elif (away or len(tail[number]) < width or _PERHAPS.match(str(text))) and not looks_numeric(
+            text
+        ):
             found.append(number)
             checks.warn(f"Row {number}, {text!r}, was taken for a note and left out.")
     notes += [f"Skipped row {number}: {shown(tail[number])}" for number in sorted(quiet)]

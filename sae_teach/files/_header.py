@@ -1,6 +1,5 @@
 """Find the rows that name a table's columns, and make one name for each column."""
 
-import re
 from collections import Counter
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sae_teach import _checks as checks
-from sae_teach.files._cells import as_text, is_word, looks_numeric, readings, shown
+from sae_teach.files._cells import as_text, is_word, is_year, looks_numeric, readings, shown
 
 _MOST = 4  # rows in a header, unless merged cells say otherwise
 
@@ -65,6 +64,7 @@ class Top:
             and (
                 str(self.own[full[0]][0]).endswith(":")
                 or len(self.rows[full[0]]) < len(self.rows[full[-1]])
+                and max(counts) > 2
             )
             and not _numbers(self.own[full[1]])
             and not self._joined(full[0] + 1)
@@ -117,6 +117,8 @@ class Top:
             cells, middle = _filled(self.own[i]), (stub + self.width) // 2
             title = max(cells, default=0) <= stub or str(self.own[i][cells[0]]).endswith(":")
             title |= any(m.top == i and m.left <= stub < middle < m.right for m in self.merged)
+            pairs = zip(self.names(rows), self.names([i, *rows]), strict=True)
+            title |= sum(old not in ("", new) for old, new in pairs) == 1  # it heads no group
             if title and not self._joined(i):
                 break
             tries.append(rows := [i, *rows])
@@ -140,9 +142,9 @@ class Top:
             or _is_data([row[j] for j in new], [below[0][j] for j in new])
         ):
             return False
-        years = [j for j in over if _is_year(row[j])]
+        years = [j for j in over if is_year(row[j])]
         if not all(is_word(row[j]) or looks_numeric(row[j]) for j in over) or any(
-            all(map(_is_year, _numbers([each[j] for each in below]))) for j in years
+            all(map(is_year, _numbers([each[j] for each in below]))) for j in years
         ):
             return False
         stub, copies = self._used(i)[0], Counter(above)
@@ -151,14 +153,15 @@ class Top:
         if row[stub] == above[stub] and (row[stub] != "" or _heads(row, below[0])):
             return True
         if row[stub] == "":
-            if not spans and len(years) == len(new) == 1:
+            if not spans and len(years) == len(new):
                 checks.warn(
                     f"Row {i + 1}, {shown(row)}, was taken for a part of the header. If it is "
                     f"data, give header={i}."
                 )
             return spans or len(years) == len(new)
         wide = any(m.top <= i - 1 <= m.bottom and stub < m.right > m.left for m in self.merged)
-        return spans and bool(wide or years or self._faults([i]))
+        named = any(is_word(a) and looks_numeric(b) for a, b in zip(row, below[0], strict=True))
+        return spans and bool(named and (wide or years) or self._faults([i]))
 
 
 def _filled(row: list[Any]) -> list[int]:
@@ -167,10 +170,6 @@ def _filled(row: list[Any]) -> list[int]:
 
 def _numbers(row: list[Any]) -> list[Any]:
     return [cell for cell in row if readings(cell)]
-
-
-def _is_year(cell: Any) -> bool:
-    return looks_numeric(cell) and bool(re.match(r"(19|20)\d\d(?![\d.,])", as_text(cell)))
 
 
 def _steps(row: list[Any]) -> set[float]:
@@ -182,11 +181,12 @@ def _steps(row: list[Any]) -> set[float]:
 def _is_data(row: list[Any], following: list[Any]) -> bool:
     """Numbers can be names if they are years, or few, or rise as ages do."""
     numbers, steps = _numbers(row), _steps(row)
-    if all(map(_is_year, numbers)) or len(numbers) < len(_numbers(following)) / 2:
+    if all(map(is_year, numbers)) or len(numbers) < len(_numbers(following)) / 2:
         return False
-    even = len(numbers) > 2 and len(steps) == 1 and steps != _steps(following)
+    ages = len(numbers) > 2 and steps != _steps(following)
+    ages &= steps in ({1}, {5}) or len(numbers) > 3 and as_text(numbers[0]) == "0"
     word = any(is_word(a) and looks_numeric(b) for a, b in zip(row, following, strict=False))
-    return not (following and min(steps, default=0) > 0 and (even or word))
+    return not (following and min(steps, default=0) > 0 and (ages or word))
 
 
 def _heads(row: list[Any], following: list[Any]) -> bool:

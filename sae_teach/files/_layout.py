@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Block, Cells
-from sae_teach.files._cells import as_text, looks_numeric, shown
+from sae_teach.files._cells import looks_numeric, shown
 from sae_teach.files._footer import SOURCE, footer
 from sae_teach.files._header import Merged, Top
 
@@ -24,8 +24,8 @@ _TOTAL = re.compile(r"(grand )?totale?s?\b|na[ct]ional$", re.I)
 def find_table(
     blocks: Iterator[Block], merged: list[Merged] | None, header: list[int], last_row: int | None,
     choose: Callable[[list[str]], list[str]], notes: list[str],
-) -> tuple[dict[str, Cells], pd.Index]:  # fmt: skip
-    """The chosen columns, and their rows' numbers in the file.
+) -> tuple[dict[str, Cells], pd.Index, list[Cells]]:  # fmt: skip
+    """The chosen columns, their rows' numbers in the file, and the start of each other column.
 
     `merged` is None for a text file. In a workbook, the length of a row means nothing.
     """
@@ -88,6 +88,8 @@ def find_table(
         )
     elif inside := [number for number in body.sources if keep[number - 1]]:
         checks.warn(f"Row {checks.listing(inside)} looks like a note, and is kept. {advice}")
+    if again := [number for number in body.headers if keep[number - 1] and empty[number - 2]]:
+        checks.warn(f"Row {checks.listing(again)} may start another table, and is kept. {advice}")
     kept = numbers[keep]
     for number in sorted({kept[0], kept[-1]}):
         row = rows[number - 1] if number <= len(rows) else tail.get(number, [])
@@ -99,7 +101,8 @@ def find_table(
         cells = _filled_down(body.column(j), j, merged or [], keep, name, notes).where(keep)
         if given[j] or len(places) < len(names) or cells.filled().any():
             table[name] = cells
-    return table, kept
+    others = (cells for j, cells in enumerate(first.columns) if j not in places.values())
+    return table, kept, [cells.where(keep[: len(first.lengths)]) for cells in others]
 
 
 class _Body:
@@ -118,6 +121,7 @@ class _Body:
         self._last: deque[tuple[int, Block, np.ndarray]] = deque(maxlen=2)
         self.facts: list[tuple[Any, ...]] = []
         self.sources: list[int] = []
+        self.headers: list[int] = []
         self.done = 0
 
     def add(self, block: Block) -> None:
@@ -131,8 +135,10 @@ class _Body:
             same = keep.copy()
             for column, cell in zip(columns[: self._width], head, strict=False):
                 if same.any():
-                    same &= pc.equal(column.text, as_text(cell)).to_numpy() & ~column.stored()
+                    same &= column.equals(cell)
             keep &= ~same
+        if isinstance(corner := self._heads[0][0], str) and corner and self._width > 1:
+            self.headers += (at[keep & columns[0].equals(corner)] + 1).tolist()
         lone = keep & (counts == 1)
         if lone.any() and self._width > 1:
             found = pc.match_substring_regex(

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.files._encodings import RAW, codec, given_codec, recoded
+from sae_teach.files._encodings import RAW, codec, fits, given_codec, recoded
 from sae_teach.files._files import File, existing, explained, is_zip, members, within_limit
 
 _COMPANIONS = {".shx": "index", ".dbf": "codes and names"}
@@ -105,11 +105,12 @@ def _shapefile(
             return part.read(40)
 
     declared = codec(start_of(".cpg").decode(RAW)) if ".cpg" in parts else None
-    if not (encoding or declared) and start_of(".dbf")[29:30] not in (b"\0", b"W", b"\3"):
-        return _read(file, source)  # the .dbf names a code page, and not just a program's default
     shapes = _read(file, source, encoding=RAW)
     texts = [name for name in shapes if pd.api.types.infer_dtype(shapes[name]) == "string"]
     words = {word for name in texts for word in shapes[name].dropna()}
+    utf8 = fits((word.encode(RAW) for word in [*words, *shapes]), "utf-8")
+    if not (encoding or declared or utf8 or start_of(".dbf")[29:30] in (b"\0", b"W", b"\3")):
+        return _read(file, source)  # the .dbf names a code page, and not just a program's default
     spelled = recoded([*sorted(words), *shapes], file.name, encoding, declared)
     for name in texts:
         shapes[name] = shapes[name].map(spelled).astype(shapes[name].dtype).fillna(shapes[name])

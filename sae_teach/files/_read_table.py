@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach.files._blocks import Cells
 from sae_teach.files._convert import convert
 from sae_teach.files._delimited import open_text, text_blocks
 from sae_teach.files._encodings import given_codec
@@ -103,12 +104,13 @@ def read_table(
     file, start = existing(path, max_mb)
     kind = kind_of(file, start)
     notes: list[str] = []
+    others: list[Cells] = []
     meanings: dict[str, dict[Any, str]] = {}
     if kind == "text":
         with open_text(file, encoding) as opened:
             look = 2 * (max(heads, default=0) + LOOK)
-            blocks, separator = text_blocks(opened, file.name, separator, look)
-            cells, rows = find_table(blocks, None, heads, last_row, choose, notes)
+            blocks, separator = text_blocks(opened, file.name, separator, look, last_row)
+            cells, rows, others = find_table(blocks, None, heads, last_row, choose, notes)
     elif kind == "parquet" or kind in PROGRAMS:
         if kind == "parquet":
             cells = parquet_table(file, choose, max_mb)
@@ -120,7 +122,7 @@ def read_table(
             cells = {name: column.take(np.arange(len(rows))) for name, column in cells.items()}
     else:
         block, merged = read_sheet(file, kind, sheet, max_mb, notes)
-        cells, rows = find_table(iter([block]), merged, heads, last_row, choose, notes)
+        cells, rows, others = find_table(iter([block]), merged, heads, last_row, choose, notes)
 
     gone, replaced = {name: missing_in(name) for name in cells}, []
     for name in (name for name in cells if meanings.get(name)):
@@ -131,7 +133,7 @@ def read_table(
 
     usual = "." if separator == "," else None  # commas between cells leave the point for decimals
     table = convert(
-        cells, rows, decimal=decimal, usual=usual, percent=percent, dash=dash, text=as_text,
+        cells, rows, others, decimal=decimal, usual=usual, percent=percent, dash=dash, text=as_text,
         labels=replaced, missing=gone, notes=notes,
     )  # fmt: skip
     if re.search(_DASH_IS_ZERO, "\n".join(notes)):

@@ -70,6 +70,9 @@ def statistical_table(
 
     values = {name: _arrow(table.pop(raw)) for name, raw in wanted.items()}
     labels = {name: about.variable_value_labels.get(raw, {}) for name, raw in wanted.items()}
+    for name, raw in wanted.items():  # Stata's long strings have no width, and come decoded
+        if not (isinstance(values[name], Cells) or about.variable_storage_width[raw]):
+            values[name] = text_cells(values[name])
     words = {n: pc.unique(v).drop_null() for n, v in values.items() if not isinstance(v, Cells)}
     words = {name: w.filter(pc.invert(pc.string_is_ascii(w))) for name, w in words.items()}
     texts = [text for each in words.values() for text in each.to_pylist()]
@@ -125,19 +128,28 @@ def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]
     with explained(damaged):
         about = pyarrow.parquet.read_metadata(path)
         fields = {f.name: f.type for f in about.schema.to_arrow_schema()}
-    wanted = choose([name for name in fields if not re.fullmatch(r"__index_level_\d+__", name)])
+        indexes = (about.schema.to_arrow_schema().pandas_metadata or {}).get("index_columns", [])
+        counted = {  # pandas stores an index such as 1, 2, 3 as its ends alone
+            str(each["name"]): range(each["start"], each["stop"], each["step"])
+            for each in indexes
+            if isinstance(each, dict) and each["name"] is not None and each["name"] not in fields
+        }
+    wanted = choose([*counted, *(n for n in fields if not re.fullmatch(r"__index_level_\d+__", n))])
     groups = map(about.row_group, range(about.num_row_groups))
     pieces = [group.column(i) for group in groups for i in range(group.num_columns)]
     size = sum(p.total_uncompressed_size for p in pieces if p.path_in_schema in wanted)
     within_limit(path, max(size, 8 * about.num_rows * len(wanted)), max_mb, "expands to")
     cells = {}
     for name in wanted:
+        if name in counted:
+            cells[name] = number_cells(np.array(counted[name][: about.num_rows]))
+            continue
         with explained(damaged), pyarrow.parquet.ParquetFile(path) as file:
             values = file.read([name])[name]
         with explained(f"Column {name!r} holds {fields[name]}. Leave it out with columns=."):
             if pa.types.is_dictionary(values.type):
                 values = values.cast(values.type.value_type)
-            whole = pa.types.is_integer(values.type)
+            whole = pa.types.is_integer(values.type) or getattr(values.type, "scale", None) == 0
             if whole or pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
                 numbers = values.cast(pa.float64(), safe=False).to_numpy()
                 if not (whole and (np.abs(numbers) >= 1e15).any()):  # or it is a long code

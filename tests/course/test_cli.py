@@ -2,12 +2,15 @@ import json
 import secrets
 import sys
 import urllib.request
+import warnings
 
 import browser
 import nbformat
 import pytest
+import zmq.asyncio
 
 from sae_teach import _checks as checks
+from sae_teach.course import _cli
 from sae_teach.course._cli import main
 from sae_teach.course.instructor._problems import PROBLEMS
 
@@ -59,6 +62,50 @@ def test_progress_survives_a_dead_kernel_and_a_broken_file(course, capsys):
     assert "Python stopped" in out and "not a notebook" in out
 
 
+def test_progress_counts_a_deleted_sheet_as_not_done_and_covers_the_cases(course, root, capsys):
+    (course / SHEET).unlink()
+    case = "case_1_county_means.ipynb"
+    (course / "exercises" / case).write_bytes((root / "solutions" / case).read_bytes())
+    worked = nbformat.read(course / "exercises" / case, as_version=4)
+    worked.cells[-1].source += " My own note."
+    nbformat.write(worked, course / "exercises" / case)
+    assert main(["progress", str(course)]) == 0
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert any(line.startswith("04_composite missing") for line in lines)
+    assert {"case_1_county_means 100 points", "case_3_rare_rate not started"} <= set(lines)
+    assert lines[-2:] == ["1 of 5 cases have 85 points or more.", "0 of 118 checks pass."]
+
+
+def test_pyzmqs_warning_on_windows_neither_shows_nor_fails_a_test(course, monkeypatch):
+    def as_on_windows(loop):
+        warnings.warn("Proactor event loop does not implement add_reader", RuntimeWarning, 1)
+        calls.append(loop)
+        return loop
+
+    calls = []
+    as_on_windows(calls.clear())  # pytest's own settings let it pass
+    monkeypatch.setattr(zmq.asyncio, "_get_selector", as_on_windows)
+    answer(course, "NAME = 1")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert main(["progress", str(course)]) == 0
+    assert len(calls) > 1 and not any("Proactor" in str(each.message) for each in caught)
+
+
+def test_on_windows_ctrl_c_is_left_to_jupyterlab(monkeypatch):
+    class Lab:
+        presses = 2
+
+        def wait(self):
+            self.presses -= 1
+            if self.presses >= 0:
+                raise KeyboardInterrupt
+            return 0
+
+    monkeypatch.setattr(_cli.subprocess, "Popen", lambda command: Lab())
+    assert _cli._wait_for(["lab"]) == 0
+
+
 def test_lab_serves_the_copy_on_the_given_port(course, tmp_path):
     port, token = browser.free_port(), secrets.token_hex(8)
     command = [
@@ -80,6 +127,8 @@ def test_lab_serves_the_copy_on_the_given_port(course, tmp_path):
     ("arguments", "message"),
     [
         (["lab"], "sae-teach init"),
+        (["update"], "sae-teach init"),
+        (["collect", "."], "no assignment"),
         (["progress"], "no exercise sheets"),
         (["assignment", "15", "--seed", "1"], "Choose from 01"),
         (["assignment", "8", "--seed", "-1"], "seed must be"),

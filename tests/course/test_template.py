@@ -1,5 +1,7 @@
 """Lesson 15 with other settings than its own."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -181,3 +183,23 @@ def test_a_second_run_keeps_the_first_results_and_a_step_can_be_repeated(office,
 def test_a_wrong_setting_is_named(run, settings, message):
     with pytest.raises(ValueError, match=message):
         run(**settings)
+
+
+def test_a_workbook_that_is_open_in_excel_leaves_all_three_exports_as_they_were(
+    office, tmp_path, monkeypatch, capsys
+):
+    def as_on_windows(draft, target):
+        if target.suffix == ".xlsx" and target.exists():
+            raise PermissionError(13, "Access is denied")
+        return replace(draft, target)
+
+    office()
+    before, replace = (
+        {path: path.read_bytes() for path in tmp_path.glob("results/*/*")},
+        Path.replace,
+    )
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    office(OVERWRITE=True, CANDIDATES=["x"], YES=0, TITLE="Another")
+    said = " ".join(capsys.readouterr().out.split())
+    assert "Nothing was written" in said and "open in Excel" in said and len(before) == 3
+    assert {path: path.read_bytes() for path in tmp_path.glob("results/*/*")} == before

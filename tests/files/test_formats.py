@@ -165,3 +165,17 @@ def test_untidy_containers_are_packed_anew(tmp_path):
         content[archive.getinfo("xl/workbook.xml").header_offset + 10] ^= 1  # its time of day
     (tmp_path / "a").write_bytes(content)
     assert sae.read_table(tmp_path / "a")["b"].tolist() == [2]
+
+
+def test_statas_long_strings_and_labels_that_resemble_numbers(tmp_path):
+    table = pd.DataFrame({"long": ["don’t", "Peña"], "short": "Bogotá", "band": [1, 2]})
+    options = {"convert_strl": ["long"], "value_labels": {"band": {1: "1.000", 2: "2.000"}}}
+    table.to_stata(tmp_path / "a", version=118, write_index=False, **options)
+    found = sae.read_table(tmp_path / "a").to_numpy().tolist()
+    assert found == [["don’t", "Bogotá", "1.000"], ["Peña", "Bogotá", "2.000"]]
+
+
+def test_parquet_keeps_an_index_of_codes(tmp_path):
+    table = pd.DataFrame({"id": [Decimal(10**17 + 1)] * 2}, pd.RangeIndex(1, 3, name="area"))
+    table.to_parquet(tmp_path / "a")
+    assert sae.read_table(tmp_path / "a").iloc[1].tolist() == [2, str(10**17 + 1)]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import sae_teach as sae
+from sae_teach import _checks as checks
 from tests.files.workbooks import WRITERS
 
 FAULTS = Path(__file__).parent / "faults"
@@ -29,10 +30,12 @@ YEARS = ["Code", "Name", "People 2010", "People 2020", "Homes 2010", "Homes 2020
         ),
         ("Code,Name,Area,Age,,\n,,,0,1,2\n", ["Code", "Name", "Area", "Age 0", "Age 1", "Age 2"]),
         ("Code,Name,0,1,2,3\n", ["Code", "Name", "0", "1", "2", "3"]),
+        ("Code,Name,0,1,5,10\n", ["Code", "Name", "0", "1", "5", "10"]),
+        ("Table 1,,,,,Contents\n,Name,a,b,c,d\n", ["column 1", "Name", *"abcd"]),
         ("Code,Name,All,0,5,18\n", ["Code", "Name", "All", "0", "5", "18"]),
         (",,People,,,\nCode,Name,a,b,c,d\n", ["Code", "Name", *"abcd"]),  # these need no more
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_several_header_rows_become_one_name_for_each_column(read, top, names):
     table = read(top + BODY)
@@ -46,7 +49,8 @@ def test_header_takes_several_rows(read):
 
 
 @pytest.mark.parametrize(
-    "content", ["a,1,2,3\nb,4,5,6\n", "a,5,5\nb,6,7\n", "T\nU\na,5,5\nb,6,7\n"]
+    "content",
+    ["a,1,2,3\nb,4,5,6\n", "a,5,5\nb,6,7\n", "T\nU\na,5,5\nb,6,7\n", "a,120,340,560\nb,5,9,2\n"],
 )
 def test_a_row_of_data_is_never_taken_for_names(read, content):
     with pytest.raises(ValueError, match="looks like data"):
@@ -68,7 +72,7 @@ def test_merged_cells_in_every_kind_of_workbook(tmp_path, kind):
         ["Province", "Canton", 2010, "", 2020, ""],
         ["", "", "Men", "Women", "Men", "Women"],
         ["North", "Alfa", 1, 2, 3, 4.5],
-        ["", "Beta", 5, "1.234 (2)", 7, 8],
+        ["", "Beta", 5, "1234 (2)", 7, 8],
         ["South", "Gama", 9, 10, "...", 12],
         ["", "Delta", 13, 14, 15, 16],
         ["Source: invented"],
@@ -98,7 +102,7 @@ DATA = "cod,mun,pop\n11,Alfa,220\n12,Beta,1090\n13,Gama,\n"
         'Fonte: inventada\n""\nSinal,Sentido\nX,sigilo\n0,arredondado\n',
         "Source: one, two, three, four\n",
         "\nNotes\n1,Provisional\n2,Revised\n",
-        "Fuente: a,,\nActualizado:,2020,\n",
+        "Fuente: a,2019,\nActualizado:,2020,\n",
         "\nSpecial value\n:,not available\n",
         "Note(s):\n" + "1,A long list\n" * 500,
     ],
@@ -151,8 +155,9 @@ def test_a_footnote_mark_is_dropped_from_a_number(read, cell):
 def test_marks_on_every_cell_are_no_footnotes_and_decimals_stay_decimals(read):
     table = read("stars,n,x\n3*,45 (12),1.5\n5*,50 (13),2.125*\n")
     assert table.to_numpy().tolist() == [["3*", "45 (12)", 1.5], ["5*", "50 (13)", 2.125]]
-    with pytest.warns(sae.SmallAreaWarning, match="taken for thousands"):
-        assert read("a,x\nb,7\nc,2.125*\n")["x"].tolist() == [7, 2125]
+    for content in ("a,x\nb,7\nc,2.125*\n", "a;x\nb;7\nc;2,125*\n"):
+        with pytest.warns(sae.SmallAreaWarning, match="taken for thousands"):
+            assert read(content)["x"].tolist() == [7, 2125]
 
 
 @pytest.mark.parametrize(
@@ -186,3 +191,43 @@ def test_columns_keeps_the_same_rows_in_the_order_asked(read):
     assert len(read(DATA, columns="pop")) == 3
     with pytest.raises(ValueError, match="no column 'pob'. Did you mean 'pop'"):
         read(DATA, columns=["pob"])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "what,n,pct\nRooms,10,1.5\nSource: piped,300,4.5\nSource: well,40,5.5\n",
+        "name,pop,status\nA,10,ok\nFuentes,,\nGamma,,pending\n",
+        'name,x,y\nA,1,2\nB,3,4\n"Bogotá, D.C.",,\n',
+        "area,n,n\nA,1950,2010\nB,300,400\nC,5,6\n",
+        "name,region\nA,b,\nC,d,\nE,f,\n",
+    ],
+)
+def test_rows_that_resemble_notes_or_headers_are_data(read, content):
+    with checks.quiet():
+        table = read(content)
+    assert len(table) == 3 and table.columns[0] == content.partition(",")[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("name,2019\nA,1\n\nname,2021\nA,5\n", "Row 4 may start another table"),
+        ("a,v\nA,500\nB,(1)\n(1) Not collected.\n", r"\(1\), which is read as a negative"),
+        ("a,v,w\nA,500,1\nFonte Boa,,\n", "'Fonte Boa', was taken for a note"),
+        ("area,men,women\n,1950,2010\nA,5,6\n", "part of the header"),
+    ],
+)
+def test_what_could_be_either_is_pointed_out(read, content, message):
+    with pytest.warns(sae.SmallAreaWarning, match=message):
+        read(content)
+
+
+def test_a_header_of_years_is_skipped_where_a_workbook_repeats_it(tmp_path):
+    WRITERS["xlsx"](tmp_path / "a", [["a", 2019, 2020], ["A", 1, 2]] * 2)
+    assert sae.read_table(tmp_path / "a")["2019"].tolist() == [1, 1]
+
+
+def test_what_is_left_out_neither_changes_nor_stops_the_rest(read):
+    assert read('a,x,y\nA,1.234,"2,5"\n', columns=["x"])["x"][0] == 1234
+    assert len(read('a,b\n1,2\n3,4\n5,"x\n6,7\n8,9\n', last_row=3)) == 2

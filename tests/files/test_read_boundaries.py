@@ -106,3 +106,12 @@ def test_a_damaged_map_gets_our_own_words(tmp_path, content):
                 archive.writestr(f"m.{ending}", bytes(200))
     with pytest.raises(ValueError, match="^Cannot read the boundaries in a: it is damaged"):
         sae.read_boundaries(tmp_path / "a")
+
+
+@pytest.mark.parametrize("written", ["utf-8", "cp850"])
+def test_a_code_page_in_the_dbf_counts_unless_the_text_is_utf8(tmp_path, written):
+    squares().to_file(tmp_path / "m.shp", encoding=written)
+    (tmp_path / "m.cpg").unlink()
+    content = (tmp_path / "m.dbf").read_bytes()
+    (tmp_path / "m.dbf").write_bytes(content[:29] + b"\x02" + content[30:])  # 2 means cp850
+    assert sae.read_boundaries(tmp_path / "m.shp")["nom"].tolist() == NAMES

@@ -2,6 +2,7 @@
 
 import secrets
 import sys
+from importlib.metadata import version
 
 import browser
 from playwright.sync_api import expect
@@ -29,5 +30,16 @@ def test_a_learner_logs_in_and_runs_a_lesson(root, tmp_path):
         page.get_by_role("button", name="Sign in").click()
         browser.run_all(page)
         expect(browser.first_explorer(page).get_by_role("status")).to_contain_text("schools")
+        page.get_by_role("menuitem", name="File", exact=True).click()
+        page.get_by_role("menuitem", name="New", exact=True).click()
+        page.get_by_role("menuitem", name="Terminal", exact=True).click()
+        page.locator(".xterm-screen").click()
+        said = tmp_path / "ana/version.txt"
+        for _ in range(20):  # until the shell is ready
+            page.keyboard.type("sae-teach --version >> ~/version.txt\n")
+            page.wait_for_timeout(3000)
+            if said.exists() and said.read_text():
+                break
+        assert said.read_text().startswith(version("sae-teach"))
     assert (tmp_path / "ana/sae-teach/exercises").is_dir()
     assert not (tmp_path / "ana/sae-teach/solutions").exists()

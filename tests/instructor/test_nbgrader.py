@@ -1,6 +1,8 @@
+import json
 import shutil
 import subprocess
 import sys
+from copy import deepcopy
 
 import nbformat
 import pandas as pd
@@ -93,3 +95,47 @@ def test_an_assignment_from_the_first_release_is_marked_rightly_after_rekey(root
     assert (tmp_path / "before_rekey" / name / source.name).read_bytes() == before
     nbgrader("generate_assignment", "--force", name)
     assert scores() == {"code": 2, "typed": 2, "wrong": 0}
+
+
+def test_copied_deleted_and_moved_cells_are_graded_as_the_work_deserves(tmp_path):
+    def nbgrader(*arguments):
+        subprocess.run([sys.executable, "-m", "nbgrader", *arguments], cwd=group, check=True)
+
+    def marked(cells, name):
+        return next(c for c in cells if c.metadata.get("nbgrader", {}).get("grade_id") == name)
+
+    group, returned = tmp_path / "class", tmp_path / "returned"
+    assert main(["assignment", "08", "--seed", "2027", str(group)]) == 0
+    nbgrader("generate_assignment", NAME)
+    source = nbformat.read(group / f"source/{NAME}/{NAME}.ipynb", as_version=4).cells
+    for student in ("copied", "deleted", "moved", "stripped", "wrong"):
+        notebook = nbformat.read(group / f"release/{NAME}/{NAME}.ipynb", as_version=4)
+        cells = notebook.cells
+        for cell in source:
+            if (marks := cell.metadata.get("nbgrader", {})).get("solution"):
+                marked(cells, marks["grade_id"]).source = cell.source
+        a, b, test = (marked(cells, name) for name in ("answer-a", "answer-b", "check-a"))
+        if (
+            student == "copied"
+        ):  # the better copy of an answer comes last, and one test is scribbled in
+            cells += [deepcopy(a), deepcopy(marked(cells, "written")), deepcopy(test), deepcopy(b)]
+            a.source, cells[-2].source = "answer_a = 0", "print(1)"
+            cells.insert(0, deepcopy(test))
+            cells[-1].metadata.nbgrader.grade_id = "from-another-assignment"
+        if student == "deleted":
+            gone = [test, b, marked(cells, "written")]
+            notebook.cells = [cell for cell in cells if cell not in gone]
+        if student == "moved":
+            cells.insert(1, cells.pop(cells.index(test)))
+        if student == "stripped":
+            for cell in cells:
+                cell.metadata = {}
+        if student == "wrong":  # taking the test away earns nothing
+            a.source, test.metadata.nbgrader = "answer_a = 0", {}
+        (returned / student).mkdir(parents=True)
+        (returned / student / f"{NAME} (1).ipynb").write_text(json.dumps(notebook))
+    assert main(["collect", str(group), str(returned)]) == 0
+    for step in (["autograde", NAME], ["generate_feedback", NAME], ["export"]):
+        nbgrader(*step)
+    grades = pd.read_csv(group / "grades.csv", index_col="student_id")["score"].to_dict()
+    assert grades == {"copied": 7, "deleted": 5, "moved": 7, "stripped": 7, "wrong": 5}

@@ -21,6 +21,8 @@ def project(root):
 
 def test_binder_gets_what_the_package_needs(root, project):
     listed = set(yaml.safe_load((root / "environment.yml").read_text())["dependencies"])
+    assert not any(entry.startswith("matplotlib>") for entry in listed)  # that one brings Qt
+    listed = {entry.replace("matplotlib-base", "matplotlib") for entry in listed}
     (python,) = {entry for entry in listed if re.fullmatch(r"python=3\.\d+", entry)}
     nbval = {entry for entry in project["optional-dependencies"]["test"] if "nbval" in entry}
     assert listed - {python, "pip"} == set(project["dependencies"]) | nbval

@@ -12,7 +12,7 @@ import start
 def pip(tmp_path, monkeypatch):
     for name in ("constraints.txt", "pyproject.toml"):
         (tmp_path / name).write_text("first")
-    state = SimpleNamespace(installs=[], failure=None)
+    state = SimpleNamespace(installs=[], failure=None, refusals=0)
 
     def run(command, **_):
         if command[1:3] == ["-m", "venv"]:
@@ -22,6 +22,8 @@ def pip(tmp_path, monkeypatch):
             state.installs.append(command)
             if state.failure:
                 raise state.failure
+            if len(state.installs) <= state.refusals:
+                return SimpleNamespace(returncode=1)
         return SimpleNamespace(returncode=int(not (tmp_path / ".venv/pyvenv.cfg").exists()))
 
     monkeypatch.setattr(start.subprocess, "run", run)
@@ -47,6 +49,24 @@ def test_an_interrupted_install_is_repaired(tmp_path, pip):
     start.install(tmp_path)
     start.install(tmp_path)
     assert ["--ignore-installed" in command for command in pip.installs] == [False, False, True]
+
+
+def test_without_wheels_it_tries_older_versions_then_any_and_never_compiles(tmp_path, pip):
+    (tmp_path / "constraints.txt").write_text("pyproj==3.8.0 ; python_full_version == '3.12.*'\n")
+    pip.refusals = 2
+    start.install(tmp_path)
+    pinned, older, newest = pip.installs
+    assert all("--only-binary :all:" in " ".join(command) for command in pip.installs)
+    loosened = (tmp_path / older[older.index("--constraint") + 1]).read_text()
+    assert loosened == "pyproj<=3.8.0 ; python_full_version == '3.12.*'\n"
+    assert "constraints.txt" in pinned and "--constraint" not in newest
+
+
+def test_windows_on_arm_is_sent_to_the_python_that_has_wheels(tmp_path, pip, monkeypatch):
+    pip.refusals = 3
+    monkeypatch.setattr(start.sysconfig, "get_platform", lambda: "win-arm64")
+    with pytest.raises(SystemExit, match="Windows on ARM.*64-bit"):
+        start.install(tmp_path)
 
 
 def test_a_half_made_environment_is_replaced_but_a_strangers_folder_is_not(tmp_path, pip):

@@ -18,10 +18,6 @@ from sae_teach.course._materials import solutions_of
 from sae_teach.course._sheets import SOLUTION, grading
 from sae_teach.course.instructor._problems import PROBLEMS, Problem
 
-_CONFIG = b"""c = get_config()  # noqa: F821
-c.CourseDirectory.course_id = "sae"
-c.ExecutePreprocessor.timeout = 120  # seconds for each cell
-"""
 _INTRODUCTION = """# Assignment {title}
 
 Replace each `raise NotImplementedError()` by your answer, and keep `data.csv` beside this \
@@ -67,8 +63,6 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
 
     write_whole(target / "data.csv", table.encode(), overwrite=False)
     write_whole(target / source.name, nbformat.writes(notebook).encode(), overwrite=False)
-    if not (folder / "nbgrader_config.py").exists():
-        write_whole(folder / "nbgrader_config.py", _CONFIG, overwrite=False)
     return target / source.name
 
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from textwrap import fill
 from types import SimpleNamespace
 from typing import Any, ClassVar
@@ -13,6 +14,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates
+from sae_teach._writing import write_together
 from sae_teach.course._messages import show_messages
 from sae_teach.course.templates._settings import REQUIRED, listed, read_settings, shown
 from sae_teach.evaluate import Check
@@ -203,9 +205,17 @@ class Template:
             if listed(value)
         )
         about = {"title": now.TITLE, "label": now.LABEL, "notes": notes, "checks": list(done)}
-        for name, (result, extra) in files.items():
-            export(
-                result, paths[name], overwrite=now.OVERWRITE, extra=extra, boundaries=shapes,
-                **about,
-            )  # fmt: skip
-            print("Wrote", name)
+        contents = {}
+        with TemporaryDirectory() as scratch:
+            for name, (result, extra) in files.items():
+                draft = export(
+                    result, Path(scratch) / name, extra=extra, boundaries=shapes, **about
+                )
+                contents[paths[name]] = draft.read_bytes()
+        try:
+            write_together(contents, now.OVERWRITE)
+        except PermissionError as error:
+            advice = "If a file is open in Excel or another program, close it." * bool(error.errno)
+            say(f"Nothing was written. {error} {advice} Then run this cell again.")
+            return
+        print("\n".join(f"Wrote {name}" for name in files))

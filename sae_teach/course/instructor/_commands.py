@@ -1,0 +1,89 @@
+"""The instructor's commands: what each calls, and what it prints."""
+
+import sys
+from datetime import datetime
+from pathlib import Path
+
+from sae_teach import _checks as checks
+from sae_teach.course.instructor._assignment import write_assignment
+from sae_teach.course.instructor._case_folders import write_class
+from sae_teach.course.instructor._case_marks import score_class
+from sae_teach.course.instructor._class_record import load_students
+from sae_teach.course.instructor._collect import collect_notebooks
+from sae_teach.course.instructor._nbgrader_config import configure
+from sae_teach.course.instructor._rekey import rekey as rekey_assignments
+from sae_teach.course.instructor._roster import read_roster
+
+
+def _say(line: str) -> None:
+    """A student's text cannot steer the terminal."""
+    print("".join(c if c.isprintable() else " " for c in line).rstrip())
+
+
+def assignment(lesson: str, seed: int, folder: Path) -> None:
+    path = write_assignment(lesson, seed, folder)
+    print(f"Wrote {path}\nNext, in {folder}: nbgrader generate_assignment {path.stem}")
+    _configure(folder)
+
+
+def _configure(folder: Path) -> None:
+    if advice := configure(folder):
+        print(advice)
+
+
+def collect(folder: Path, returned: Path, replace: bool) -> None:
+    placed, left = collect_notebooks(folder, returned, replace)
+    for each in placed:
+        _say(f"{each.student}: {each.assignment}, from {each.name}")
+    print(f"Placed {len(placed)} in {folder / 'submitted'}. Not placed: {len(left)}.")
+    for name, reason in left:
+        _say(f"  {name}: {reason}")
+    _configure(folder)
+    for name in sorted({each.assignment for each in placed}):
+        print(f"Next, in {folder}: nbgrader autograde {'--force ' * replace}{name}")
+
+
+def rekey(folder: Path) -> None:
+    changed = rekey_assignments(folder)
+    for path in changed:
+        print(f"Updated {path}")
+        print(f"Next, in {folder}: nbgrader generate_assignment --force {path.parent.name}")
+    if not changed:
+        print("No hidden answer needs to change.")
+    _configure(folder)
+
+
+def case(name: str, roster: Path, column: str | None, seed: str | None, folder: Path) -> None:
+    with checks.quiet() as remarks:
+        students = read_roster(roster, column)
+    if seed is not None and len(seed) < 16:
+        remarks.append("A student could find so short a seed by trial. Leave --seed out for marks.")
+    for remark in dict.fromkeys(remarks):
+        print(f"Warning: {remark}", file=sys.stderr)
+    added = write_class(name, students, seed, folder)
+    for gone in (each for each in load_students(folder) if each.name not in students):
+        truth = folder / f"instructor/truths/{gone.file_name}.json"
+        print(f"{gone.name!r} is off the roster, and is still scored. To stop that, delete {truth}")
+    print(f"Wrote {len(added)} of the roster's {len(students)} folders in {folder / 'students'}.")
+    print(f"Give each student their own. Keep {folder / 'instructor'} to yourself.")
+    print(f'Put what they hand in into {folder / "returned"}, and run: sae-teach score "{folder}"')
+
+
+def score(folder: Path, returned: Path | None, deadline: str | None) -> None:
+    target, marks = score_class(folder, returned, None if deadline is None else _moment(deadline))
+    words = {"student": "Nobody", "file": "", "notes": ""}
+    marks = marks.astype(dict.fromkeys(words, object)).fillna(words)
+    for row in marks[(marks["status"] != "scored") | (marks["notes"] != "")].itertuples():
+        line = f"{row.student}: {row.status}.{f' {row.file}.' if row.file else ''} {row.notes}"
+        _say(line)
+    students = marks[marks["status"] != "unplaced"]
+    print(f"Scored {students['points'].count()} of {len(students)} students.")
+    print(f"The marks are in {target / 'marks.csv'}, and their pages in {target / 'feedback'}.")
+
+
+def _moment(text: str) -> datetime:
+    """A date alone means the end of that day."""
+    try:
+        return datetime.fromisoformat(f"{text} 23:59:59.999" if len(text) <= 10 else text)
+    except ValueError:
+        raise ValueError(f'Write --deadline as "2027-03-01 17:00", and not {text!r}.') from None
