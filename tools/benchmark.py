@@ -14,7 +14,7 @@ from importlib import import_module
 from pathlib import Path
 
 PARTS = ["sliders", "dragging", "fay_herriot", "estimators", "poverty"]
-PARTS += ["files", "cases", "lessons", "classroom", "tests"]
+PARTS += ["files", "cases", "lessons", "classroom", "site", "tests"]
 
 
 def main() -> None:

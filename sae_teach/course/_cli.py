@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 from sae_teach.course._copies import EARLIER, copy_course, update_course
@@ -32,10 +33,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             report_progress(folder, options.timeout)
         elif options.command == "update":
             _update(folder)
+        elif options.command == "site":
+            course = options.course and options.course.expanduser()
+            _site(folder, course, options.solutions, options.repository)
         elif options.command == "assignment":
             instructor.assignment(options.lesson, options.seed, folder)
         elif options.command == "collect":
-            instructor.collect(folder, options.returned.expanduser(), options.replace)
+            returned = options.returned.expanduser()
+            instructor.collect(folder, returned, options.replace, options.roster, options.column)
         elif options.command == "rekey":
             instructor.rekey(folder)
         elif options.command == "case":
@@ -73,11 +78,18 @@ def _parser() -> argparse.ArgumentParser:
     lab = command("lab", "Open the course in JupyterLab, which gets any further options.")
     progress = command("progress", "Run your exercise sheets, and cases, and show how far you are.")
     progress.add_argument("--timeout", type=int, default=60, help="seconds for a cell (60)")
+    site = command("site", "Build a website with working sliders, and slides, in OUT.")
+    site.add_argument("folder", metavar="OUT", type=Path)
+    site.add_argument("--course", metavar="DIR", type=Path, help="your own edited copy")
+    site.add_argument("--solutions", action="store_true", help="publish the worked answers too")
+    site.add_argument("--repository", metavar="URL", help="its public address, for Binder links")
     assignment = command("assignment", "Write an nbgrader source assignment on a fresh sample.")
     assignment.add_argument("lesson", help="the number of a lesson that has exercises, such as 08")
     assignment.add_argument("--seed", type=int, required=True, help="keep it from the students")
     collect = command("collect", "Put returned notebooks where nbgrader wants them.")
     collect.add_argument("--replace", action="store_true", help="let them displace earlier ones")
+    collect.add_argument("--roster", type=Path, help="accept only these students; list the missing")
+    collect.add_argument("--column", help="the roster's column that has the students")
     keys = command("rekey", "Update the hidden answers of assignments from an earlier release.")
     case = command("case", "Write a case for a class: other data for each student, and a key.")
     case.add_argument("case", metavar="NAME", choices=CASES, help=", ".join(CASES))
@@ -118,6 +130,17 @@ def _update(folder: Path) -> None:
         print(f"{name} could not be read or written. Close it, and run this again.")
     if done.failed:
         raise ValueError("The update is not complete.")
+
+
+def _site(out: Path, course: Path | None, solutions: bool, repository: str | None) -> None:
+    needed = ["sphinx", "myst_nb", "furo", "sphinx_revealjs", "latex2mathml", "ziamath"]
+    if not all(map(find_spec, needed)):
+        raise ValueError('This needs the extra "site". In the repository: pip install ".[site]"')
+    from sae_teach.course.site._build import build_site
+
+    for warning in build_site(out, course, solutions, repository):
+        print(warning, file=sys.stderr)
+    print(f"Wrote the site. Open {out / 'index.html'}")
 
 
 def _lab(folder: Path, options: list[str]) -> int:

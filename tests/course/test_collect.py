@@ -88,8 +88,24 @@ def at(student, name=NAME):
             "Li Wei_2_assignsubmission_file_/a.ipynb",
             ["li-wei-1", "li-wei-2"],
         ),
+        ("Monday/ana_{}.ipynb", "Tuesday/ben_{}_v2.ipynb", ["ana", "ben"]),
+        (
+            "HW 8_john_smith_attempt_2027-03-01-10-00-00_{}.ipynb",
+            "HW 8_mary_smith_attempt_2027-03-01-10-00-00_{}.ipynb",
+            ["john_smith", "mary_smith"],
+        ),
     ],
-    ids=["Moodle", "Canvas", "Blackboard", "Brightspace", "folders", "names", "namesakes"],
+    ids=[
+        "Moodle",
+        "Canvas",
+        "Blackboard",
+        "Brightspace",
+        "folders",
+        "names",
+        "namesakes",
+        "sections",
+        "logins",
+    ],
 )
 def test_files_as_each_platform_gives_them(group, ana, ben, students, as_zip):
     files = {ana.format(NAME): work(group, "Ana"), ben.format(NAME): work(group, "Ben")}
@@ -154,3 +170,50 @@ def test_an_earlier_releases_settings_are_renewed_unless_they_were_edited(group,
     file.write_text("# mine")
     collect(group, {})
     assert file.read_text() == "# mine" and new.splitlines()[-1] in capsys.readouterr().out
+
+
+def test_an_inbox_is_not_a_student_and_nor_is_a_leftover_word(group):
+    ana, ben = work(group, "Ana"), work(group, "Ben")
+    assert collect(group, {f"Week 3 inbox/ana_{NAME}.ipynb": ana}) == {at("ana"): ana}
+    names = [NAME, f"Copy of {NAME}", f"{NAME}_final", "Assignment 8", "Untitled1"]
+    files = {f"Post/{name}.ipynb": work(group, name) for name in names}
+    placed = collect(group, files | {f"Post/ben_{NAME}.ipynb": ben}, "--replace")
+    assert placed == {at("ana"): ana, at("ben"): ben}
+
+
+def test_namesakes_stay_apart_from_one_download_to_the_next(group):
+    files = {f"Eva Paz_{n}_assignsubmission_file/a.ipynb": work(group, n) for n in (101, 202)}
+    for name, content in files.items():
+        collect(group, {name: content}, "--replace")
+    assert collect(group, files) == {
+        at("eva-paz"): work(group, 101),
+        at("eva-paz-202"): work(group, 202),
+    }
+
+
+def test_the_platforms_date_decides_but_a_blank_handout_never_wins(group):
+    blank = nbformat.reads(work(group, "blank").decode(), as_version=4)
+    for cell in blank.cells:
+        if cell.metadata.get("nbgrader", {}).get("solution"):
+            cell.source = "raise NotImplementedError()"
+    dates = ["Feb 28, 2027 900 AM", "Mar 1, 2027 1130 AM", "Mar 1, 2027 200 PM"]
+    files = {f"1-2 - Eva - {date}/a.ipynb": work(group, date) for date in dates}
+    files["1-2 - Eva - Mar 9, 2027 200 PM/a.ipynb"] = nbformat.writes(blank).encode()
+    assert collect(group, files) == {at("Eva"): work(group, dates[-1])}
+
+
+def test_a_roster_settles_the_names_and_shows_who_is_missing(group, capsys):
+    (roster := group / "roster.txt").write_text("Ana\nAna María\nBen Li\nCy\n", encoding="utf-8")
+    names = ["Monday/maria, ana - second try.ipynb", "liben_1001_5001_a.ipynb", "Zoe/a.ipynb"]
+    placed = collect(group, {name: work(group, name) for name in names}, "--roster", str(roster))
+    assert placed == {at("ana-maria"): work(group, names[0]), at("ben-li"): work(group, names[1])}
+    said = capsys.readouterr().out
+    assert said.count("has no notebook") == 2 and "Cy has no" in said and "Zoe/a.ipynb" in said
+
+
+def test_one_attachment_or_one_students_folder(group, tmp_path):
+    (tmp_path / "ben").mkdir()
+    for name in (f"ana_{NAME}.ipynb", f"ben/{NAME}.ipynb"):
+        (tmp_path / name).write_bytes(work(group, name))
+        assert main(["collect", str(group), str(tmp_path / name.partition("/")[0])]) == 0
+    assert {path.name for path in group.glob("submitted/*")} == {"ana", "ben"}

@@ -108,6 +108,7 @@ def test_copied_deleted_and_moved_cells_are_graded_as_the_work_deserves(tmp_path
     assert main(["assignment", "08", "--seed", "2027", str(group)]) == 0
     nbgrader("generate_assignment", NAME)
     source = nbformat.read(group / f"source/{NAME}/{NAME}.ipynb", as_version=4).cells
+    handed_out = nbformat.read(group / f"release/{NAME}/{NAME}.ipynb", as_version=4).cells
     for student in ("copied", "deleted", "moved", "stripped", "wrong"):
         notebook = nbformat.read(group / f"release/{NAME}/{NAME}.ipynb", as_version=4)
         cells = notebook.cells
@@ -126,6 +127,7 @@ def test_copied_deleted_and_moved_cells_are_graded_as_the_work_deserves(tmp_path
             gone = [test, b, marked(cells, "written")]
             notebook.cells = [cell for cell in cells if cell not in gone]
         if student == "moved":
+            cells.append(deepcopy(marked(handed_out, "answer-08-2")))  # a stray, untouched copy
             cells.insert(1, cells.pop(cells.index(test)))
         if student == "stripped":
             for cell in cells:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import re
 import warnings
 from collections import defaultdict
@@ -14,14 +13,15 @@ import nbformat
 from nbformat import NotebookNode
 
 from sae_teach._writing import write_whole
-from sae_teach.course.instructor._platforms import Entry, entries, student_in
-from sae_teach.course.instructor._roster import file_name
+from sae_teach.course.instructor._platforms import Entry, entries
+from sae_teach.course.instructor._senders import login, senders, stamp
 
 
 @dataclass
 class Submission:
     entry: Entry
     source: Path
+    worked: bool
     student: str = ""
 
     @property
@@ -34,7 +34,7 @@ class Submission:
 
 
 def collect_notebooks(
-    folder: Path, returned: Path, replace: bool
+    folder: Path, returned: Path, replace: bool, roster: list[str] | None
 ) -> tuple[list[Submission], list[tuple[str, str]]]:
     """Returns what is in place, and the other files with the reason for each."""
     sources = {path: _notebook(path.read_bytes()) for path in folder.glob("source/*/*.ipynb")}
@@ -47,23 +47,28 @@ def collect_notebooks(
     for entry in entries(returned):
         notebook = _notebook(entry.content)
         if notebook and (source := _source_of(notebook, sources)):
-            found.append(Submission(entry, source))
+            found.append(Submission(entry, source, _is_worked(notebook)))
         elif notebook:
             left.append((entry.name, "It is a notebook, but none of this class's assignments."))
         elif entry.name.rpartition("/")[2] not in handed_out:
             left.append((entry.name, entry.problem or "It is not a notebook that can be opened."))
 
-    _name_students(found)
+    _name_students(folder, found, roster, returned.resolve().name if returned.is_dir() else "")
     groups = defaultdict(list)
-    for each in sorted(found, key=_age):
+    for each in sorted(found, key=_preference):
         if each.student:
             groups[each.student, each.source].append(each)
         else:
-            left.append((each.name, "No student's name is in its path. Put it in their folder."))
+            left.append(
+                (each.name, "Its path names no one student. Put their name in front of its own.")
+            )
     placed = []
     for _, (*earlier, last) in sorted(groups.items()):
         others = (each for each in earlier if each.entry.content != last.entry.content)
-        left += [(each.name, f"The same student's {last.name} is newer.") for each in others]
+        left += [
+            (each.name, f"{last.student} also sent {last.name}, which is preferred.")
+            for each in others
+        ]
         try:
             _place(folder, last, replace)
             placed.append(last)
@@ -84,6 +89,13 @@ def _notebook(content: bytes) -> NotebookNode | None:
     return None
 
 
+def _is_worked(notebook: NotebookNode) -> bool:
+    """False if every answer in code is still as it was handed out."""
+    code = [cell for cell in notebook.cells if cell.get("cell_type") == "code"]
+    answers = [cell for cell in code if "'solution': True" in str(cell.metadata.get("nbgrader"))]
+    return not answers or any("raise NotImplementedError" not in cell.source for cell in answers)
+
+
 def _source_of(notebook: NotebookNode, sources: dict[Path, NotebookNode | None]) -> Path | None:
     """By its cells, since its name may be anything. A lesson's sheet shares some, but no marks."""
     texts = {cell.source.strip() for cell in notebook.cells} - {""}
@@ -95,43 +107,50 @@ def _source_of(notebook: NotebookNode, sources: dict[Path, NotebookNode | None])
             if source
             else []
         )
-        if own and (marked or own[0] in texts):
+        if own and (marked or any(own[0].partition("\n")[0] in text for text in texts)):
             shares[path] = sum(text in texts for text in own) / len(own)
     best = max(shares.values(), default=0)
     closest = [path for path, share in shares.items() if share == best]
     return closest[0] if best > 1 / 3 and len(closest) == 1 else None
 
 
-def _name_students(found: list[Submission]) -> None:
-    paths = [each.name.split("/") for each in found]
-    wrapper = len(os.path.commonprefix([path[:-1] for path in paths]))
-
-    def students() -> list[tuple[str, str]]:
-        return [student_in(each.name, each.assignment, wrapper) for each in found]
-
-    # Folders that all the files share are the class's, unless they are one student's.
-    if len({name for name, _ in students()} - {""}) < 2:
-        wrapper = 0
-    namesakes, people = defaultdict(set), students()
-    for name, number in people:
-        namesakes[_safe(name).casefold()].add((name.casefold(), number))
+def _name_students(
+    folder: Path, found: list[Submission], roster: list[str] | None, alone: str
+) -> None:
+    """The record of who is who keeps namesakes apart from one download to the next."""
+    paths = [f"{alone}/{each.name}" if len(found) == 1 else each.name for each in found]
+    people = senders(paths, [each.assignment for each in found], roster)
+    record = folder / "collected.json"
+    try:
+        known = dict(json.loads(record.read_bytes())["students"]) if record.exists() else {}
+    except (ValueError, LookupError, TypeError):
+        raise ValueError(f"{record} is damaged. Delete it, and collect everything again.") from None
+    spelled = {path.name.casefold(): path.name for path in folder.glob("submitted/*")}
     for each, (name, number) in zip(found, people, strict=True):
-        each.student = name and _safe(name)
-        if name and len(namesakes[each.student.casefold()]) > 1:
-            each.student += f"-{number or hashlib.sha256(ascii(name).encode()).hexdigest()[:4]}"
+        given, key = known.setdefault(each.assignment, {}), f"{name.casefold()} {number}".strip()
+        if name and key not in given:
+            plain = spelled.setdefault(login(name).casefold(), login(name))
+            twins = {
+                (n.casefold(), k) for n, k in people if login(n).casefold() == plain.casefold()
+            }
+            earlier = [k for k, student in given.items() if student == plain]
+            # A file that comes by e-mail has no number, and is still the same student's.
+            same = [
+                k
+                for k in earlier
+                if k == name.casefold() or not number and k.rpartition(" ")[0] == key
+            ]
+            suffix = number or hashlib.sha256(ascii(name).encode()).hexdigest()[:4]
+            given[key] = f"{plain}-{suffix}" if len(twins) > 1 or earlier and not same else plain
+        each.student = str(given[key]) if name else ""
+    if any(known.values()):
+        write_whole(record, json.dumps({"format": 1, "students": known}).encode(), overwrite=True)
 
 
-def _safe(name: str) -> str:
-    """A login stays as it is. Any other name becomes letters, digits and hyphens."""
-    slug = file_name(name, ())
-    login = re.fullmatch(r"[A-Za-z0-9]([\w.@-]{0,60}\w)?", name, re.A)
-    return name if login and file_name(name.split(".")[0], ())[-2:] != "-2" else slug
-
-
-def _age(each: Submission) -> tuple[object, ...]:
-    """By the platform's stamp, then the file's time, then the number in "name (2).ipynb"."""
-    stamp = re.findall(r"_attempt_([\d-]+)", each.name)
-    return stamp, each.entry.changed, [int(n) for n in re.findall(r"\d{1,18}", each.name)]
+def _preference(each: Submission) -> tuple[object, ...]:
+    """Any work beats none. Then the platform's stamp, the file's time, and a "(2)" in its name."""
+    numbers = [int(n) for n in re.findall(r"\d{1,18}", each.name)]
+    return each.worked, stamp(each.name), each.entry.changed, numbers
 
 
 def _place(folder: Path, each: Submission, replace: bool) -> None:

@@ -2,6 +2,7 @@
 
 import sys
 from datetime import datetime
+from glob import escape
 from pathlib import Path
 
 from sae_teach import _checks as checks
@@ -13,6 +14,7 @@ from sae_teach.course.instructor._collect import collect_notebooks
 from sae_teach.course.instructor._nbgrader_config import configure
 from sae_teach.course.instructor._rekey import rekey as rekey_assignments
 from sae_teach.course.instructor._roster import read_roster
+from sae_teach.course.instructor._senders import login
 
 
 def _say(line: str) -> None:
@@ -31,15 +33,25 @@ def _configure(folder: Path) -> None:
         print(advice)
 
 
-def collect(folder: Path, returned: Path, replace: bool) -> None:
-    placed, left = collect_notebooks(folder, returned, replace)
+def collect(
+    folder: Path, returned: Path, replace: bool, roster: Path | None, column: str | None
+) -> None:
+    students = None if roster is None else _students(roster.expanduser(), column)
+    placed, left = collect_notebooks(folder, returned, replace, students)
     for each in placed:
-        _say(f"{each.student}: {each.assignment}, from {each.name}")
+        blank = "" if each.worked else " (no answers)"
+        _say(f"{each.student}: {each.assignment}, from {each.name}{blank}")
     print(f"Placed {len(placed)} in {folder / 'submitted'}. Not placed: {len(left)}.")
     for name, reason in left:
         _say(f"  {name}: {reason}")
     _configure(folder)
+    if replace and placed:
+        print("nbgrader keeps a replaced notebook's written mark. Mark its new answer again.")
     for name in sorted({each.assignment for each in placed}):
+        there = {path.parent.name.casefold() for path in folder.glob(f"submitted/*/{escape(name)}")}
+        for student in students or []:
+            if login(student).casefold() not in there:
+                _say(f"{student} has no notebook for {name}.")
         print(f"Next, in {folder}: nbgrader autograde {'--force ' * replace}{name}")
 
 
@@ -53,12 +65,18 @@ def rekey(folder: Path) -> None:
     _configure(folder)
 
 
-def case(name: str, roster: Path, column: str | None, seed: str | None, folder: Path) -> None:
+def _students(roster: Path, column: str | None) -> list[str]:
     with checks.quiet() as remarks:
         students = read_roster(roster, column)
-    if seed is not None and len(seed) < 16:
-        remarks.append("A student could find so short a seed by trial. Leave --seed out for marks.")
     for remark in dict.fromkeys(remarks):
+        print(f"Warning: {remark}", file=sys.stderr)
+    return students
+
+
+def case(name: str, roster: Path, column: str | None, seed: str | None, folder: Path) -> None:
+    students = _students(roster, column)
+    if seed is not None and len(seed) < 16:
+        remark = "A student could find so short a seed by trial. Leave --seed out for marks."
         print(f"Warning: {remark}", file=sys.stderr)
     added = write_class(name, students, seed, folder)
     for gone in (each for each in load_students(folder) if each.name not in students):

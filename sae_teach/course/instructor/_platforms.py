@@ -1,4 +1,4 @@
-"""List the files that a learning platform gives, and find the student's name in each path."""
+"""Read the files that come back, from a folder or a zip. Nothing is unpacked to the disk."""
 
 import io
 import os
@@ -12,12 +12,6 @@ from typing import IO, NamedTuple
 
 MAX_MB = 50
 _CLUTTER = re.compile(r"(^|/)(\.(?!\.?/)|__MACOSX/|__pycache__/|~\$)")
-_PLATFORMS = [
-    r"(?P<name>[^/]+?)_(?P<number>\d+)_assignsubmission_",  # Moodle
-    r"_(?P<name>[^/_]+)_attempt_\d{4}-\d\d-\d\d-",  # Blackboard
-    r"(?:^|/)(?P<number>\d+)-\d+ - (?P<name>[^/]+?) ?- ",  # Brightspace
-    r"(?:^|/)(?P<name>[^/_\d][^/_]*)_(?:LATE_|late_)?(?P<number>\d{3,})_\d{3,}_",  # Canvas
-]
 
 
 class Entry(NamedTuple):
@@ -43,8 +37,11 @@ def entries(returned: Path) -> Iterator[Entry]:
                 continue
             with path.open("rb") as file:
                 yield from _unpacked(_entry(name, path.stat().st_mtime, file))
+    elif returned.is_file():
+        with returned.open("rb") as file:
+            yield from _unpacked(_entry(returned.name, returned.stat().st_mtime, file))
     else:
-        raise ValueError(f"{returned} is neither a folder nor a zip.")
+        raise ValueError(f"There is no folder or file {returned.resolve()}.")
 
 
 def _entry(name: str, changed: float, file: IO[bytes]) -> Entry:
@@ -83,20 +80,3 @@ def _in_zip(source: Path | IO[bytes], prefix: str) -> Iterator[Entry]:
             except Exception:
                 entry = Entry(name, 0, problem=damaged)
             yield from [entry] if prefix else _unpacked(entry)
-
-
-def student_in(path: str, assignment: str, wrapper: int) -> tuple[str, str]:
-    """A name, which may be empty, and any number that the platform gives the student.
-
-    The first `wrapper` folders hold the whole class, and name nobody.
-    """
-    for pattern in _PLATFORMS:
-        if found := re.search(pattern, path):
-            return found["name"].strip(), found.groupdict().get("number", "")
-    spelled = r"[\W_]*".join(map(re.escape, assignment.split("_")))
-    for part in path.split("/")[wrapper:]:
-        part = re.sub(r"(?i)(\.(ipynb|zip|json|txt))+$", "", part)
-        part = re.sub(rf"(?i){spelled}|\(\d+\)|\bcopy\d*\b", "", part).strip(" _-.")
-        if any(map(str.isalnum, part)) and part.lower() not in ("late", "submitted", "untitled"):
-            return part, ""
-    return "", ""

@@ -54,7 +54,7 @@ class RepairCells(NbGraderPreprocessor):
                 answered = len(nb.cells) - 1  # the answer may be in any cell
                 continue
             if name in answers:
-                answered = place(found[-1]) if found else -1
+                answered = place(cell) if found else -1
             cell.metadata["nbgrader"] = {
                 "schema_version": 3,
                 "grade_id": name,

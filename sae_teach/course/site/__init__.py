@@ -1,0 +1,1 @@
+"""The course as a static website, with slides. It needs the extra "site"."""

@@ -1,0 +1,145 @@
+"""Build the site in a scratch folder, and then put it in place."""
+
+import io
+import json
+import re
+import shutil
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from urllib.parse import quote, urlsplit
+
+from sphinx.application import Sphinx
+from sphinx.util.docutils import docutils_namespace, patch_docutils
+
+from sae_teach._writing import write_whole
+from sae_teach.course.site import _math
+from sae_teach.course.site._explorers import bake_all
+from sae_teach.course.site._lessons import read_notebooks, teaching_notes, texts_about_explorers
+from sae_teach.course.site._pages import Pages
+from sae_teach.course.site._slides import copy_reveal, write_deck
+from sae_teach.data._catalogue import course_root
+
+_LIST = ".sae-teach-site.json"
+_LINKS = {"color-brand-primary": "#005a8c", "color-brand-content": "#005a8c"}
+_SETTINGS = {
+    "project": "sae-teach",
+    "extensions": [
+        "myst_nb",
+        "sphinx.ext.autodoc",
+        "sphinx.ext.napoleon",
+        f"{__package__}._sphinx",
+    ],
+    "nb_execution_mode": "off",
+    "nb_merge_streams": True,
+    "myst_enable_extensions": ["dollarmath"],
+    "myst_heading_anchors": 4,
+    "suppress_warnings": ["myst.header"],
+    "smartquotes": False,
+    "default_role": "code",
+    "autodoc_typehints": "none",
+    "napoleon_use_ivar": True,
+    "html_theme": "furo",
+    "html_title": "Small area estimation",
+    "html_theme_options": {
+        "light_css_variables": _LINKS
+        | {"color-brand-visited": "#5b3a8c", "color-foreground-muted": "#555"},
+        "top_of_page_buttons": [],
+    },
+    "pygments_style": "a11y-high-contrast-light",
+    "pygments_dark_style": "a11y-dark",
+    "html_math_renderer": "mathml",
+    "html_static_path": [str(Path(__file__).with_name("static"))],
+    "html_css_files": ["math.css", "explorer.css", "site.css"],
+    "html_js_files": ["explorer.js"],
+    "html_copy_source": False,
+    "html_show_copyright": False,
+    "html_show_search_summary": False,  # which needs a server
+}
+
+
+def build_site(
+    out: Path, course: Path | None, solutions: bool, repository: str | None
+) -> list[str]:
+    """Returns Sphinx's warnings. Of the files in `out`, only an earlier site's are replaced."""
+    course, binder = course or course_root(), _binder(repository)
+    folders = ["notebooks", "exercises", *["solutions"] * solutions]
+    books = {folder: read_notebooks(course / folder) for folder in folders}
+    if not books["notebooks"]:
+        raise ValueError(f"{course.resolve()} has no lessons in a folder named notebooks.")
+    if solutions and not books["solutions"]:
+        raise ValueError(f"{course.resolve()} has no solutions. sae-teach init adds them.")
+    earlier = _earlier_files(out)
+    notes = teaching_notes(course)
+
+    with TemporaryDirectory() as scratch:
+        stage, site = Path(scratch, "stage"), Path(scratch, "site")
+        (site / "_static").mkdir(parents=True)
+        every = [notebook for notebooks in books.values() for notebook in notebooks]
+        explorers = bake_all(texts_about_explorers(every, notes), site)
+        for lesson in (each for each in books["notebooks"] if each.is_lesson):
+            write_deck(lesson, explorers, notes.get(lesson.name, []), site)
+        copy_reveal(site)
+        (site / "_static/math.css").write_text(_math.font_css(), encoding="utf-8")
+        (site / ".nojekyll").touch()  # or GitHub Pages leaves out the folders that start with _
+        print("Writing the pages.", file=sys.stderr, flush=True)
+        Pages(course, stage, site, books, explorers, binder).write()
+        warnings = _sphinx(stage, site, Path(scratch, "work"))
+        _publish(site, out, earlier)
+    return warnings
+
+
+def _binder(repository: str | None) -> str:
+    if repository is None:
+        return ""
+    parts = urlsplit(repository)
+    if parts.scheme != "https" or not parts.hostname or parts.username:
+        raise ValueError("--repository must be a public address that starts with https://.")
+    if parts.hostname != "github.com":
+        return f"https://mybinder.org/v2/git/{quote(repository, safe='')}/HEAD"
+    if not (found := re.fullmatch(r"/([\w.-]+/[\w.-]+?)(?:\.git)?(?:/tree/(.+?))?/?", parts.path)):
+        raise ValueError("A GitHub address has an owner and a name, and may end in /tree/TAG.")
+    return f"https://mybinder.org/v2/gh/{found[1]}/{quote(found[2] or 'HEAD', safe='')}"
+
+
+def _sphinx(stage: Path, site: Path, work: Path) -> list[str]:
+    lines = (f"{name} = {value!r}\n" for name, value in _SETTINGS.items())
+    (stage / "conf.py").write_text("".join(lines), encoding="utf-8")
+    said = io.StringIO()
+    with patch_docutils(stage), docutils_namespace():
+        Sphinx(stage, stage, site, work, "html", status=None, warning=said).build()
+    plain = re.sub(r"\x1b\[[\d;]*m", "", said.getvalue())
+    return plain.replace(f"{stage.resolve()}/", "").splitlines()
+
+
+def _earlier_files(out: Path) -> set[str]:
+    if out.exists() and not out.is_dir():
+        raise ValueError(f"{out} is a file. Name a folder.")
+    if (out / _LIST).is_file():
+        try:
+            return set(map(str, json.loads((out / _LIST).read_bytes())["files"]))
+        except (ValueError, LookupError, TypeError):
+            raise ValueError(f"{out / _LIST} is damaged. Choose an empty folder.") from None
+    if any(path.name not in (".git", "CNAME") for path in out.glob("*")):
+        raise ValueError(f"{out} holds files, and they are not a site's. Choose an empty folder.")
+    return set()
+
+
+def _publish(site: Path, out: Path, earlier: set[str]) -> None:
+    """The list of our files is written first, so that an interrupted copy can be run again."""
+    names = {path.relative_to(site).as_posix() for path in site.rglob("*") if path.is_file()}
+    if taken := sorted(name for name in names - earlier if (out / name).exists()):
+        raise ValueError(f"{out / taken[0]} is not the site's, and would be replaced. Move it.")
+
+    def record(files: set[str]) -> None:
+        content = json.dumps({"format": 1, "files": sorted(files)}).encode()
+        write_whole(out / _LIST, content, overwrite=True)
+
+    record(names | earlier)
+    for name in names:
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(site / name, out / name)
+    for path in (out / name for name in earlier - names):
+        if path.is_file() and path.resolve().is_relative_to(out.resolve()):
+            path.unlink()
+    record(names)

@@ -1,0 +1,76 @@
+"""Draw an explorer's pictures ahead of time, and write the controls that swap them."""
+
+import io
+import json
+import os
+import signal
+from html import escape
+from itertools import product
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from sae_teach import explore
+from sae_teach._progress import repeat
+from sae_teach.course.site._positions import is_slider, positions
+
+_FOLDER = "_explorers"
+
+
+def bake_all(texts: dict[str, str], out: Path) -> dict[str, str]:
+    """Each explorer's HTML, for a page that is one folder below `out`."""
+    jobs = [(name, text, out) for name, text in texts.items()]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    leave_ctrl_c_to_the_parent = (signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    workers = max(min(os.cpu_count() or 1, 8, len(jobs)), 1)
+    with get_context("spawn").Pool(workers, *leave_ctrl_c_to_the_parent) as pool:
+        baked = pool.imap_unordered(_bake, jobs)
+        return dict(next(baked) for _ in repeat(len(jobs), "Explorers", True))
+
+
+def _bake(job: tuple[str, str, Path]) -> tuple[str, str]:
+    """Frames are numbered as the controls' positions are counted, with the last control fastest."""
+    name, text, out = job
+    explorer, folder = getattr(explore, name)(), out / _FOLDER / name
+    start = tuple(control.value for control in explorer.controls.values())
+    kept = positions(explorer.controls, text)
+    controls = [_control(explorer.controls[key], values) for key, values in kept.items()]
+    frames, readouts = list(product(*kept.values())), []
+    folder.mkdir(parents=True)
+    for number, values in enumerate(frames):
+        explorer.set(**dict(zip(kept, values, strict=True)))
+        picture = Image.open(io.BytesIO(explorer.png))
+        picture.save(folder / f"{number}.webp", lossless=True, method=1, quality=20)
+        readouts.append(explorer.readout)
+    # A script, because a page that is opened from a disk may not fetch a JSON file.
+    script = f"saeReadouts({json.dumps(name)}, {json.dumps(readouts)});"
+    (folder / "readouts.js").write_text(script, encoding="utf-8")
+
+    first, place = frames.index(start), f"../{_FOLDER}/{name}/"
+    return name, (
+        f'<form class="explorer" data-name="{name}" data-folder="{place}" autocomplete="off">'
+        f'<div class="knobs">{"".join(controls)}</div>'
+        f'<img src="{place}{first}.webp" width="{picture.width}" height="{picture.height}" '
+        f'loading="lazy" alt="{escape(explorer._alt)}">'
+        f'<p class="readout" role="status">{escape(readouts[first])}</p></form>'
+    )
+
+
+def _control(control: Any, values: list[Any]) -> str:
+    label, start = f"<span>{escape(control.description)}</span>", values.index(control.value)
+    if values == [False, True] and not hasattr(control, "options"):
+        return f'<label class="switch"><input type="checkbox"{" checked" * start}>{label}</label>'
+    shown = [format(value, getattr(control, "readout_format", "")) for value in values]
+    if not is_slider(control):
+        options = (
+            f"<option{' selected' * (i == start)}>{escape(each)}</option>"
+            for i, each in enumerate(shown)
+        )
+        return f"<label>{label}<select>{''.join(options)}</select></label>"
+    return (
+        f'<label>{label}<input type="range" min="0" max="{len(values) - 1}" value="{start}" '
+        f'data-values="{escape(json.dumps(shown))}" aria-valuetext="{escape(shown[start])}">'
+        f'<span class="value" aria-hidden="true">{escape(shown[start])}</span></label>'
+    )
