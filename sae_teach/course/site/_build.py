@@ -35,7 +35,7 @@ _SETTINGS = {
     "myst_enable_extensions": ["dollarmath"],
     "myst_heading_anchors": 4,
     "suppress_warnings": ["myst.header"],
-    "smartquotes": False,
+    "smartquotes_action": "D",  # dashes only
     "default_role": "code",
     "autodoc_typehints": "none",
     "napoleon_use_ivar": True,

@@ -15,6 +15,7 @@ _CHARACTERS = "20-FF,131,237,2C6-2DC,300-30C,391-3F5,2010-2044,210E-2113,2190-21
 _CHARACTERS += "23DE-23DF,27E8-27E9,1D400-1D467,1D6E2-1D71B"
 _POLISH = {  # spacing and accents, as TeX would set them
     r"<mi>&#x0007E;</mi>": "<mo>∼</mo>",
+    r"<msup>(<mi>\w</mi>)<mi>&#x02032;</mi></msup>": r"<mrow>\1<mtext>′</mtext></mrow>",
     r"<mo>&#x0002F;</mo>": '<mo lspace="0.05em" rspace="0.05em">/</mo>',
     r"<mo[^>]*>&#x0005E;</mo></mover>": '<mo class="accent" stretchy="false">ˆ</mo></mover>',
     r"<mover>(<mi>[^<]*</mi>|<mrow>(?:(?!</mrow>).)*</mrow>)<mo[^>]*>&#x000AF;": (
@@ -28,6 +29,18 @@ _POLISH = {  # spacing and accents, as TeX would set them
 
 
 def mathml(tex: str, block: bool) -> str:
+    """Formulas that stand side by side are kept apart, so that a narrow screen can stack them."""
+    if not block:
+        return _drawn(tex, block)
+    parts = re.split(r"\\q?quad\b", tex)
+    whole = any(
+        p.count("{") != p.count("}") or p.count(r"\left") != p.count(r"\right") for p in parts
+    )
+    parts = [tex] if whole or r"\begin" in tex else [part for part in parts if part.strip()]
+    return f'<span class="formulas">{"".join(_drawn(part, block) for part in parts)}</span>'
+
+
+def _drawn(tex: str, block: bool) -> str:
     try:
         drawn = str(convert(tex.strip(), display="block" if block else "inline"))
     except Exception:  # the converter has a class for each mistake
@@ -57,5 +70,8 @@ def font_css() -> str:
         "/* From STIX Two Math, by the STIX Fonts Project Authors. SIL Open Font License 1.1. */\n"
         f'@font-face {{ font-family: "Course Math"; src: url({address}); }}\n'
         'math { font-family: "Course Math", math; font-size: 1.12em; }\n'
-        "math .accent { position: relative; left: 0.08em; }\n"
+        "math .accent { position: relative; left: 0.08em; top: -0.08em; }\n"
+        "math mrow:has(> mover) + .accent { top: -0.24em; }\n"
+        ".formulas { display: flex; flex-wrap: wrap; gap: 0.6em 2em; align-items: baseline; "
+        "justify-content: safe center; }\n"
     )

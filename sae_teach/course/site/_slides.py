@@ -120,9 +120,8 @@ def _from_text(cell: NotebookNode, section: str, lesson: Notebook) -> Iterator[s
         lead, rest = text[: formula.start()].strip(), text[formula.end() :].strip()
         title = chosen.get("title") or [section, *_headings(lead)][-1]
         said = [lead.split("\n\n")[-1], formula[0], rest.split("\n\n")[0]]
-        body = _heading(title) + _html(formula[0]) + _html(chosen.get("text", ""))
-        wide = len(re.sub(r"<[^>]*>", "", re.sub(r"&#\w+;", "x", _html(formula[0])))) > 40
-        yield _slide(body, "wide" * wide, "\n\n".join(said))
+        drawn = mathml(formula[0].strip("$").strip(" \n.,"), block=True)
+        yield _slide(_heading(title) + drawn + _html(chosen.get("text", "")), "", "\n\n".join(said))
 
     if asked := prediction(cell):
         found = True
