@@ -1,11 +1,14 @@
 """Which positions are kept, and sites from an instructor's own copy."""
 
+import base64
+import io
 import math
 import shutil
 
 import nbformat
 import pytest
 from nbformat.v4 import new_markdown_cell
+from PIL import Image
 
 from sae_teach import explore
 from sae_teach.course._cli import main
@@ -21,6 +24,7 @@ ASKED = {
     "publishable_counties": {"limit": [5, 25], "least": [2, 10]},
     "refusals": {"rate": [30]},
     "composite_weight": {"weight": [0, 0.56, 0.6, 0.68, 1]},
+    "ring_weights": {"H": [1, 2, 3, 4]},
     "stein_risk": {"dimension": [1, 2, 3, 40], "distance": [0, 1]},
     "area_variance": {"sigma2_u": [0, 0.007, 0.019, 0.04]},
     "mse_parts": {"areas": [8]},
@@ -75,6 +79,49 @@ def test_an_edited_copy_with_solutions_and_then_without(mine, tmp_path):
     assert main(command) == 0
     assert not list(out.glob("solutions/*")) and (out / "CNAME").read_text() == "mine"
     assert "solutions/04" not in (out / "searchindex.js").read_text(encoding="utf-8")
+
+
+def test_an_instructors_pictures_lists_and_slips(mine, tmp_path, capsys):
+    picture = io.BytesIO()
+    Image.new("RGB", (4, 4)).save(picture, "png")
+    (mine / "notebooks/map.png").write_bytes(picture.getvalue())
+    (mine / "notebooks/data.csv").write_text("a\n1\n")
+    pasted = {"p.png": {"image/png": base64.b64encode(picture.getvalue()).decode()}}
+    texts = [
+        "# 01 · Ours\n\n**Is a question\nwrapped?**",
+        '![a](map.png) ![b](attachment:p.png) <img src="map.png" alt="c">',
+        "**Predict: what happens at 0?** Ask the U.S. Census.",
+        "## What to remember\n\n1. A weight is never\n   below one.",
+        r"[Data](data.csv), [a slip](02_nope.ipynb), $\fraq{a}{b}$",
+        r"$$\begin{aligned}a &= b \\ c &= d\end{aligned}$$",
+    ]
+    cells = [
+        new_markdown_cell(text, attachments=pasted, metadata={"tags": ["slide"]}) for text in texts
+    ]
+    cells.append(nbformat.v4.new_code_cell("x = 1", metadata={"tags": ["slide"]}))
+    cells.append(new_markdown_cell("Hidden words", metadata={"tags": ["remove-cell"]}))
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), mine / "notebooks/01_ours.ipynb")
+    assert main(["site", str(tmp_path / "out"), "--course", str(mine)]) == 0
+    page, deck = (
+        (tmp_path / f"out/{f}/01_ours.html").read_text("utf-8") for f in ("notebooks", "slides")
+    )
+    assert page.count('src="../_figures/') == deck.count('src="../_figures/') == 3
+    for text in (
+        "question wrapped?",
+        "what happens at 0?",
+        "U.S. Census",
+        "never below one",
+        "<mtable",
+    ):
+        assert text in deck
+    assert "Hidden words" not in page and list(tmp_path.glob("out/_downloads/*/data.csv"))
+    said = capsys.readouterr().err
+    assert all(text in said for text in ("02_nope", "fraq", "x = 1")) and "aligned" not in said
+
+    cells[0].metadata["slides"] = {"formula": 1}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), mine / "notebooks/01_ours.ipynb")
+    assert main(["site", str(tmp_path / "out"), "--course", str(mine)]) == 1
+    assert '01_ours.ipynb, "slides" must be a list' in capsys.readouterr().err
 
 
 def test_a_mistake_gets_one_clear_line_and_changes_nothing(mine, tmp_path, capsys):

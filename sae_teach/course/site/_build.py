@@ -12,11 +12,13 @@ from urllib.parse import quote, urlsplit
 from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
+from sae_teach import _checks as checks
 from sae_teach._writing import write_whole
 from sae_teach.course.site import _math
 from sae_teach.course.site._explorers import bake_all
 from sae_teach.course.site._lessons import read_notebooks, teaching_notes, texts_about_explorers
 from sae_teach.course.site._pages import Pages
+from sae_teach.course.site._slide_text import wishes
 from sae_teach.course.site._slides import copy_reveal, write_deck
 from sae_teach.data._catalogue import course_root
 
@@ -61,7 +63,7 @@ _SETTINGS = {
 def build_site(
     out: Path, course: Path | None, solutions: bool, repository: str | None
 ) -> list[str]:
-    """Returns Sphinx's warnings. Of the files in `out`, only an earlier site's are replaced."""
+    """Returns the warnings. Of the files in `out`, only an earlier site's are replaced."""
     course, binder = course or course_root(), _binder(repository)
     folders = ["notebooks", "exercises", *["solutions"] * solutions]
     books = {folder: read_notebooks(course / folder) for folder in folders}
@@ -72,7 +74,11 @@ def build_site(
     earlier = _earlier_files(out)
     notes = teaching_notes(course)
 
-    with TemporaryDirectory() as scratch:
+    for lesson in books["notebooks"]:
+        for cell in lesson.cells:
+            wishes(cell, lesson)  # so that a mistake shows before the slow steps
+
+    with TemporaryDirectory() as scratch, checks.quiet() as ours:
         stage, site = Path(scratch, "stage"), Path(scratch, "site")
         (site / "_static").mkdir(parents=True)
         every = [notebook for notebooks in books.values() for notebook in notebooks]
@@ -86,7 +92,7 @@ def build_site(
         Pages(course, stage, site, books, explorers, binder).write()
         warnings = _sphinx(stage, site, Path(scratch, "work"))
         _publish(site, out, earlier)
-    return warnings
+    return [*dict.fromkeys(ours), *warnings]
 
 
 def _binder(repository: str | None) -> str:

@@ -1,26 +1,59 @@
-"""Save a notebook's stored pictures as files, which its page and its slides share."""
+"""Save a notebook's pictures as files, for a page or a deck that is one folder below `out`."""
 
 import base64
 import hashlib
 import io
+import mimetypes
+import re
 from html import escape
 from pathlib import Path
+from urllib.parse import unquote
 
 from nbformat import NotebookNode
 from PIL import Image
 
+from sae_teach import _checks as checks
+
+_PICTURE = r"""(?P<start>!\[[^]\n]*\]\(|<img [^>]*?src=["'])(?!https?:|data:)(?P<name>[^)"'\s]+)"""
+
+
+def _saved(content: bytes, ending: str, out: Path) -> str:
+    name = f"_figures/{hashlib.sha256(content).hexdigest()[:16]}{ending}"
+    (out / name).parent.mkdir(exist_ok=True)
+    (out / name).write_bytes(content)
+    return f"../{name}"
+
 
 def figure_html(output: NotebookNode, out: Path) -> str:
-    """An image for a page that is one folder below `out`, or nothing if the output has none."""
+    """A stored picture, or nothing if the output has none."""
     if "image/png" not in output.get("data", {}):
         return ""
     content = base64.b64decode(output.data["image/png"])
-    name = f"_figures/{hashlib.sha256(content).hexdigest()[:16]}.png"
-    (out / name).parent.mkdir(exist_ok=True)
-    (out / name).write_bytes(content)
     width, height = Image.open(io.BytesIO(content)).size
-    alt = output.metadata.get("image/png", {}).get("alt") or output.data.get(
-        "text/plain", "A figure"
-    )
+    alt = output.metadata.get("image/png", {}).get("alt") or output.data.get("text/plain", "Figure")
     size = f'width="{width}" height="{height}"'
-    return f'<img src="../{name}" {size} loading="lazy" alt="{escape(alt)}">'
+    return f'<img src="{_saved(content, ".png", out)}" {size} loading="lazy" alt="{escape(alt)}">'
+
+
+def with_pictures(cell: NotebookNode, notebook: Path, out: Path) -> str:
+    """A text cell, with its pasted pictures, and those from the course's folder, on the site."""
+
+    def placed(found: re.Match[str]) -> str:
+        if found["name"] is None:
+            return found[0]
+        name, file = unquote(found["name"]), notebook.parent / unquote(found["name"])
+        pasted = cell.get("attachments", {}).get(name.removeprefix("attachment:"), {})
+        for kind, data in pasted.items():
+            ending = mimetypes.guess_extension(kind) or ".png"
+            return found["start"] + _saved(base64.b64decode(data), ending, out)
+        if file.is_file() and file.resolve().is_relative_to(notebook.resolve().parents[1]):
+            return found["start"] + _saved(file.read_bytes(), file.suffix, out)
+        checks.warn(f"{notebook.name}: the picture {name} is not in the course's folder.")
+        return found[0]
+
+    text = re.sub(rf"(?s:```.*?```)|`[^`\n]*`|{_PICTURE}", placed, cell.source)
+    return re.sub(
+        r"!\[([^]\n]*)\]\((\.\./_figures/[^)\s]+)[^)]*\)",
+        lambda found: f'<img src="{found[2]}" alt="{escape(found[1])}">',
+        text,
+    )

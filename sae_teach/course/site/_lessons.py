@@ -40,7 +40,7 @@ class Notebook:
 
     @property
     def question(self) -> str:
-        found = re.search(r"^\*\*(.*)\*\*$", self.opening, re.M)
+        found = re.search(r"^\*\*(.*)\*\*$", unwrapped(self.opening), re.M)
         return found[1] if found else ""
 
     @property
@@ -62,6 +62,13 @@ def read_notebooks(folder: Path) -> list[Notebook]:
     listed = re.findall(r"^\| \[.*?\]\(([^/)]*)\.ipynb\)", text, re.M)
     rank = {name: i for i, name in enumerate(listed)}
     return found[:1] + sorted(found[1:], key=lambda each: rank.get(each.name, len(rank)))
+
+
+def unwrapped(text: str) -> str:
+    """Each paragraph, and each item of a list, on one line."""
+    whole = r"(?s:```.*?```|\$\$.*?\$\$)|^#.*\n"
+    wrap = r"(?P<wrap>(?<=[^\s>|])\n *(?![-*+] |\d+\. |[#|<>]|\$\$|```)(?=\S))"
+    return re.sub(f"{whole}|{wrap}", lambda m: " " if m["wrap"] else m[0], text, flags=re.M)
 
 
 def explorer_in(cell: NotebookNode) -> str | None:

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import logging
 import re
 from html import escape
 from importlib.util import find_spec
@@ -10,6 +9,8 @@ from pathlib import Path
 
 from fontTools import subset
 from latex2mathml.converter import convert
+
+from sae_teach import _checks as checks
 
 _CHARACTERS = "20-FF,131,237,2C6-2DC,300-30C,391-3F5,2010-2044,210E-2113,2190-21D4,2200-22C5,"
 _CHARACTERS += "23DE-23DF,27E8-27E9,1D400-1D467,1D6E2-1D71B"
@@ -42,9 +43,12 @@ def mathml(tex: str, block: bool) -> str:
 
 def _drawn(tex: str, block: bool) -> str:
     try:
-        drawn = str(convert(tex.strip(), display="block" if block else "inline"))
+        plain = tex.strip().replace("{aligned}", "{split}")
+        drawn = str(convert(plain, display="block" if block else "inline"))
     except Exception:  # the converter has a class for each mistake
-        logging.getLogger("sphinx.sae_teach").warning("This formula cannot be drawn: %s", tex)
+        drawn = ""
+    if not drawn or re.search(r"<mi>(\\|&</mi>)", drawn):
+        checks.warn(f"This formula cannot be drawn, and is shown as it was typed: {tex.strip()}")
         return f"<code>{escape(tex)}</code>"
     for pattern, better in _POLISH.items():
         drawn = re.sub(pattern, better, drawn)

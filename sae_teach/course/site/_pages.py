@@ -14,7 +14,8 @@ from urllib.parse import quote, unquote, urlsplit
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 
-from sae_teach.course.site._figures import figure_html
+from sae_teach import _checks as checks
+from sae_teach.course.site._figures import figure_html, with_pictures
 from sae_teach.course.site._lessons import Notebook, explorer_in
 
 _MANUAL = ["choosing", "installing", "cases", "teaching", "grading", "hosting", "site", "files"]
@@ -60,7 +61,7 @@ class Pages:
             shutil.copyfile(self.course / name, self.stage / name)
             if name.endswith(".md"):
                 text = (self.course / name).read_text(encoding="utf-8")
-                self._save(name, self._linked(text, posixpath.dirname(name)))
+                self._save(name, self._linked(text, name))
         for folder, notebooks in self.books.items():
             for notebook in notebooks:
                 self._notebook(folder, notebook)
@@ -72,19 +73,24 @@ class Pages:
         (self.stage / name).parent.mkdir(parents=True, exist_ok=True)
         (self.stage / name).write_text(text, encoding="utf-8")
 
-    def _linked(self, text: str, folder: str) -> str:
-        """A link to a file that is not on the site, such as a solution, becomes plain text."""
+    def _linked(self, text: str, page: str) -> str:
+        """A linked file of the course is published too. A link to nothing becomes plain text."""
 
         def kept(link: re.Match[str]) -> str:
             if link["target"] is None or urlsplit(link["target"]).scheme:
                 return link[0]
             path = unquote(link["target"].partition("#")[0])
-            target = posixpath.normpath(posixpath.join(folder, path))
-            if link["image"] and target not in self._known and _within(self.course, target):
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(page), path))
+            if not path or target in self._known:
+                return link[0]
+            if target.startswith("solutions/") or page == "index.md":
+                return link["text"]
+            if _within(self.course, target) and not target.endswith((".md", ".ipynb", ".rst")):
                 (self.stage / target).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(self.course / target, self.stage / target)
                 return link[0]
-            return link[0] if not path or target in self._known else link["text"]
+            checks.warn(f"{page}: the link to {path} leads to nothing on the site.")
+            return link["text"]
 
         link = r"(?P<image>!?)\[(?P<text>[^]\n]*)\]\((?P<target>[^)\s]+)\)"
         return re.sub(rf"(?s:```.*?```|\$\$.*?\$\$)|`[^`\n]*`|{link}", kept, text)
@@ -92,10 +98,11 @@ class Pages:
     def _notebook(self, folder: str, notebook: Notebook) -> None:
         page = copy.deepcopy(notebook.content)
         for cell in page.cells:
-            cell.metadata = {}
+            cell.metadata = {"tags": [t for t in cell.metadata.get("tags", []) if "remove-" in t]}
             if cell.cell_type == "markdown":
-                text = re.sub(r"^### (BEGIN|END) SOLUTION$", "", cell.source, flags=re.M)
-                cell.source = self._linked(text, folder)
+                text = with_pictures(cell, notebook.path, self.out)
+                text = re.sub(r"^### (BEGIN|END) SOLUTION$", "", text, flags=re.M)
+                cell.source = self._linked(text, f"{folder}/{notebook.path.name}")
             elif name := explorer_in(cell):
                 cell.outputs = [new_output("display_data", {"text/html": self.explorers[name]})]
             for i, output in enumerate(cell.get("outputs", [])):
@@ -155,7 +162,7 @@ class Pages:
         return list(pages)
 
     def _front(self, manual: list[str], reference: list[str]) -> None:
-        text = [self._linked(_FRONT, "")]
+        text = [self._linked(_FRONT, "index.md")]
         trees: dict[str, list[str]] = {}
         lessons = sorted(self.books["notebooks"], key=lambda each: each.part != "Start")
         for part, group in groupby(lessons, lambda each: each.part):

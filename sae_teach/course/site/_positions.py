@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-MOST_FRAMES = 320
+MOST_FRAMES = 450
 _WORDS = "zero one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
 
 
@@ -26,7 +26,7 @@ def is_slider(control: Any) -> bool:
 def asked_for(control: Any, text: str) -> set[Any]:
     """The ends, the start, and any number in the text at which the slider can stand."""
     every = every_position(control)
-    if not is_slider(control):
+    if not is_slider(control) or len(every) <= 5:
         return set(every)
     text = re.sub(r"(?<=\d),(?=\d{3})", "", text.replace("−", "-"))
     found = re.findall(r"(?<![\w.])(-?\d+(?:\.\d+)?)(%?)", text)
