@@ -168,8 +168,8 @@ def test_untidy_containers_are_packed_anew(tmp_path):
 
 
 def test_statas_long_strings_and_labels_that_resemble_numbers(tmp_path):
-    table = pd.DataFrame({"long": ["don’t", "Peña"], "short": "Bogotá", "band": [1, 2]})
-    options = {"convert_strl": ["long"], "value_labels": {"band": {1: "1.000", 2: "2.000"}}}
+    table = pd.DataFrame({"note": ["don’t", "Peña"], "town": "Bogotá", "band": [1, 2]})
+    options = {"convert_strl": ["note"], "value_labels": {"band": {1: "1.000", 2: "2.000"}}}
     table.to_stata(tmp_path / "a", version=118, write_index=False, **options)
     found = sae.read_table(tmp_path / "a").to_numpy().tolist()
     assert found == [["don’t", "Bogotá", "1.000"], ["Peña", "Bogotá", "2.000"]]

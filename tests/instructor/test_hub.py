@@ -30,9 +30,8 @@ def test_a_learner_logs_in_and_runs_a_lesson(root, tmp_path):
         page.get_by_role("button", name="Sign in").click()
         browser.run_all(page)
         expect(browser.first_explorer(page).get_by_role("status")).to_contain_text("schools")
-        page.get_by_role("menuitem", name="File", exact=True).click()
-        page.get_by_role("menuitem", name="New", exact=True).click()
-        page.get_by_role("menuitem", name="Terminal", exact=True).click()
+        page.keyboard.press("Control+Shift+L")  # the launcher
+        page.locator(".jp-LauncherCard", has_text="Terminal").click()
         page.locator(".xterm-screen").click()
         said = tmp_path / "ana/version.txt"
         for _ in range(20):  # until the shell is ready
