@@ -1,8 +1,10 @@
 """Write a file whole or not at all, and over nobody's work."""
 
+import hashlib
 import os
 import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -60,6 +62,13 @@ def write_together(contents: Mapping[Path, bytes], overwrite: bool) -> None:
             else:
                 write_whole(file, old, overwrite=True)
         raise
+
+
+def keep_copy(file: Path, content: bytes) -> None:
+    """Write it with its hash in the name, so that every version is kept, and each only once."""
+    stem = f"{file.stem}.{hashlib.sha256(content).hexdigest()[:8]}"
+    with suppress(FileExistsError):
+        write_whole(file.with_stem(stem), content, overwrite=False)
 
 
 def refuse_to_replace(file: Path, overwrite: bool) -> None:

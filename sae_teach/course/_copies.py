@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from sae_teach._writing import write_whole
+from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course._materials import course_files
 from sae_teach.data._catalogue import course_root
 
@@ -94,17 +94,18 @@ def update_course(folder: Path) -> Update:
     record, done, history = _Record(folder), Update(), json.loads(HISTORY.read_bytes())
     for name, source in course_files((folder / "solutions").is_dir()).items():
         new, given = source.read_bytes(), record.given.get(name, [])
-        known = {*history.get(name, []), *given, digest(name, new)}
+        new_digest = digest(name, new)
+        known = {*history.get(name, []), *given, new_digest}
         try:
             if not os.path.lexists(folder / name):
                 write_whole(folder / name, new, overwrite=False)
                 done.added.append(name)
             elif (old := _unchanged(folder / name, name, known)) is not None:
-                current = digest(name, old) == digest(name, new)
+                current = digest(name, old) == new_digest
                 if old != new and not (current and record.latest.get(name) == _hash(new)):
                     _renew(folder, name, old, new)
                     done.renewed.append(name)
-            elif given[-1:] != [digest(name, new)] and len(known) > 1:
+            elif given[-1:] != [new_digest] and len(known) > 1:
                 done.offered[name] = _offer(folder, name, new, known)
         except OSError:
             done.failed.append(name)
@@ -124,9 +125,7 @@ def _unchanged(path: Path, name: str, known: set[str]) -> bytes | None:
 
 def _renew(folder: Path, name: str, old: bytes, new: bytes) -> None:
     """The old file is kept, since a notebook that was only run still holds that run's outputs."""
-    kept = folder / EARLIER / name
-    with suppress(FileExistsError):
-        write_whole(kept.with_stem(f"{kept.stem}.{_hash(old)[:8]}"), old, overwrite=False)
+    keep_copy(folder / EARLIER / name, old)
     if (folder / name).read_bytes() != old:
         raise OSError(f"{name} was saved just now.")
     write_whole(folder / name, new, overwrite=True)

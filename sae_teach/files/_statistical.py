@@ -127,8 +127,9 @@ def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]
     damaged = f"Cannot read {path.name}: it is a damaged or encrypted Parquet file. Save it again."
     with explained(damaged):
         about = pyarrow.parquet.read_metadata(path)
-        fields = {f.name: f.type for f in about.schema.to_arrow_schema()}
-        indexes = (about.schema.to_arrow_schema().pandas_metadata or {}).get("index_columns", [])
+        schema = about.schema.to_arrow_schema()
+        fields = {f.name: f.type for f in schema}
+        indexes = (schema.pandas_metadata or {}).get("index_columns", [])
         counted = {  # pandas stores an index such as 1, 2, 3 as its ends alone
             str(each["name"]): range(each["start"], each["stop"], each["step"])
             for each in indexes

@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from sae_teach import _writing
 from sae_teach.course import _copies, _materials
 from sae_teach.course._cli import main
 
@@ -84,7 +85,8 @@ def test_stopped_at_any_step_it_loses_nothing_and_can_be_finished(old, release, 
             write(*arguments, **options)
 
         with monkeypatch.context() as patch:
-            patch.setattr(_copies, "write_whole", until_stopped)
+            for module in (_copies, _writing):
+                patch.setattr(module, "write_whole", until_stopped)
             status = main(["update", str(folder)])
         assert set(before.values()) <= set(contents(folder).values())
         assert contents(folder)[SHEET] == before[SHEET]

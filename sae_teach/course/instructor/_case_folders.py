@@ -3,12 +3,10 @@
 import hmac
 import os
 import secrets
-import signal
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
-from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +14,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._progress import repeat
 from sae_teach._writing import write_whole
+from sae_teach.course._processes import worker_pool
 from sae_teach.course.cases._job import CASES, Case, case
 from sae_teach.course.instructor import _class_record as record
 from sae_teach.course.instructor._case_papers import notebook, rubric, student_brief
@@ -65,9 +64,7 @@ def _jobs(name: str, seeds: list[int]) -> Iterator[Case]:
     if workers < 2:
         yield from map(partial(case, name), seeds)
         return
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    leave_ctrl_c_to_the_parent = (signal.signal, (signal.SIGINT, signal.SIG_IGN))
-    with get_context("spawn").Pool(workers, *leave_ctrl_c_to_the_parent) as pool:
+    with worker_pool(workers) as pool:
         yield from pool.imap(partial(case, name), seeds)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from sae_teach._writing import write_whole
+from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course.instructor._platforms import Entry, entries
 from sae_teach.course.instructor._senders import login, senders, stamp
 
@@ -126,13 +126,14 @@ def _name_students(
     except (ValueError, LookupError, TypeError):
         raise ValueError(f"{record} is damaged. Delete it, and collect everything again.") from None
     spelled = {path.name.casefold(): path.name for path in folder.glob("submitted/*")}
+    namesakes = defaultdict(set)
+    for name, number in people:
+        namesakes[login(name).casefold()].add((name.casefold(), number))
     for each, (name, number) in zip(found, people, strict=True):
         given, key = known.setdefault(each.assignment, {}), f"{name.casefold()} {number}".strip()
         if name and key not in given:
             plain = spelled.setdefault(login(name).casefold(), login(name))
-            twins = {
-                (n.casefold(), k) for n, k in people if login(n).casefold() == plain.casefold()
-            }
+            twins = namesakes[plain.casefold()]
             earlier = [k for k, student in given.items() if student == plain]
             # A file that comes by e-mail has no number, and is still the same student's.
             same = [
@@ -165,7 +166,5 @@ def _place(folder: Path, each: Submission, replace: bool) -> None:
     if old is not None:
         if not replace:
             raise ValueError(f"{each.student} has another notebook in place. Give --replace.")
-        kept = name.with_stem(f"{name.stem}.{hashlib.sha256(old).hexdigest()[:8]}")
-        with suppress(FileExistsError):
-            write_whole(folder / "replaced" / kept, old, overwrite=False)
+        keep_copy(folder / "replaced" / name, old)
     write_whole(target, content, overwrite=old is not None)

@@ -3,10 +3,8 @@
 import io
 import json
 import os
-import signal
 from html import escape
 from itertools import product
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,7 @@ from PIL import Image
 
 from sae_teach import explore
 from sae_teach._progress import repeat
+from sae_teach.course._processes import worker_pool
 from sae_teach.course.site._positions import is_slider, positions
 
 _FOLDER = "_explorers"
@@ -22,10 +21,8 @@ _FOLDER = "_explorers"
 def bake_all(texts: dict[str, str], out: Path) -> dict[str, str]:
     """Each explorer's HTML, for a page that is one folder below `out`."""
     jobs = [(name, text, out) for name, text in texts.items()]
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    leave_ctrl_c_to_the_parent = (signal.signal, (signal.SIGINT, signal.SIG_IGN))
     workers = max(min(os.cpu_count() or 1, 8, len(jobs)), 1)
-    with get_context("spawn").Pool(workers, *leave_ctrl_c_to_the_parent) as pool:
+    with worker_pool(workers) as pool:
         baked = pool.imap_unordered(_bake, jobs)
         return dict(next(baked) for _ in repeat(len(jobs), "Explorers", True))
 

@@ -1,0 +1,12 @@
+"""Work on several cores, for the commands that take minutes."""
+
+import os
+import signal
+from multiprocessing import get_context
+from multiprocessing.pool import Pool
+
+
+def worker_pool(workers: int) -> Pool:
+    """Each worker has one thread for NumPy, and leaves Ctrl+C to the parent."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return get_context("spawn").Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN))
