@@ -43,28 +43,8 @@ class Column:
     ) -> None:  # fmt: skip
         self.name, self.cells, self.rows, self.missing = name, cells, rows, missing
         self.stored: Any = cells.numbers
-        self.slow: list[tuple[slice, pa.Array]] = []
-        mark = "".join(start.marks) if start and start.kind == "numbers" else "none"
-        if mark in ("", ".", ",") and cells.numbers is None:
-            self.stored = np.full(len(rows), np.nan)
-        done = 0
-        for text in filter(len, cells.text.chunks):
-            part, done = slice(done, done + len(text)), done + len(text)
-            quick = part.start > 0 and self.stored is not cells.numbers
-            if quick and (found := plain_numbers(text, mark)) is not None:
-                self.stored[part] = found
-            else:
-                self.slow.append((part, text))
-        words = start and start.kind == "words" and start.count(start.words & ~start.footnoted)
-        words = words and start and not start.truths
-        longest = max(map(len, NEVER_A_NAME)) if words and cells.numbers is None else None
-        shapes, codes = shapes_of([text for _, text in self.slow], longest)
-        self.shapes, self.given = pa.concat_arrays([shapes, pa.array(["", "1"])]), len(shapes)
-        self.codes = np.full(len(rows), self.given, np.min_scalar_type(self.given + 1))
-        for (part, _), each in zip(self.slow, codes, strict=True):
-            self.codes[part] = each
-        if self.stored is not None:
-            np.putmask(self.codes, self.stored == self.stored, self.given + 1)
+        self.slow = self._store_plain_chunks(start)
+        self._sort_by_shape(start)
         self.coded = self.matches(_CODE).any()
         if listed := [as_text(each) for each in missing if each != ""]:
             self.codes[pc.is_in(cells.text, pa.array(listed)).to_numpy()] = self.given
@@ -73,6 +53,38 @@ class Column:
         self.footnoted = np.zeros(len(self.shapes), bool)
         self.blanked, self.kind = self.among([""]), "words"
         self.words = ~self.blanked
+
+    def _store_plain_chunks(self, start: "Column | None") -> list[tuple[slice, pa.Array]]:
+        """If the column starts with numbers, read the later chunks that hold nothing else.
+
+        Returns the other chunks, each with its rows.
+        """
+        mark = "".join(start.marks) if start and start.kind == "numbers" else None
+        quick = mark in ("", ".", ",") and self.cells.numbers is None
+        if quick:
+            self.stored = np.full(len(self.rows), np.nan)
+        slow, done = [], 0
+        for text in filter(len, self.cells.text.chunks):
+            part = slice(done, done + len(text))
+            found = plain_numbers(text, mark or "") if quick and done else None
+            if found is None:
+                slow.append((part, text))
+            else:
+                self.stored[part] = found
+            done = part.stop
+        return slow
+
+    def _sort_by_shape(self, start: "Column | None") -> None:
+        """If the column starts with real words, only short cells can matter: they may be blanks."""
+        wordy = start is not None and start.is_wordy and self.cells.numbers is None
+        longest = max(map(len, NEVER_A_NAME)) if wordy else None
+        shapes, codes = shapes_of([text for _, text in self.slow], longest)
+        self.shapes, self.given = pa.concat_arrays([shapes, pa.array(["", "1"])]), len(shapes)
+        self.codes = np.full(len(self.rows), self.given, np.min_scalar_type(self.given + 1))
+        for (part, _), each in zip(self.slow, codes, strict=True):
+            self.codes[part] = each
+        if self.stored is not None:
+            np.putmask(self.codes, ~np.isnan(self.stored), self.given + 1)
 
     def matches(self, pattern: str) -> np.ndarray:
         return pc.match_substring_regex(self.shapes, pattern).to_numpy(zero_copy_only=False)
@@ -101,6 +113,12 @@ class Column:
     @property
     def truths(self) -> bool:
         return not self.count(~self.among(TRUTHS))
+
+    @property
+    def is_wordy(self) -> bool:
+        """Is it text, whatever may follow?"""
+        real = self.count(self.words & ~self.footnoted)
+        return self.kind == "words" and real > 0 and not self.truths
 
     @property
     def ambiguous(self) -> np.ndarray:

@@ -18,8 +18,10 @@ _NOTE = re.compile(
 )
 _PERHAPS = re.compile(r"(source|fuente|fonte|not[ea]s?)\b", re.I)  # or Fonte Boa, a town
 
+Rows = dict[int, list[Any]]  # by their numbers in the file
 
-def footer(tail: dict[int, list[Any]], width: int, gaps: pd.Index, notes: list[str]) -> list[int]:
+
+def footer(tail: Rows, width: int, gaps: pd.Index, notes: list[str]) -> list[int]:
     """Which of the last filled rows, by their numbers, are not data.
 
     `gaps` are the empty rows. A row after one stands apart, unless the table itself has gaps.
@@ -29,51 +31,71 @@ def footer(tail: dict[int, list[Any]], width: int, gaps: pd.Index, notes: list[s
     several = [number for number, row in cells.items() if len(row) > 1]
     solid = not (gaps < max(numeric or several, default=0)).any()
     apart = {number for number in tail if solid and number - 1 in gaps}
+    short = {number for number, row in tail.items() if len(row) < width}
 
-    # A legend has several cells in a row, and follows a source line or a gap.
+    legend = _legend(cells, width, apart, short, has_numbers=bool(numeric))
+    above = {number: row for number, row in cells.items() if number not in legend}
+    certain, guessed = _lone_notes(above, apart, short)
+    notes += [f"Skipped row {number}: {shown(tail[number])}" for number in certain + legend]
+    return sorted(certain + guessed + legend)
+
+
+def _legend(
+    cells: Rows, width: int, apart: set[int], short: set[int], has_numbers: bool
+) -> list[int]:
+    """The rows from a source line or a gap to the end. They may have several cells each."""
     start, sure = None, False
-    for number in list(tail)[:0:-1]:
+    for number in reversed(list(cells)[1:]):
         first, *rest = cells[number]
-        key = isinstance(first, str) and (first.endswith(":") or not any(map(str.isalnum, first)))
-        alone = not rest and (number in apart or len(tail[number]) < width)
-        values = any(looks_numeric(cell) and not is_year(cell) for cell in rest)
-        if (
-            SOURCE.match(str(first))
-            and (alone or ":" in str(first) or "©" in str(first))
-            and not values
-        ):
+        if _is_source(first, rest, set_off=number in apart or number in short):
             start, sure = number, True
-        elif (
-            rest
-            and not (key and len(rest) == 1)
-            and (not all(map(is_word, rest)) if numeric else len(rest) + 1 >= width)
-        ):
+        elif _is_data(first, rest, width, has_numbers):
             break
-        elif number in apart and not sure and (key or not rest or len(tail[number]) < width):
+        elif number in apart and not sure and (_is_key(first) or not rest or number in short):
             start = number
-    found = [number for number in tail if start is not None and number >= start]
-    if not sure and all(len(cells[number]) == 1 for number in found):
-        found = []
-    elif not sure:
-        checks.warn(
-            f"Row {start} and those below it were taken for a legend and left out. If they are "
-            "data, give last_row=."
-        )
+    found = [number for number in cells if start is not None and number >= start]
+    if sure:
+        return found
+    if all(len(cells[number]) == 1 for number in found):
+        return []  # such rows are judged one by one
+    checks.warn(
+        f"Row {start} and those below it were taken for a legend and left out. If they are "
+        "data, give last_row=."
+    )
+    return found
 
-    # Above it, a row with one cell is a note if it reads like one, or stands apart. Otherwise it
-    # is an area with nothing but a name, and stays.
-    above = [number for number in tail if number not in found]
-    last = max((number for number in above if len(cells[number]) > 1), default=None)
-    away, quiet = False, set(found)
-    for number in above[above.index(last) + 1 :] if last else []:
-        (text,), away = cells[number], away or number in apart
+
+def _is_source(first: Any, rest: list[Any], set_off: bool) -> bool:
+    marked = ":" in str(first) or "©" in str(first) or (set_off and not rest)
+    values = any(looks_numeric(cell) and not is_year(cell) for cell in rest)
+    return bool(SOURCE.match(str(first))) and marked and not values
+
+
+def _is_key(cell: Any) -> bool:
+    """Is it what a legend explains, such as "..." or "x:"?"""
+    return isinstance(cell, str) and (cell.endswith(":") or not any(map(str.isalnum, cell)))
+
+
+def _is_data(first: Any, rest: list[Any], width: int, has_numbers: bool) -> bool:
+    if not rest or (_is_key(first) and len(rest) == 1):
+        return False
+    return not all(map(is_word, rest)) if has_numbers else len(rest) + 1 >= width
+
+
+def _lone_notes(cells: Rows, apart: set[int], short: set[int]) -> tuple[list[int], list[int]]:
+    """Of the last rows with one cell, those that read like notes, and those that only look so.
+
+    Any other is an area with nothing but a name, and stays.
+    """
+    last = max((number for number, row in cells.items() if len(row) > 1), default=None)
+    certain, guessed, away = [], [], False
+    for number in [number for number in cells if last and number > last]:
+        (text,) = cells[number]
+        away = away or number in apart
         if isinstance(text, str) and (_NOTE.match(text) or SOURCE.match(text)):
             away = True
-            quiet.add(number)
-        elif (away or len(tail[number]) < width or _PERHAPS.match(str(text))) and not looks_numeric(
-            text
-        ):
-            found.append(number)
+            certain.append(number)
+        elif not looks_numeric(text) and (away or number in short or _PERHAPS.match(str(text))):
+            guessed.append(number)
             checks.warn(f"Row {number}, {text!r}, was taken for a note and left out.")
-    notes += [f"Skipped row {number}: {shown(tail[number])}" for number in sorted(quiet)]
-    return sorted({*found, *quiet})
+    return certain, guessed

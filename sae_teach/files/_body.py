@@ -1,0 +1,94 @@
+"""Go once through a table's rows, block by block, and keep only what is needed later."""
+
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sae_teach.files._blocks import Block, Cells
+from sae_teach.files._footer import SOURCE
+
+LOOK, _LONGEST_FOOTER = 100, 2000  # rows
+
+
+class Facts(NamedTuple):
+    """Each array has a value for every row."""
+
+    keep: np.ndarray  # it may be data
+    lengths: np.ndarray
+    beyond: np.ndarray  # it has cells to the right of the header's
+    lone: np.ndarray  # it has just one filled cell
+    empty: np.ndarray
+
+
+class Body:
+    """Gathers the chosen columns, a few facts about every row, and the last rows whole."""
+
+    def __init__(
+        self,
+        width: int,
+        places: list[int],
+        heads: list[list[Any]],
+        start: int,
+        last_row: int | None,
+    ) -> None:
+        self._width, self._heads, self._start, self._end = width, heads, start, last_row or np.inf
+        self._parts: dict[int, list[Cells]] = {j: [] for j in places}
+        self._last: deque[tuple[int, Block, np.ndarray]] = deque(maxlen=2)
+        self._facts: list[Facts] = []
+        self.sources: list[int] = []  # rows that read like a source line
+        self.headers: list[int] = []  # rows that start as the header does
+        self.done = 0
+
+    def add(self, block: Block) -> None:
+        n = len(block.lengths)
+        blank = Cells(pa.chunked_array([pa.repeat("", n)]))
+        columns = block.columns + [blank] * (self._width - len(block.columns))
+        filled, at = np.array([column.filled() for column in columns]), self.done + np.arange(n)
+        counts = filled.sum(axis=0)
+        keep = (counts > 0) & (at >= self._start) & (at < self._end)
+        for head in self._heads:  # as on each page of a printed table
+            same = keep.copy()
+            for column, cell in zip(columns[: self._width], head, strict=False):
+                if same.any():
+                    same &= column.equals(cell)
+            keep &= ~same
+        if isinstance(corner := self._heads[0][0], str) and corner and self._width > 1:
+            self.headers += (at[keep & columns[0].equals(corner)] + 1).tolist()
+        lone = keep & (counts == 1)
+        if lone.any() and self._width > 1:
+            found = pc.match_substring_regex(
+                columns[0].text, f"^({SOURCE.pattern})", ignore_case=True
+            )
+            self.sources += (at[lone & found.to_numpy()] + 1).tolist()
+        beyond = np.asarray(filled[self._width :].any(axis=0))
+        self._facts.append(Facts(keep, block.lengths, beyond, lone, counts == 0))
+        for j, parts in self._parts.items():
+            parts.append(columns[j])
+        if keep.any():
+            self._last.append((self.done, block, keep * counts))
+        self.done += n
+
+    def facts(self) -> Facts:
+        return Facts(*map(np.concatenate, zip(*self._facts, strict=True)))
+
+    def tail(self) -> dict[int, list[Any]]:
+        """The last rows, by their numbers, from well above the last one that is half full."""
+        rows: dict[int, list[Any]] = {}
+        full = 0
+        for done, block, counts in reversed(self._last):
+            chosen = np.flatnonzero(counts)[-_LONGEST_FOOTER:]
+            later = full + np.cumsum(
+                counts[chosen[::-1]] > max(self._width / 2, 2 * (self._width > 2))
+            )
+            chosen, full = chosen[later[::-1] <= LOOK], later[-1]
+            rows = dict(zip((done + chosen + 1).tolist(), block.rows(chosen), strict=True)) | rows
+        return {number: row for number, row in rows.items() if any(cell != "" for cell in row)}
+
+    def column(self, j: int) -> Cells:
+        first, *rest = self._parts.pop(j)
+        chunks = [chunk for part in (first, *rest) for chunk in part.text.chunks]
+        # Only a workbook has stored numbers, and it is one block.
+        return Cells(pa.chunked_array(chunks, pa.string()), first.numbers)
