@@ -22,7 +22,7 @@ from sae_teach.models.unit._two_variances import UnitModel
 
 # Thousands of units make any flaw significant, so a concern must also be as large as this.
 _SKEWNESS, _KURTOSIS, _SPREAD = 0.25, 0.5, 1.15
-_WILD = 25  # an excess kurtosis that real log incomes do not reach
+_WILD_SKEWNESS, _WILD_KURTOSIS = 3, 25  # which real log incomes do not reach
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def _shape(r: FloatArray, w: FloatArray, remedy: str | None) -> Reading:
     if p >= 0.05 or (abs(skewness) < _SKEWNESS and abs(kurtosis) < _KURTOSIS):
         return statistic, p, False, f"{found} That is near enough to a normal curve's 0 and 0."
     found += " A normal curve has 0 and 0."
-    if kurtosis > _WILD:
+    if abs(skewness) > _WILD_SKEWNESS or kurtosis > _WILD_KURTOSIS:
         return statistic, p, True, f"{found} Look for typing errors, and codes for no answer."
     if remedy is None:
         return statistic, p, False, f"{found} The prediction uses the residuals' own shape."

@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import sae_teach as sae
+from sae_teach import _checks as checks
 from sae_teach import plots
 
 
@@ -46,3 +47,17 @@ def test_the_odd_segment_of_corn_has_the_largest_residual():
     assert sae.diagnose(result).residuals["residual"].abs().idxmax() == 32
     line = corn.assign(Intercept=1)[result.coefficients.index] @ result.coefficients
     assert result.r_squared == pytest.approx(1 - (corn["corn"] - line).var() / corn["corn"].var())
+
+
+@pytest.mark.parametrize("share", [0, 0.002, 0.04, 0.06])
+def test_a_code_for_no_answer_is_a_concern_even_with_residual_errors(share):
+    """A common code gives a lower kurtosis than a rare one."""
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"d": np.repeat(range(80), 25), "x": rng.normal(size=2000)})
+    table["y"] = np.exp(5 + 0.3 * table["x"] + 0.5 * rng.normal(size=2000))
+    table.loc[rng.random(2000) < share, "y"] = 999999
+    options = {"poverty_line": 100, "mse": None, "errors": "residuals"}
+    with checks.quiet():
+        result = sae.empirical_best(table, "y ~ x", area="d", population=table, **options)
+    row = sae.diagnose(result).table.loc["Normal residuals"]
+    assert row["concern"] == ("codes for no answer" in row["reading"]) == (share > 0)
