@@ -129,6 +129,15 @@ def test_the_arcsine_takes_shares_of_zero_and_one():
     assert table["lower"].min() >= 0 and table["upper"].max() <= 1
 
 
+def test_a_fit_says_why_it_has_no_aic():
+    data = pd.DataFrame({"p": [0, 0.1, 0.5, 0.3, 0.9], "n": 10})
+    without, whole = (
+        sae.fay_herriot(rows, "p ~ 1", transform="arcsine", n_eff="n") for rows in (data, data[1:])
+    )
+    assert np.isnan(without.aic) and "no AIC, since a direct estimate is 0" in repr(without)
+    assert "AIC = " in repr(whole) and "no AIC" not in repr(whole)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -45,7 +45,8 @@ class FayHerriotFit(ModelFit):
     converged : bool
     loglik, aic, bic : float
         From the full likelihood of the untransformed y, so they compare across
-        transformations. Compare sets of covariates on ML fits only.
+        transformations. Compare sets of covariates on ML fits only. Under the arcsine they are
+        missing if a direct estimate is 0 or 1.
     method, transform : str
     lam : float or None
     """
@@ -85,8 +86,9 @@ class FayHerriotFit(ModelFit):
         lam = "" if self.lam is None else f", lambda = {self.lam:.3g}"
         scale = [] if self.transform is None else [f"transformation: {self.transform}{lam}"]
         fit = f"loglik = {self.loglik:.2f}, AIC = {self.aic:.2f}, BIC = {self.bic:.2f}"
-        # An arcsine fit with a share of 0 or 1 has no likelihood.
-        return [*scale, *super()._parameters(), *([] if np.isnan(self.loglik) else [fit])]
+        if np.isnan(self.loglik):
+            fit = "no AIC, since a direct estimate is 0 or 1; use select_covariates"
+        return [*scale, *super()._parameters(), fit]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
