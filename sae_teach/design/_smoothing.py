@@ -34,6 +34,10 @@ def smooth_variances(
     "regression" is a variance function: it regresses the log of S² on `covariates`, and scales
     the fitted values so that raw over fitted averages 1.
 
+    Smoothing removes noise, and not bias. Unless the areas are strata, `direct` gives variances
+    that are too small by about (n - 1) / n. If most areas have two or three units or PSUs,
+    multiply by n / (n - 1) first.
+
     Parameters
     ----------
     data : DataFrame
