@@ -62,9 +62,10 @@ padding pays: in the long run, honest 95% intervals cost least. The points come 
 alone. An estimate must lie inside its own interval, and you are shown its RMSE too.
 
 Your score is compared with others **on the same sample**, so an unlucky sample costs you nothing. \
-On the tables as they come, the direct estimates earn 10 points at most, and the course's default \
-recipe earns 50. A careful analysis of mended tables earns 100, and 85 is very good work. An \
-answer that does no better than one wide interval for all areas earns nothing.
+On the tables as they come, the direct estimates earn 10 points at most, and the default recipe, \
+which is one of the course's templates, earns 50. A careful analysis of mended tables earns 100, \
+and 85 is very good work. An answer that does no better than one wide interval for all areas earns \
+nothing.
 """
 _TRIES = 200
 

@@ -10,10 +10,16 @@ from sae_teach.course._materials import worked_case
 from sae_teach.course._sheets import make_sheet
 from sae_teach.course.cases._job import PLANS, Case, references_in_words
 
+_STARTING = """\
+## Where to start
+
+{opening} The course's page docs/cases.md shows how to check the tables, and the notebook \
+`{name}.ipynb` has hints.
+"""
 _HANDING_IN = """\
 ## Handing in
 
-The tables in this folder are yours alone: a classmate's have other places, another truth, and \
+The tables in this folder are yours alone: a classmate's have other codes, another truth, and \
 perhaps other troubles. Use any software. Hand in two files:
 
 - `{name}.csv`, with the columns `{area}`, `estimate`, `lower` and `upper`;
@@ -59,7 +65,15 @@ High points with a half page that misses the troubles deserve a short talk with 
 
 
 def student_brief(job: Case, name: str) -> str:
-    return f"{job.brief}\n{_HANDING_IN.format(name=name, area=job.areas.name)}"
+    """It stands alone, for a student who does not use the notebook."""
+    opening = nbformat.reads(_sheet(job.name), as_version=4).cells[0].source.partition("\n\n")[2]
+    start = _STARTING.format(opening=_without_links(opening), name=name)
+    return f"{job.brief}\n{start}\n{_HANDING_IN.format(name=name, area=job.areas.name)}"
+
+
+def _without_links(text: str) -> str:
+    """A student's folder does not have the course beside it."""
+    return re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", text)
 
 
 def notebook(job: Case, name: str) -> str:
@@ -73,7 +87,7 @@ def notebook(job: Case, name: str) -> str:
         cell.source = re.sub(
             r"\[Checking the tables\]", r"In the course's docs/cases.md, \g<0>", cell.source
         )
-        cell.source = re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", cell.source)
+        cell.source = _without_links(cell.source)
     table, options = PLANS[job.name].tables[-1], ", fractions=True" * job._key.fractions
     sheet.cells += [
         new_markdown_cell(_HANDING_IN.format(name=name, area=area)),

@@ -65,6 +65,8 @@ def test_each_student_has_their_own_data_and_nothing_that_gives_it_away(written)
     job, ben = job_of("Ben"), written / "students/ben"
     names = {path.name for path in ben.iterdir()}
     assert names == {"survey.csv", "counties.csv", "brief.md", "ben.ipynb"}
+    brief = (ben / "brief.md").read_text(encoding="utf-8")
+    assert "lessons 01, 02, 04 and 06" in brief and "](" not in brief
     for name, table in job.tables.items():
         pd.testing.assert_frame_equal(pd.read_csv(ben / f"{name}.csv"), table, check_dtype=False)
     text = b" ".join(contents(ben).values()).decode()
