@@ -36,6 +36,13 @@ def test_every_dependency_has_a_pinned_version(root, project):
     assert {re.match(r"[\w-]+", entry)[0] for entry in wanted} <= pinned
 
 
+def test_a_lessons_first_cell_does_not_load_scipy_stats():
+    """It would be the slowest of the imports."""
+    code = "import sys; from sae_teach import explore, plots; from sae_teach.course import case; "
+    code += "print('scipy.stats' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"False"
+
+
 def test_importing_the_package_loads_no_plotting_code():
     heavy = "{'matplotlib', 'ipywidgets', 'geopandas'}"
     code = f"import sys, sae_teach; print({heavy} & set(sys.modules), sae_teach.plots.__name__)"

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
-from scipy.stats import beta
+from scipy.special import betaincinv, expit, logit
 
 from sae_teach._random import binomial
 from sae_teach.course.cases._references import binomial_model, survey_alone
@@ -122,8 +121,8 @@ def _direct(tables: Tables) -> pd.DataFrame:
     """With Clopper and Pearson's intervals."""
     n, k = (_latest(tables)[name] for name in ("homes", "without"))
     own = (k / n).to_frame("estimate")
-    own["lower"] = np.nan_to_num(beta.ppf(0.025, k, n - k + 1), nan=0)
-    own["upper"] = np.nan_to_num(beta.ppf(0.975, k + 1, n - k), nan=1)
+    own["lower"] = np.nan_to_num(betaincinv(k, n - k + 1, 0.025), nan=0)
+    own["upper"] = np.nan_to_num(betaincinv(k + 1, n - k, 0.975), nan=1)
     return survey_alone(own, pd.Index(tables["census"]["canton"]))
 
 
