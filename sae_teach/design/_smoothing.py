@@ -35,8 +35,8 @@ def smooth_variances(
     the fitted values so that raw over fitted averages 1.
 
     Smoothing removes noise, and not bias. Unless the areas are strata, `direct` gives variances
-    that are too small by about (n - 1) / n. If most areas have two or three units or PSUs,
-    multiply by n / (n - 1) first.
+    that are about (n - 1) / n of what they should be. If most areas have two or three units or
+    PSUs, multiply by n / (n - 1) first.
 
     Parameters
     ----------
