@@ -21,9 +21,9 @@ FAULTS = """() => {
 }"""
 
 
-def open_deck(page, address, name, query=""):
+def open_deck(page, address, name):
     page.set_viewport_size({"width": 1280, "height": 720})
-    page.goto(f"{address}slides/{name}.html{query}")
+    page.goto(f"{address}slides/{name}.html")
     page.wait_for_function("Reveal.isReady()")
     return page.evaluate("Reveal.getTotalSlides()")
 
@@ -76,6 +76,7 @@ def test_the_speakers_window_shows_the_notes(page, address):
 
 
 def test_a_deck_prints_one_slide_to_a_page(page, address):
-    slides = open_deck(page, address, "08_fay_herriot", "?print-pdf")
+    slides = open_deck(page, address, "08_fay_herriot")  # once laid out for print, Reveal counts 0
+    page.goto(f"{address}slides/08_fay_herriot.html?print-pdf")
     expect(page.locator(".pdf-page")).to_have_count(slides)
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == slides
