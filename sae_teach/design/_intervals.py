@@ -31,7 +31,11 @@ def beta_interval(
     """
     size = np.where(variance == 0, n_kish, p * (1 - p) / np.where(variance == 0, 1, variance))
     size *= (stdtrit(n - 1, 0.975) / stdtrit(df, 0.975)) ** 2
-    yes, no = size * p, size * (1 - p)
+    return binomial_interval(size * p, size * (1 - p))
+
+
+def binomial_interval(yes: FloatArray, no: FloatArray) -> Ends:
+    """Clopper and Pearson's exact interval. The counts need not be whole."""
     lower = np.where(yes == 0, 0, betaincinv(yes, no + 1, 0.025))
     upper = np.where(no == 0, 1, betaincinv(yes + 1, no, 0.975))
     return lower, upper

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincinv, expit, logit
+from scipy.special import expit, logit
 
 from sae_teach._random import binomial
 from sae_teach.course.cases._references import binomial_model, survey_alone
 from sae_teach.course.cases._troubles import Told
 from sae_teach.course.cases._world import REGIONS, Plan, Tables, World, places
+from sae_teach.design._intervals import binomial_interval
 from sae_teach.models import logit_normal
 
 BRIEF = """\
@@ -118,11 +119,9 @@ def _latest(tables: Tables) -> pd.DataFrame:
 
 
 def _direct(tables: Tables) -> pd.DataFrame:
-    """With Clopper and Pearson's intervals."""
     n, k = (_latest(tables)[name] for name in ("homes", "without"))
     own = (k / n).to_frame("estimate")
-    own["lower"] = np.nan_to_num(betaincinv(k, n - k + 1, 0.025), nan=0)
-    own["upper"] = np.nan_to_num(betaincinv(k + 1, n - k, 0.975), nan=1)
+    own["lower"], own["upper"] = binomial_interval(k.to_numpy(), (n - k).to_numpy())
     return survey_alone(own, pd.Index(tables["census"]["canton"]))
 
 
