@@ -71,6 +71,11 @@ def make_sheet(solutions: NotebookNode) -> NotebookNode:
     return nbformat.from_dict(sheet)
 
 
+def without_course_links(text: str) -> str:
+    """For what is handed to a class, which does not have the course's folders beside it."""
+    return re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", text)
+
+
 def fingerprint(sheet: NotebookNode) -> str:
     return hashlib.sha256(json.dumps([c.source for c in sheet.cells]).encode()).hexdigest()[:16]
 

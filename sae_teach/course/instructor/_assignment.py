@@ -15,7 +15,7 @@ import sae_teach as sae
 from sae_teach import _checks as checks
 from sae_teach._writing import write_whole
 from sae_teach.course._materials import solutions_of
-from sae_teach.course._sheets import SOLUTION, grading
+from sae_teach.course._sheets import SOLUTION, grading, without_course_links
 from sae_teach.course.instructor._problems import PROBLEMS, Problem
 
 _INTRODUCTION = """# Assignment {title}
@@ -55,7 +55,7 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
         cell.id = f"cell-{number}"
         if cell.cell_type == "markdown":
             cell.source = cell.source.replace(": compare it with the worked solution.", ".")
-            cell.source = re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", cell.source)
+            cell.source = without_course_links(cell.source)
         else:
             cell.outputs, cell.execution_count = [], None
             if "nbgrader" not in cell.metadata:

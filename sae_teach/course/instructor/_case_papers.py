@@ -7,7 +7,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from sae_teach.course._materials import worked_case
-from sae_teach.course._sheets import make_sheet
+from sae_teach.course._sheets import make_sheet, without_course_links
 from sae_teach.course.cases._job import PLANS, Case, references_in_words
 
 _STARTING = """\
@@ -66,14 +66,15 @@ High points with a half page that misses the troubles deserve a short talk with 
 
 def student_brief(job: Case, name: str) -> str:
     """It stands alone, for a student who does not use the notebook."""
-    opening = nbformat.reads(_sheet(job.name), as_version=4).cells[0].source.partition("\n\n")[2]
-    start = _STARTING.format(opening=_without_links(opening), name=name)
+    start = _STARTING.format(opening=_opening(job.name), name=name)
     return f"{job.brief}\n{start}\n{_HANDING_IN.format(name=name, area=job.areas.name)}"
 
 
-def _without_links(text: str) -> str:
-    """A student's folder does not have the course beside it."""
-    return re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", text)
+@cache
+def _opening(name: str) -> str:
+    """The lines under the sheet's title, with the lessons and the time."""
+    first = nbformat.reads(_sheet(name), as_version=4).cells[0].source
+    return without_course_links(first.partition("\n\n")[2])
 
 
 def notebook(job: Case, name: str) -> str:
@@ -87,7 +88,7 @@ def notebook(job: Case, name: str) -> str:
         cell.source = re.sub(
             r"\[Checking the tables\]", r"In the course's docs/cases.md, \g<0>", cell.source
         )
-        cell.source = _without_links(cell.source)
+        cell.source = without_course_links(cell.source)
     table, options = PLANS[job.name].tables[-1], ", fractions=True" * job._key.fractions
     sheet.cells += [
         new_markdown_cell(_HANDING_IN.format(name=name, area=area)),
