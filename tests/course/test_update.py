@@ -1,4 +1,4 @@
-"""`sae-teach update`, on a part of a folder as release 0.1.0 made it."""
+"""`sae-teach update`, on parts of folders as each release made them."""
 
 import json
 import shutil
@@ -70,6 +70,20 @@ def test_a_folder_from_the_first_release_is_renewed_around_the_work(old, capsys)
     (old / OFFER).unlink()
     settled = contents(old)
     assert main(["update", str(old)]) == 0 and contents(old) == settled
+
+
+def test_the_record_of_the_second_release_is_read_and_kept(tmp_path, release, monkeypatch):
+    mine = tmp_path / "mine"
+    shutil.unpack_archive(Path(__file__).with_name("copy-0.2.0.zip"), mine)
+    given = json.loads((mine / ".sae-teach/record.json").read_bytes())["given"]
+    (tmp_path / "history.json").write_text("{}")  # so that only the record knows the old files
+    monkeypatch.setattr(_copies, "HISTORY", tmp_path / "history.json")
+    work = write_in(mine / SHEET)
+    offer, renewed = write_in(release / SHEET, " Later."), write_in(release / RUN, " Later.")
+    assert main(["update", str(mine)]) == 0
+    assert [(mine / name).read_bytes() for name in (SHEET, OFFER, RUN)] == [work, offer, renewed]
+    now = json.loads((mine / ".sae-teach/record.json").read_bytes())["given"]
+    assert all(now[name][0] == digests[0] for name, digests in given.items())
 
 
 def test_stopped_at_any_step_it_loses_nothing_and_can_be_finished(old, release, monkeypatch):
