@@ -17,14 +17,30 @@ import sys
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import nbformat
 import numpy as np
-from r_numbers import SAME, Same
+
+from sae_teach import lessons
 
 LESSONS = Path(__file__).resolve().parents[1] / "notebooks"
 _MARK = "@compare"
+
+
+class Same(NamedTuple):
+    """An R expression after the snippet, and a Python one after the lesson."""
+
+    r: str
+    python: str
+    tolerance: float = 1e-6
+
+
+# For each lesson, one list for each of its snippets.
+SAME = {
+    number: [[Same(*pair) for pair in snippet] for snippet in module.PAIRS]
+    for number, module in lessons.modules("r_numbers").items()
+}
 
 
 def blocks(lesson: Path, language: str) -> list[str]:

@@ -2,23 +2,20 @@
 
 import warnings
 from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
 from textwrap import fill
 from typing import Any
 
 import numpy as np
 
+from sae_teach import lessons
 from sae_teach._checks import listing, one_of
-from sae_teach.course.judges import _findings
-from sae_teach.course.judges._answers import Judge, Unanswered
+from sae_teach.lessons.judges import Judge, Unanswered
 
-_BY_LESSON = {
-    name: judge
-    for path in Path(__file__).parent.glob("judges/_lesson*.py")
-    for name, judge in import_module(f"sae_teach.course.judges.{path.stem}").EXERCISES.items()
+_MODULES = lessons.modules("exercises").values()
+EXERCISES: dict[str, Judge] = {
+    name: judge for module in _MODULES for name, judge in sorted(module.EXERCISES.items())
 }
-EXERCISES: dict[str, Judge] = dict(sorted((_BY_LESSON | _findings.EXERCISES).items()))
+_DATA = {name: make for module in _MODULES for name, make in getattr(module, "DATA", {}).items()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,5 +69,5 @@ def exercise_data(exercise: str) -> Any:
     >>> exercise_data("06.7").shape
     (12, 1)
     """
-    one_of("exercise", exercise, list(_findings.DATA))
-    return _findings.DATA[exercise](np.random.default_rng(2000))
+    one_of("exercise", exercise, list(_DATA))
+    return _DATA[exercise](np.random.default_rng(2000))

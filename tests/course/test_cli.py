@@ -12,7 +12,7 @@ import zmq.asyncio
 from sae_teach import _checks as checks
 from sae_teach.course import _cli
 from sae_teach.course._cli import main
-from sae_teach.course.instructor._problems import PROBLEMS
+from sae_teach.course.instructor._assignment import PROBLEMS
 
 SHEET = "exercises/04_composite.ipynb"
 

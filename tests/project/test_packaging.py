@@ -11,7 +11,7 @@ import sae_teach as sae
 
 # A package may import from those on a lower level only.
 LEVELS = {"design": 0, "shrinkage": 1, "models": 1, "files": 1, "evaluate": 2, "data": 2}
-LEVELS |= {"plots": 3, "report": 4, "explore": 5, "course": 5}
+LEVELS |= {"plots": 3, "report": 4, "lessons": 5, "explore": 6, "course": 7}
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 import run_r
-from r_numbers import SAME, Same
+from run_r import SAME, Same
 
 
 def test_every_snippet_has_numbers_to_agree_with():

@@ -13,11 +13,15 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 import sae_teach as sae
 from sae_teach import _checks as checks
+from sae_teach import lessons
 from sae_teach._writing import write_whole
 from sae_teach.course._materials import solutions_of
 from sae_teach.course._sheets import SOLUTION, grading, without_course_links
-from sae_teach.course.instructor._problems import PROBLEMS, Problem
+from sae_teach.lessons.problems import Problem
 
+PROBLEMS: dict[str, Problem] = {
+    number: module.PROBLEM for number, module in lessons.modules("assignment").items()
+}
 _INTRODUCTION = """# Assignment {title}
 
 Replace each `raise NotImplementedError()` by your answer, and keep `data.csv` beside this \
@@ -110,5 +114,5 @@ def solution_of(code: str, name: str) -> str:
 def answer_to(code: str, table: str) -> float:
     scope: dict[str, Any] = {"np": np, "sae": sae, "data": pd.read_csv(io.StringIO(table))}
     with checks.quiet():
-        exec(solution_of(code, "answer"), scope)  # our own code, from _problems.py
+        exec(solution_of(code, "answer"), scope)  # our own code, from a lesson's assignment.py
     return float(scope["answer"])

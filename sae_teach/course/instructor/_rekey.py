@@ -7,8 +7,7 @@ import nbformat
 import numpy as np
 
 from sae_teach._writing import write_whole
-from sae_teach.course.instructor._assignment import answer_to, solution_of
-from sae_teach.course.instructor._problems import PROBLEMS
+from sae_teach.course.instructor._assignment import PROBLEMS, answer_to, solution_of
 
 _KEY = re.compile(r"^assert np\.isclose\((answer_[ab]), (\S+), rtol=2e-4, atol=1e-7\)$", re.M)
 

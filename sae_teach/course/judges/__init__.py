@@ -1,1 +1,0 @@
-"""The exercises' judges, with one module for each lesson."""

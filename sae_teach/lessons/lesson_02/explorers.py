@@ -1,0 +1,123 @@
+"""Lesson 02: what clusters cost, and what a rule for publishing lets through."""
+
+import numpy as np
+
+from sae_teach._checks import quiet
+from sae_teach.data import load
+from sae_teach.design import direct, simple_random_sample
+from sae_teach.lessons._controls import counter, menu, steps
+from sae_teach.lessons._schools import SEED
+from sae_teach.lessons.explorer import Explorer
+from sae_teach.plots._maps import class_layer, class_legend
+from sae_teach.plots._style import DIRECT, GUIDE, MODEL, RED, SKY, canvas, label_axes, legend_below
+
+
+def cluster_size() -> Explorer:
+    """Few large clusters or many small ones, for the same money. The errors are exact."""
+    size, budget, rng = 20, 600, np.random.default_rng(SEED)
+    scores = load("schools").sort_values(["county", "district", "school"])["score"].to_numpy()
+    count = len(scores) // size
+    scores = scores[: count * size]
+    clusters = {
+        "neighbouring schools": scores.reshape(count, size),
+        "schools grouped at random": rng.permutation(scores).reshape(count, size),
+    }
+    order, within = rng.permutation(count), rng.random((count, size)).argsort(axis=1)
+    sizes = np.arange(1, size + 1)
+
+    figure, (left, right) = canvas(2)
+    (dots,) = left.plot([], [], **DIRECT.points(3), label="sampled school")
+    label_axes(
+        left, "Sampled clusters, from the lowest mean to the highest", "Score (points)",
+        "One sample", xlim=(0, 1), xticks=[], ylim=(330, 980),
+    )  # fmt: skip
+    (curve,) = right.plot([], [], **MODEL.curve(), label="real error")
+    (naive,) = right.plot([], [], **SKY.curve(), label="if they were a simple random sample")
+    (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
+    label_axes(
+        right, "Schools sampled per cluster", "Standard error (points)", "The state's mean",
+        xlim=(1, size), ylim=(0, 36), xticks=[1, 5, 10, 15, 20],
+    )  # fmt: skip
+    legend_below(figure)
+
+    def update(m: int, travel: int, kind: str) -> str:
+        y, n = clusters[kind], np.minimum(budget // (travel + sizes), count)
+        between, inside = y.mean(axis=1).var(ddof=1), y.var(axis=1, ddof=1).mean()
+        real = (1 - n / count) * between / n + (1 - sizes / size) * inside / (n * sizes)
+        simple = (1 - n * sizes / y.size) * y.var(ddof=1) / (n * sizes)
+        chosen = order[: n[m - 1], None]
+        seen = y[chosen, within[chosen[:, 0], :m]]
+        places = (np.arange(len(seen)) + 0.5) / len(seen)
+        dots.set_data(np.repeat(places, m), seen[np.argsort(seen.mean(axis=1))].ravel())
+        curve.set_data(sizes, np.sqrt(real))
+        naive.set_data(sizes, np.sqrt(simple))
+        dot.set_data([m], [np.sqrt(real[m - 1])])
+        deff, total = real[m - 1] / simple[m - 1], m * len(chosen)
+        return (
+            f"A budget of {budget} buys {len(chosen)} clusters of {m}: {total} schools, worth "
+            f"{total / deff:.0f} drawn at random (design effect {deff:.1f}). The standard error is "
+            f"{np.sqrt(real[m - 1]):.1f} points, and is least with {real.argmin() + 1} per cluster."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "m": counter("Schools sampled per cluster, m", 15, 1, size),
+            "travel": steps("Cost of a cluster (a school costs 1)", 10, [1, 2, 5, 10, 20, 40]),
+            "kind": menu("Clusters", clusters),
+        },
+        update,
+        [dots, curve, naive, dot],
+        "One two-stage sample, beside its standard error against the schools taken per cluster.",
+    )
+
+
+def publishable_counties() -> Explorer:
+    """Which counties pass a limit on the CV, and whether they deserve to."""
+    schools, shapes = load("schools"), load("california_counties")
+    truth = schools.groupby("county")["english_learners"].mean().reindex(shapes["county"])
+    tables = {}
+    with quiet():
+        for n in (200, 400, 800, 1600, 3200):
+            sample = simple_random_sample(schools, n=n, seed=SEED)
+            result = direct(sample, "english_learners", area="county", fpc="fpc", areas=truth.index)
+            tables[n] = result.table
+
+    colours = {"published": MODEL.colour, "published, interval misses": RED.colour}
+    colours["withheld"] = "#f4f4f4"
+    figure, (left, right) = canvas(2, height=3.9, width_ratios=[2, 3])
+    layer = class_layer(left, shapes, "Which counties are published", colours)
+    looks = [MODEL.points(), RED.points(7), DIRECT.points(4, color="#999999", fillstyle="none")]
+    marks = [right.plot([], [], **look)[0] for look in looks]
+    cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
+    limits = {"xlim": (-2, 82), "ylim": (-3, 104)}
+    label_axes(right, "Estimated CV (%)", "True error (%, capped at 100)", **limits)
+    shown = [(right.plot([], [], **look)[0], n) for look, n in zip(looks, colours, strict=True)]
+    legend_below(figure, [*shown, *class_legend({}, missing=True), (cursor, "the limit")])
+
+    def update(limit: int, n: int, least: int) -> str:
+        table = tables[n]
+        cv, error = 100 * table["cv"], 100 * (table["estimate"] / truth - 1).abs()
+        passes = (cv < limit) & (table["n"] >= least)
+        misses = passes & ~truth.between(table["lower"], table["upper"])
+        kind = np.select([misses, passes, table["n"] > 0], [1, 0, 2], np.nan)
+        layer.show(kind)
+        for k, mark in enumerate(marks):
+            mark.set_data(np.minimum(cv[kind == k], 80), np.minimum(error[kind == k], 100))
+        cursor.set_xdata([limit, limit])
+        return (
+            f"With {n:,} schools and a limit of {limit}%, {passes.sum()} of {truth.count()} "
+            f"counties are published. The 95% interval misses the truth in {misses.sum()} of them."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "limit": counter("Publish if the CV is under (%)", 25, 5, 60),
+            "n": steps("Schools in the sample", 400, tables),
+            "least": counter("and the county has at least (schools)", 2, 2, 15),
+        },
+        update,
+        [*layer.artists, *marks, cursor],
+        "A map of the counties that are published, beside each one's CV against its true error.",
+    )

@@ -1,0 +1,190 @@
+"""Lesson 05: rings of neighbours in Ecuador."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from sae_teach._types import FloatArray
+from sae_teach.data import ecuador_case
+from sae_teach.design import neighbours, ring_distances
+from sae_teach.evaluate import ring_experiment
+from sae_teach.lessons._controls import counter, menu, slider, steps
+from sae_teach.lessons.explorer import Explorer
+from sae_teach.plots._maps import class_layer, class_legend
+from sae_teach.plots._style import (
+    DIRECT,
+    GUIDE,
+    MODEL,
+    PURPLE,
+    TRUTH,
+    canvas,
+    label_axes,
+    legend_below,
+    log_axis,
+    styles,
+)
+from sae_teach.shrinkage import SpatialComposite, spatial_composite
+
+
+def neighbour_likeness() -> Explorer:
+    """Forty towns along a road: how alike neighbours are, against what rings gain."""
+    towns, likenesses = np.arange(40), np.arange(0, 0.96, 0.05)
+    apart = np.abs(np.subtract.outer(towns, towns))
+    shocks, noise = np.random.default_rng(2010).standard_normal((2, 40))
+
+    def composite(likeness: float, se: float, H: int) -> tuple[FloatArray, float]:
+        """Every town's weights on the 40 estimates, and the mean MSE over the direct one's."""
+        members = np.minimum(apart, H)[:, None] == np.arange(1, H + 1)[:, None]
+        A = members / members.sum(axis=2, keepdims=True) - np.eye(40)[:, None]
+        Omega = 10**2 * likeness**apart + se**2 * np.eye(40)
+        b = np.linalg.solve(A @ Omega @ A.mT, np.full((40, H, 1), se**2))
+        return np.eye(40) + (b * A).sum(axis=1), float(1 - b.sum() / 40)
+
+    @cache
+    def curves(se: float) -> FloatArray:
+        return np.array([[composite(each, se, H)[1] for each in likenesses] for H in (1, 3)])
+
+    figure, (left, right) = canvas(2, width_ratios=[3, 2])
+    (truth,) = left.plot([], [], **TRUTH.curve(linewidth=1.2), label="truth")
+    (direct,) = left.plot([], [], **DIRECT.points(4), label="direct")
+    (rings,) = left.plot([], [], **MODEL.points(5), label="with rings")
+    label_axes(left, "Town, along the road", "Value", "One survey (simulated data)")
+    left.set(xlim=(-1, 40), ylim=(-10, 110))
+    right.axhline(1, **DIRECT.curve(linewidth=1))
+    (plain,) = right.plot([], [], **PURPLE.curve(), label="all other towns alike")
+    (gain,) = right.plot([], [], **MODEL.curve(), label="rings")
+    cursor = right.axvline(0, **GUIDE)
+    label_axes(right, "Likeness of neighbours", "MSE, relative to direct", "All surveys")
+    right.set(xlim=(-0.02, 0.97), ylim=(0, 1.05))
+    legend_below(figure)
+
+    def update(likeness: float, se: float) -> str:
+        theta = 50 + 10 * np.linalg.cholesky(likeness**apart) @ shocks
+        weights, ratio = composite(likeness, se, 3)
+        truth.set_data(towns, theta)
+        direct.set_data(towns, theta + se * noise)
+        rings.set_data(towns, weights @ (theta + se * noise))
+        plain.set_data(likenesses, curves(se)[0])
+        gain.set_data(likenesses, curves(se)[1])
+        cursor.set_xdata([likeness, likeness])
+        return (
+            f"A town in the middle gives its two neighbours {weights[20, [19, 21]].sum():.0%} of "
+            f"the weight. With rings the MSE is {ratio:.0%} of the direct one. Treating all other "
+            f"towns alike, it is {composite(likeness, se, 1)[1]:.0%}."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "likeness": slider("Likeness of neighbours (correlation)", 0.9, 0, 0.95, 0.05),
+            "se": slider("Standard error of a direct estimate", 10, 2, 20, 2),
+        },
+        update,
+        [truth, direct, rings, plain, gain, cursor],
+        "True, direct and composite values along a road, beside the MSE against likeness.",
+    )
+
+
+def ring_weights() -> Explorer:
+    """One province's rings on the map, and the weight that each gets."""
+    provinces = ecuador_case("provinces")
+    borders = neighbours(provinces)
+    distances = ring_distances(borders)
+    n = np.rint(provinces["N"] / 10_000).astype(int)
+    options: Any = {"variance": "psi", "borders": borders, "size": "N", "proportion": True}
+    samples = np.random.default_rng(2010).binomial(n, provinces["census"], (10, len(n)))
+    fits: dict[tuple[int, int], SpatialComposite] = {}
+    for sample, y in enumerate(samples / n.to_numpy(), start=1):
+        table = provinces.assign(y=y, psi=y.mean() * (1 - y.mean()) / n)
+        fits |= {(sample, H): spatial_composite(table, "y", H=H, **options) for H in range(1, 5)}
+
+    colours = {"own": DIRECT.colour, "ring 1": "#08519c", "ring 2": "#4292c6"}
+    colours |= {"ring 3": "#9ecae1", "ring 4": "#eff3ff"}
+    figure, (left, right) = canvas(2, height=3.9)
+    layer = class_layer(left, provinces, "Borders crossed, up to H", colours)
+    bars = right.bar(list(colours), np.zeros(5), color=list(colours.values()), edgecolor="#777777")
+    right.axhline(0, color="black", linewidth=0.8)
+    label_axes(right, "", "Weight", "1 person in 10,000 (simulated data)", ylim=(-0.3, 1.05))
+    legend_below(figure, class_legend(colours, missing=False))
+
+    def update(H: int, province: str, sample: int) -> str:
+        layer.show(np.minimum(distances.loc[province].to_numpy(), H))
+        fit = fits[sample, H]
+        weights, row = fit.weights.loc[province], fit.table.loc[province]
+        for bar, name in zip(bars, colours, strict=True):
+            bar.set_height(weights.get(name, 0))
+        return (
+            f"{province} has {n[province]} people in the sample. Its direct estimate of "
+            f"{row['direct']:.0%} gets a weight of {weights['own']:.2f} and ring 1 gets "
+            f"{weights['ring 1']:.2f}. With all its rings, the composite is "
+            f"{row['estimate']:.0%}. The truth is "
+            f"{provinces.loc[province, 'census']:.0%}."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "H": counter("Number of rings, H", 3, 1, 4),
+            "province": menu("Province", provinces.sort_values("N").index),
+            "sample": counter("Which random sample", 1, 1, len(samples)),
+        },
+        update,
+        [layer.shapes, *bars],
+        "A map of one province's rings, beside the weight on each ring.",
+    )
+
+
+def ring_errors() -> Explorer:
+    """The sampling fraction and the age of the auxiliary census, against each estimator's error."""
+    provinces = ecuador_case("provinces")
+    options: Any = {"size": "N", "borders": neighbours(provinces), "replicates": 100, "seed": 2010}
+    one_in, noises = [200, 1000, 3000, 10_000], [0.05, 0.15, 0.3, 0.6, 1.2]
+    studies = [
+        [ring_experiment(provinces, "census", fraction=1 / k, noise=s, **options) for k in one_in]
+        for s in noises
+    ]
+    names = list(studies[0][0].estimates)
+    mse = np.array([[study.summary["mse"] for study in each] for each in studies])
+    relative = mse / mse[:, :, :1]
+
+    figure, (left, right) = canvas(2)
+    looks = styles(names)
+    lines = [
+        left.plot([], [], **look.curve(marker=look.marker, ms=4), label=name)[0]
+        for name, look in zip(names, looks, strict=True)
+    ]
+    cursor = left.axvline(200, **GUIDE)
+    label_axes(
+        left, "One person sampled in every", "MSE, relative to direct", "Simulated data",
+        xlim=(170, 12_000), ylim=(0, 1.2),
+    )  # fmt: skip
+    log_axis(left.xaxis)
+    bars = right.barh(names, np.zeros(len(names)), color=[look.colour for look in looks])
+    label_axes(right, "MSE, relative to direct", "", "At the chosen fraction", xlim=(0, 1.2))
+    right.invert_yaxis()
+    legend_below(figure)
+
+    def update(every: int, noise: float) -> str:
+        curves = relative[noises.index(noise)]
+        here = curves[one_in.index(every)]
+        for line, bar, curve, value in zip(lines, bars, curves.T, here, strict=True):
+            line.set_data(one_in, curve)
+            bar.set_width(value)
+        cursor.set_xdata([every, every])
+        return (
+            f"With one person in {every:,}, over 100 samples, the MSE relative to direct is "
+            f"{here[1]:.2f} for 1-Comp-1, {here[3]:.2f} with three rings, and {here[4]:.2f} with "
+            "the old census (2-Comp-1)."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "every": steps("One person sampled in every", 200, one_in),
+            "noise": steps("Age of the census (noise in its odds)", 0.15, noises),
+        },
+        update,
+        [*lines, cursor, *bars],
+        "Six estimators' MSE against the sampling fraction, and as bars at the chosen fraction.",
+    )

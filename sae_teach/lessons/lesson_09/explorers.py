@@ -1,0 +1,194 @@
+"""Lesson 09: covariates, variances and the national map, in a simulated Mexico."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach._checks import quiet
+from sae_teach._types import FloatArray
+from sae_teach.data import load, mexico_simulated, mexico_survey_simulated
+from sae_teach.design import direct, smooth_variances
+from sae_teach.lessons._controls import counter, menu, slider, switch
+from sae_teach.lessons.explorer import Explorer
+from sae_teach.models import fay_herriot
+from sae_teach.models._readings import variance_inflation
+from sae_teach.models.area._area_variance import log_likelihood
+from sae_teach.models.area._eblup import eblup
+from sae_teach.plots._maps import class_layer, class_legend
+from sae_teach.plots._style import (
+    DIRECT,
+    GUIDE,
+    MODEL,
+    PURPLE,
+    SKY,
+    canvas,
+    label_axes,
+    legend_below,
+    log_axis,
+)
+
+_REAL = ["mobile_phone", "internet", "gas_cooking", "employed", "non_farm_work"]
+_FORMULA = f"estimate ~ {' + '.join(_REAL)}"
+
+
+@cache
+def _municipalities() -> pd.DataFrame:
+    """Lesson 09's census and direct estimates, with each kind of variance. Never changed."""
+    census = mexico_simulated()
+    design: Any = {"psu": ["psu", "dwelling"], "fpc": ["fpc1", "fpc2"]}
+    sample = mexico_survey_simulated(census, seed=2010)
+    with quiet():
+        result = direct(
+            sample, "income", area="code", stratum="region", areas=census.index, **design
+        )
+    table = result.table.join(census)
+    table["the paper's"] = smooth_variances(table, method="root_n")
+    table["log-linear"] = smooth_variances(table, n="n_psu", method="log_linear")
+    return table.assign(**{"pooled CV": smooth_variances(table, n="n_psu", method="pooled_cv")})
+
+
+def _rmse(estimate: FloatArray, table: pd.DataFrame) -> list[float]:
+    """In the sampled municipalities, and in the others."""
+    squares, sampled = (estimate - table["truth"].to_numpy()) ** 2, table["n"].to_numpy() > 0
+    return [float(np.sqrt(squares[group].mean())) for group in (sampled, ~sampled)]
+
+
+def covariate_choice() -> Explorer:
+    """Covariates on and off, against AIC, VIF and the true error."""
+    table = _municipalities()
+    names = [*_REAL, "television", "secondary_school", "over_65"]
+    s, z = table["n"].to_numpy() > 0, np.sqrt(table["estimate"].to_numpy())
+    psi = table["pooled CV"].to_numpy() / (4 * z**2)
+    standard = (table[names] - table[names].mean()) / table[names].std()
+
+    def fit(chosen: list[str]) -> tuple[float, list[float]]:
+        X = np.column_stack([np.ones(len(z)), standard[chosen]])
+        model = eblup(z, X, psi, "ml")
+        aic = 2 * (X.shape[1] + 1) - 2 * log_likelihood(model.sigma2_u, z[s], X[s], psi[s])
+        return aic, _rmse(model.estimate**2 + model.g1, table)
+
+    reference, reference_errors = fit(_REAL)
+    figure, (left, middle, right) = canvas(3, height=3.3, width_ratios=[1.3, 3, 3])
+    (aic_bar,) = left.bar([""], [0], color=PURPLE.colour)
+    left.set_yscale("symlog", linthresh=10)
+    left.set_yticks([-5, 0, 5, 10, 100, 500], ["-5", "0", "5", "10", "100", "500"])
+    label_axes(left, "", "AIC, minus the true model's", "Lower is better", ylim=(-8, 700))
+    vif_bars = middle.barh(names, np.zeros(len(names)), color=SKY.colour)
+    middle.axvline(10, **GUIDE)
+    middle.invert_yaxis()
+    label_axes(middle, "VIF: overlap with the others", xlim=(0, 14))
+    error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=SKY.colour, zorder=1)
+    marks = []
+    for chosen, style in [([], "--"), (_REAL, ":")]:
+        marks.append(right.hlines(fit(chosen)[1], [-0.45, 0.55], [0.45, 1.45], "black", ls=style))
+    right.text(1, fit([])[1][1] + 40, "no covariate", ha="center", size=8)
+    right.text(1, reference_errors[1] + 60, "the true five", ha="center", size=8)
+    label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(0, 2800))
+
+    def update(**on: bool) -> str:
+        chosen = [name for name in names if on[name]]
+        (aic, errors), vif = fit(chosen), variance_inflation(standard.loc[s, chosen])
+        aic_bar.set_height(aic - reference)
+        for bar, name in zip(vif_bars, names, strict=True):
+            bar.set_width(vif.get(name, 0))
+        for bar, error in zip(error_bars, errors, strict=True):
+            bar.set_height(error)
+        return (
+            f"The AIC is {aic - reference:+.1f} from that of the five true covariates, and the "
+            f"largest VIF is {max(vif, default=1):.1f}. The true RMSE is {errors[0]:,.0f} pesos "
+            f"in sampled municipalities and {errors[1]:,.0f} in the others."
+        )
+
+    return Explorer(
+        figure,
+        {name: switch(name, name in _REAL[:2]) for name in names},
+        update,
+        [aic_bar, *vif_bars, *error_bars, *marks],
+        "Bars of the AIC, each covariate's VIF, and the true error.",
+    )
+
+
+def smoothed_variances() -> Explorer:
+    """From raw variances to smoothed ones, against the true error."""
+    table = _municipalities()
+    methods, shares = ["pooled CV", "log-linear", "the paper's"], np.linspace(0, 1, 11)
+    y, X = table["estimate"].to_numpy(), np.column_stack([np.ones(len(table)), table[_REAL]])
+    several = table["n_psu"].to_numpy() > 1
+
+    def variances(share: float, method: str) -> FloatArray:
+        smooth = table[method].to_numpy()
+        return share * smooth + (1 - share) * np.where(several, table["mse"], smooth)
+
+    def error(share: float, method: str) -> float:
+        model = eblup(np.sqrt(y), X, variances(share, method) / (4 * y), "reml")
+        return float(
+            np.sqrt(np.mean((model.estimate**2 + model.g1 - table["truth"])[several] ** 2))
+        )
+
+    curves = {method: [error(share, method) for share in shares] for method in methods}
+    figure, (left, right) = canvas(2)
+    psus = table["n_psu"] * np.random.default_rng(1).uniform(0.93, 1.07, len(table))
+    (dots,) = left.plot([], [], **DIRECT.points(3, alpha=0.6))
+    label_axes(left, "PSUs sampled", "CV given to the model (%)", "Simulated data")
+    left.set(xlim=(0.8, 160), ylim=(0, 75))
+    log_axis(left.xaxis)
+    for (method, curve), look in zip(curves.items(), (MODEL, PURPLE, SKY), strict=True):
+        right.plot(shares, curve, **look.curve(), label=method)
+    (dot,) = right.plot([], [], "o", color="black", markersize=8)
+    label_axes(right, "Share of smoothing", "True RMSE (pesos)", "With two PSUs or more")
+    legend_below(figure)
+
+    def update(share: float, method: str) -> str:
+        cv, rmse = 100 * np.sqrt(variances(share, method)) / y, curves[method][round(10 * share)]
+        dots.set_data(psus, np.minimum(cv, 74))
+        dot.set_data([share], [rmse])
+        two = cv[table["n_psu"] == 2]
+        return (
+            f"Municipalities with two PSUs get CVs from {two.min():.0f}% to {two.max():.0f}%. "
+            f"The true RMSE of those with two or more is {rmse:,.0f} pesos."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "share": slider("Smoothing (0 = raw, 1 = smoothed)", 0, 0, 1, 0.1),
+            "method": menu("Method", methods),
+        },
+        update,
+        [dots, dot],
+        "Each municipality's CV against its number of PSUs, beside the true error.",
+    )
+
+
+def national_map() -> Explorer:
+    """The municipalities that pass a limit on the CV."""
+    table, shapes = _municipalities(), load("mexico_municipalities")
+    model = fay_herriot(table, _FORMULA, variance="pooled CV", transform="sqrt").table
+    tables = {"Fay-Herriot": model, "direct": table}
+    colours = {"published": MODEL.colour, "withheld": DIRECT.colour, "no CV": "#e8e8e8"}
+    figure, (panel,) = canvas(height=4.3, width=7)
+    layer = class_layer(panel, shapes, "Which are published (simulated data)", colours)
+    layer.shapes.set(linewidth=0, antialiased=False)  # 2,465 outlines would double the time
+    legend_below(figure, class_legend(colours, missing=False))
+
+    def update(limit: int, estimator: str) -> str:
+        cv = 100 * tables[estimator]["cv"].to_numpy()
+        layer.show(np.select([cv < limit, cv >= limit], [0, 1], 2))
+        share = table["dwellings"][cv < limit].sum() / table["dwellings"].sum()
+        return (
+            f"With a limit of {limit}%, {np.sum(cv < limit):,} of the {len(cv):,} municipalities "
+            f"are published, with {share:.0%} of the dwellings."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "limit": counter("Publish if the CV is under (%)", 25, 10, 50),
+            "estimator": menu("Estimator", tables),
+        },
+        update,
+        [layer.shapes],
+        "A map of Mexico's municipalities, published or withheld.",
+    )

@@ -1,0 +1,154 @@
+"""Lesson 11: what a transformation does to the claimed error, and to the real one."""
+
+import numpy as np
+import pandas as pd
+
+from sae_teach._types import FloatArray
+from sae_teach.data import cundinamarca_simulated
+from sae_teach.lessons._controls import menu, steps
+from sae_teach.lessons.explorer import Explorer
+from sae_teach.models._scale import delta_method, working_scale
+from sae_teach.models._transformations import Transformation
+from sae_teach.models.area._eblup import eblup
+from sae_teach.plots._style import (
+    DIRECT,
+    GUIDE,
+    MODEL,
+    PURPLE,
+    canvas,
+    label_axes,
+    legend_below,
+    log_axis,
+    styles,
+)
+
+_WORLDS = 30
+
+
+class _Worlds:
+    """Simulated departments, with incomes in millions of pesos and the three true covariates."""
+
+    def __init__(self, households: int, spread: float) -> None:
+        rng = np.random.default_rng(2017)
+        tables = [
+            cundinamarca_simulated(households=households, spread=spread, seed=rng)[0]
+            for _ in range(_WORLDS)
+        ]
+        names = ["income", "income_psi", "income_truth", "wages", "cars", "fiscal_score"]
+        values = pd.concat(tables)[names].to_numpy().reshape(_WORLDS, -1, len(names))
+        self.y, self.psi, self.truth = (
+            values[..., 0] / 1e6,
+            values[..., 1] / 1e12,
+            values[..., 2] / 1e6,
+        )
+        self.X = np.dstack([np.ones_like(self.y), values[..., 3:]])
+        self.sampled = ~np.isnan(self.y[0])
+        self.direct = 100 * np.sqrt(np.nanmean((self.y / self.truth - 1) ** 2))
+
+    def scores(self, T: Transformation) -> FloatArray:
+        """The median estimated CV, then the true relative RMSE, in %: sampled and unsampled."""
+        z, psi = delta_method(T, self.y, self.psi)
+        fits = [eblup(*each, "reml") for each in zip(z, self.X, psi, strict=True)]
+        centre, g1, mse = (
+            np.array([getattr(f, n) for f in fits]) for n in ("estimate", "g1", "mse")
+        )
+        estimate = T.inverse_mean(centre, g1)
+        cv = np.sqrt(T._inverse_mse(centre, mse, estimate)) / np.abs(estimate)
+        error = estimate / self.truth - 1
+        groups = (self.sampled, ~self.sampled)
+        claimed = [np.median(cv[:, group]) for group in groups]
+        return 100 * np.array([claimed, [np.sqrt(np.mean(error[:, g] ** 2)) for g in groups]])
+
+
+def lambda_and_error() -> Explorer:
+    """A transformation's family and lambda, against the estimated CV and the true error."""
+    worlds, lams = _Worlds(870, 1), [-0.5, -0.25, 0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0]
+    families = {"Box-Cox": "box_cox", "dual": "dual", "log-shift (λ in millions)": "log_shift"}
+    scores = {
+        label: np.array([worlds.scores(working_scale(name, lam, 0, 1)) for lam in lams])
+        for label, name in families.items()
+    }
+    figure, panels = canvas(2)
+    looks = {"estimated CV": PURPLE, "true error": MODEL}
+    lines = [
+        [p.plot([], [], **s.curve(), label=name)[0] for p in panels] for name, s in looks.items()
+    ]
+    cursors = [panel.axvline(0, **GUIDE) for panel in panels]
+    panels[0].axhline(worlds.direct, **DIRECT.curve(linewidth=5, alpha=0.6), label="direct")
+    for panel, title, top in zip(panels, ["37 sampled", "79 unsampled"], [2, 20], strict=True):
+        label_axes(panel, "λ", "% of the income", f"{title} (simulated data)")
+        panel.set(xlim=(-0.55, 2.05), ylim=(0, top))
+    legend_below(figure)
+
+    def update(lam: float, family: str) -> str:
+        for kind, pair in enumerate(lines):
+            for group, line in enumerate(pair):
+                line.set_data(lams, scores[family][:, kind, group])
+        for cursor in cursors:
+            cursor.set_xdata([lam, lam])
+        (cv, cv_out), (error, error_out) = scores[family][lams.index(lam)]
+        return (
+            f"At λ = {lam:g} the sampled municipalities have an estimated CV of {cv:.2f}% and a "
+            f"true error of {error:.2f}%. For the unsampled they are {cv_out:.1f}% and "
+            f"{error_out:.1f}%."
+        )
+
+    return Explorer(
+        figure,
+        {"lam": steps("λ", 1.0, lams), "family": menu("Family", families)},
+        update,
+        [*lines[0], *lines[1], *cursors],
+        "The estimated CV and the true error against lambda, for sampled and unsampled areas.",
+    )
+
+
+def sample_size_gain() -> Explorer:
+    """The sample size, against what each transformation gains."""
+    sizes, spreads = [3, 10, 30, 100, 870], {"twofold, as in the thesis": 1, "twentyfold": 3}
+    scales = {"untransformed": None, "square root": "sqrt", "log": "log"}
+
+    def errors(worlds: _Worlds) -> FloatArray:
+        found = [worlds.scores(working_scale(name, None, 0, 1))[1] for name in scales.values()]
+        return np.array(found) / [worlds.direct, 1]
+
+    results = {
+        label: np.array([errors(_Worlds(n, spread)) for n in sizes])
+        for label, spread in spreads.items()
+    }
+    figure, (left, right) = canvas(2)
+    looks = styles(scales)
+    lines = [
+        left.plot([], [], **look.curve(marker=look.marker), label=name)[0]
+        for name, look in zip(scales, looks, strict=True)
+    ]
+    left.axhline(1, **DIRECT.curve(), label="direct")
+    cursor = left.axvline(3, **GUIDE)
+    label_axes(left, "Households per municipality", "RMSE, relative to direct", "37 sampled")
+    left.set(xlim=(2.5, 1000), ylim=(0.4, 1.25))
+    log_axis(left.xaxis)
+    bars = right.bar(list(scales), [0, 0, 0], color=[look.colour for look in looks])
+    label_axes(right, "", "True error (%)", "79 unsampled (simulated data)", ylim=(0, 110))
+    legend_below(figure)
+
+    def update(households: int, incomes: str) -> str:
+        here = results[incomes][sizes.index(households)]
+        for i, (line, bar) in enumerate(zip(lines, bars, strict=True)):
+            line.set_data(sizes, results[incomes][:, i, 0])
+            bar.set_height(here[i, 1])
+        cursor.set_xdata([households, households])
+        return (
+            f"With {households} households, the sampled areas' RMSE is {here[0, 0]:.2f} times the "
+            f"direct one untransformed, and {here[2, 0]:.2f} on the log scale. The unsampled "
+            f"areas' errors are {here[0, 1]:.0f}% and {here[2, 1]:.0f}%."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "households": steps("Households per municipality", 870, sizes),
+            "incomes": menu("Municipal incomes differ about", spreads, start=-1),
+        },
+        update,
+        [*lines, cursor, *bars],
+        "Three scales' errors against the sample size, and in the unsampled areas.",
+    )

@@ -1,0 +1,140 @@
+"""Lesson 14: what estimates do once somebody acts on them."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+
+from sae_teach.data import load
+from sae_teach.design import stratified_sample
+from sae_teach.lessons._controls import counter, menu
+from sae_teach.lessons._incomes import Incomes
+from sae_teach.lessons._schools import SEED, Schools
+from sae_teach.lessons.explorer import Explorer
+from sae_teach.models.area._eblup import eblup
+from sae_teach.plots._maps import MapLayer, class_legend
+from sae_teach.plots._style import (
+    DIRECT,
+    GUIDE,
+    MODEL,
+    PURPLE,
+    RED,
+    canvas,
+    label_axes,
+    legend_below,
+)
+
+
+def poverty_fund() -> Explorer:
+    """A fund for the k poorest states, and how many of the truly poorest each method reaches."""
+    people, rng = Incomes(), np.random.default_rng(SEED)
+    poor = people.income < 400
+    truth, D = 100 * people.means(poor), len(people.names)
+    X = np.column_stack([np.ones(D), people.means(people.X[:, 1])])
+    looks, found = {"direct": DIRECT, "Fay-Herriot": MODEL, "empirical best": PURPLE}, []
+    for _ in range(60):
+        rows = people.sample(rng)
+        share, n = people.means(poor, rows), np.bincount(people.state[rows])
+        area_level = (
+            np.sin(eblup(np.arcsin(np.sqrt(share)), X, 1 / (4 * n), "adjusted").estimate) ** 2
+        )
+        found.append([share, area_level, people.headcount(people.fit(rows), rows, 400)])
+    estimates = 100 * np.array(found)
+    ranks = (-estimates + rng.uniform(0, 1e-9, estimates.shape)).argsort().argsort()  # ties by lot
+    true_rank, ks = (-truth).argsort().argsort(), np.arange(1, 26)
+    reached = np.array([((ranks < k) & (true_rank < k)).sum(axis=2).mean(axis=0) for k in ks])
+
+    figure, (left, right) = canvas(2)
+    (rest,) = left.plot([], [], "o", color="#bbbbbb", markersize=4)
+    (funded,) = left.plot([], [], "o", color="black", markersize=5, label="funded")
+    (missed,) = left.plot([], [], **RED.points(7), label="poor, and missed")
+    edge = left.axvline(0, **GUIDE)
+    label_axes(
+        left,
+        "True headcount (%)",
+        "The chosen method's estimate (%)",
+        "One sample",
+        xlim=(5, 28),
+        ylim=(-2, 45),
+    )
+    for (name, look), curve in zip(looks.items(), reached.T, strict=True):
+        right.plot(ks, 100 * curve / ks, **look.curve(), label=name)
+    right.plot(ks, 100 * ks / D, "--", color="#666666", linewidth=1, label="by lot")
+    cursor = right.axvline(1, **GUIDE)
+    label_axes(
+        right, "States funded, k", "Of the k poorest, reached (%)", "60 samples", ylim=(0, 100)
+    )
+    legend_below(figure)
+
+    def update(k: int, method: str) -> str:
+        m = list(looks).index(method)
+        chosen, deserving = ranks[0, m] < k, true_rank < k
+        for dots, mask in ((funded, chosen), (missed, deserving & ~chosen), (rest, ~chosen)):
+            dots.set_data(truth[mask], estimates[0, m][mask])
+        edge.set_xdata([truth[deserving].min() - 0.05] * 2)
+        cursor.set_xdata([k, k])
+        own, area_level, unit_level = reached[k - 1]
+        return (
+            f"Of the {k} poorest, the direct estimates reach {own:.1f} on average, Fay-Herriot "
+            f"{area_level:.1f}, empirical best {unit_level:.1f} and a lottery {k * k / D:.1f}."
+        )
+
+    return Explorer(
+        figure,
+        {"k": counter("States funded, k", 10, 1, 25), "method": menu("Left panel shows", looks)},
+        update,
+        [rest, funded, missed, edge, cursor],
+        "The states that a fund reaches and misses, and each method's success against k.",
+    )
+
+
+def map_classes() -> Explorer:
+    """The same estimates, cut into classes in different ways."""
+    schools, shapes = Schools(), load("california_counties").set_index("county")
+    drawn = stratified_sample(schools.table.reset_index(), "county", fraction=0.05, seed=SEED)
+    rows = drawn["index"].to_numpy()
+    y, psi = schools.county_means(schools.score, rows), 1 / schools.counts(rows) - 1 / schools.N
+    model = eblup(y, schools.meals_line(), schools.within_variance(rows) * psi, "reml")
+    values = {"Direct": y, "Fay-Herriot": model.estimate, "Truth": schools.truth}
+    rules = {
+        "equal steps from 450 to 850": lambda _, k: np.linspace(450, 850, k + 1),
+        "equal steps over each map's range": lambda v, k: np.linspace(v.min(), v.max(), k + 1),
+        "equally many counties in each": lambda v, k: np.quantile(v, np.linspace(0, 1, k + 1)),
+    }
+    figure, _ = canvas(height=4.1)
+    figure.clear()
+    axes = figure.subplot_mosaic("abc;.k.", height_ratios=[14, 1])
+    layers = [
+        MapLayer(axes[key], shapes, name, (0, 1)) for key, name in zip("abc", values, strict=True)
+    ]
+    key = axes["k"]
+    key.set(xlim=(0, 1), ylim=(-1.2, 1), xticks=[], yticks=[], frame_on=False)
+    label_axes(key, "Class limits on the middle map (points)")
+    swatches = key.bar(np.zeros(7), np.ones(7), align="edge")
+    limits = [key.text(0, -0.2, "", ha="center", va="top", size=9) for _ in range(6)]
+    legend_below(figure, class_legend({}, missing=True))
+
+    def update(classes: int, rule: str) -> str:
+        lowest, cuts = [], rules[rule](model.estimate, classes)[1:-1]
+        for i, swatch in enumerate(swatches):
+            colour = colormaps["viridis"](i / (classes - 1))
+            swatch.set(x=i / classes, width=1 / classes, color=colour, visible=i < classes)
+        for i, text in enumerate(limits):
+            text.set(x=(i + 1) / classes, text=f"{cuts[i]:.0f}" if i < len(cuts) else "")
+        for layer, each in zip(layers, values.values(), strict=True):
+            codes = np.searchsorted(rules[rule](each, classes)[1:-1], each)
+            layer.show(
+                pd.Series(codes / (classes - 1), schools.names).reindex(shapes.index).to_numpy()
+            )
+            lowest.append(np.sum(codes == 0))
+        return (
+            f"Counties in the lowest class: {lowest[0]} on the direct map, {lowest[1]} on the "
+            f"model's and {lowest[2]} in truth."
+        )
+
+    return Explorer(
+        figure,
+        {"classes": counter("Number of classes", 3, 2, 7), "rule": menu("Class limits", rules, -1)},
+        update,
+        [*(artist for layer in layers for artist in layer.artists), *swatches, *limits],
+        "Maps of the direct, model and true mean school scores, in classes.",
+    )

@@ -1,0 +1,3 @@
+"""For each R snippet, the R and Python expressions that must agree. See tools/run_r.py."""
+
+PAIRS = [[("estimate", "bayes.table['estimate']")]]

@@ -1,0 +1,181 @@
+"""Lesson 18: a sample that favours the poor, and the shape of the errors."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from scipy.special import ndtr
+
+from sae_teach._types import FloatArray, IntArray
+from sae_teach.lessons._controls import menu, slider, switch
+from sae_teach.lessons._incomes import Incomes
+from sae_teach.lessons._schools import SEED
+from sae_teach.lessons.explorer import Explorer
+from sae_teach.models.unit._errors import Errors
+from sae_teach.models.unit._log_formulas import expectations
+from sae_teach.models.unit._two_variances import fit_units
+from sae_teach.plots._style import (
+    DIRECT,
+    GUIDE,
+    MODEL,
+    RED,
+    TRUTH,
+    canvas,
+    label_axes,
+    legend_below,
+    log_axis,
+)
+
+_SURVEYS = 10
+
+
+class _Fit:
+    """The log model on one sample of the incomes."""
+
+    def __init__(self, people: Incomes, rows: IntArray, w: FloatArray | None = None) -> None:
+        z, state = np.log(people.income[rows]), people.state[rows]
+        self.model = model = fit_units(z, people.X[rows], state, len(people.names), "reml", w)
+        self.people, self.w = people, w
+        self.centre = people.X @ model.beta + model.effect[people.state]
+        self.residuals = z - self.centre[rows]
+
+    def headcount(self, line: float, normal: bool = False) -> FloatArray:
+        """Each state's predicted rate, in percent."""
+        errors = Errors(normal, self.model.sigma2_e, self.residuals, np.zeros(0), self.w)
+        doubt = np.sqrt(self.model.sigma2_u * (1 - self.model.gamma))
+        centre = self.centre - np.log(line)
+        chance = expectations(errors, doubt, centre, 3)(centre, self.people.state)[1]
+        return 100 * self.people.means(chance)
+
+
+def _states(panel: Axes, top: float) -> Line2D:
+    panel.plot([1e-9, top], [1e-9, top], **TRUTH.curve(linewidth=1))
+    label_axes(panel, "True rate (%)", "Predicted rate (%)", "The 51 states")
+    panel.set(xlim=(0, top), ylim=(0, top))
+    return panel.plot([], [], **MODEL.points(4))[0]
+
+
+def favouring_the_poor() -> Explorer:
+    """How strongly the sample favours low incomes, against the rates with and without weights."""
+    people, favours = Incomes(), np.arange(1, 5.1, 0.5)
+    truth = 100 * people.means(people.income < 400)
+    luck = np.random.default_rng(SEED).random((_SURVEYS, len(people.income)))
+
+    def drawn(favour: float, survey: int) -> tuple[IntArray, FloatArray]:
+        size = np.where(people.income < 500, favour, 1)
+        chance = 0.05 * size / size.mean()
+        rows = np.flatnonzero(luck[survey] < chance)
+        return rows, 1 / chance[rows]
+
+    def both(rows: IntArray, w: FloatArray) -> list[FloatArray]:
+        return [_Fit(people, rows, each).headcount(400) for each in (None, w)]
+
+    rates = np.array([[both(*drawn(f, s)) for s in range(_SURVEYS)] for f in favours])
+    bias = (rates - truth).mean(axis=(1, 3))
+
+    figure, (left, middle, right) = canvas(3)
+    edges = 500 * 1.4 ** np.arange(-6.0, 8)
+
+    def shares(income: FloatArray, w: FloatArray | None = None) -> FloatArray:
+        counts = np.histogram(np.clip(income, edges[0], edges[-1]), edges, weights=w)[0]
+        return 100 * counts / counts.sum()
+
+    bars = left.stairs(shares(people.income), edges, fill=True, color=DIRECT.colour, alpha=0.8)
+    outline = left.stairs(shares(people.income), edges, color="black", linestyle="--")
+    label_axes(left, "Dollars a week", "Share of people (%)", "What the model sees", ylim=(0, 40))
+    log_axis(left.xaxis)
+    left.set_xticks([100, 500, 2000])
+    dots = _states(middle, 50)
+    looks = [RED, MODEL]
+    curves = [right.plot(favours, bias[:, k], **look.curve())[0] for k, look in enumerate(looks)]
+    right.axhline(0, **GUIDE)
+    (cursor,) = right.plot([], [], "o", color="black")
+    label_axes(right, "Times as likely", "Bias (points)", "Bias of the states' rates")
+    names = ["sample (weighted, if ticked)", "truth", "without weights", "with weights"]
+    legend_below(figure, zip([bars, outline, *curves], names, strict=True))
+
+    def update(favour: float, weights: bool) -> str:
+        i, k = int(np.argmin(np.abs(favours - favour))), int(weights)
+        rows, w = drawn(favours[i], 0)
+        bars.set_data(shares(people.income[rows], w if weights else None))
+        dots.set_data(truth, rates[i, 0, k])
+        dots.set(color=looks[k].colour, marker=looks[k].marker)
+        cursor.set_data([favours[i]], [bias[i, k]])
+        return (
+            f"{(people.income[rows] < 400).mean():.0%} of this sample are poor, against "
+            f"{(people.income < 400).mean():.0%} of the population. "
+            f"{'With' if weights else 'Without'} weights the states' rates have a bias of "
+            f"{bias[i, k]:+.1f} points and an RMSE of "
+            f"{np.sqrt(np.mean((rates[i, :, k] - truth) ** 2)):.1f}, over {_SURVEYS} surveys."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "favour": slider("Oversampling of low earners (times)", 2.5, 1, 5, 0.5),
+            "weights": switch("Use the weights", False),
+        },
+        update,
+        [bars, outline, dots, cursor],
+        "The sample's incomes, each state's predicted and true rate, and the bias by favour.",
+    )
+
+
+def error_shape() -> Explorer:
+    """The poverty line, against the rates from normal errors and from the residuals."""
+    people, rng, kinds = Incomes(), np.random.default_rng(SEED), ["normal", "residuals"]
+    fits, lines = [_Fit(people, people.sample(rng)) for _ in range(5)], np.arange(200, 1501, 100)
+    truths = 100 * np.array([people.means(people.income < line) for line in lines])
+    rates = np.array(
+        [[[f.headcount(float(t), k == "normal") for f in fits] for k in kinds] for t in lines]
+    )
+    bias = (rates - truths[:, None, None]).mean(axis=(2, 3))
+
+    figure, (left, middle, right) = canvas(3)
+    first, typical = fits[0], float(np.median(fits[0].centre))
+    sd, edges = np.sqrt(first.model.sigma2_e), np.linspace(-2.4, 2.4, 33)
+    heights = {
+        "normal": np.diff(ndtr(edges / sd)),
+        "residuals": np.histogram(first.residuals, edges)[0] / len(first.residuals),
+    }
+    looks = dict(zip(kinds, [RED, MODEL], strict=True))
+    shaded = left.stairs(np.zeros(32), edges, fill=True, alpha=0.4)
+    for k, (kind, look) in enumerate(looks.items()):
+        left.stairs(100 * heights[kind], edges, color=look.colour, linestyle=look.line, lw=1.5)
+        right.plot(lines, bias[:, k], **look.curve(), label=f"errors: {kind}")
+    cut = left.axvline(0, color="black", linewidth=1)
+    label_axes(left, "Error (log scale)", "Chance (%)", "A typical worker", xlim=(-2.4, 2.4))
+    dots = _states(middle, 100)
+    middle.set(xlim=(1, 100), ylim=(1, 100))
+    for axis in (middle.xaxis, middle.yaxis):  # so that low rates and high ones can both be read
+        log_axis(axis)
+    right.axhline(0, **GUIDE)
+    (cursor,) = right.plot([], [], "o", color="black")
+    label_axes(right, "Line (dollars a week)", "Bias (points)", "Bias of the states' rates")
+    legend_below(figure)
+
+    def update(line: float, errors: str) -> str:
+        i, k = int(np.argmin(np.abs(lines - line))), kinds.index(errors)
+        needed, look = np.log(lines[i]) - typical, looks[errors]
+        shaded.set_data(100 * heights[errors], np.minimum(edges, needed))
+        shaded.set_facecolor(look.colour)
+        cut.set_xdata([needed, needed])
+        dots.set_data(np.maximum(truths[i], 1.05), np.maximum(rates[i, k, 0], 1.05))
+        dots.set(color=look.colour, marker=look.marker)
+        cursor.set_data([lines[i]], [bias[i, k]])
+        chance = ndtr(needed / sd) if errors == "normal" else (first.residuals < needed).mean()
+        return (
+            f"A worker who is predicted {np.exp(typical):.0f} dollars is poor if their error is "
+            f"under {needed:+.2f}, which has a chance of {chance:.0%}. The states' true rates "
+            f"average {truths[i].mean():.1f}%, and the bias is {bias[i, k]:+.1f} points."
+        )
+
+    return Explorer(
+        figure,
+        {
+            "line": slider("Poverty line (dollars a week)", 400, 200, 1500, 100),
+            "errors": menu("Errors", kinds),
+        },
+        update,
+        [shaded, cut, dots, cursor],
+        "Two shapes for the errors, each state's predicted and true rate, and the bias by line.",
+    )
