@@ -3,9 +3,9 @@
 from sae_teach.course._check import Feedback, check, exercise_data
 from sae_teach.course._messages import show_messages
 from sae_teach.course._uploads import Uploads
-from sae_teach.course.cases._answers import check_answer
-from sae_teach.course.cases._job import CASES, Case, case
-from sae_teach.course.cases._score import Score
+from sae_teach.course.cases.job import CASES, Case, case
+from sae_teach.course.cases.score import Score
+from sae_teach.course.cases.submitted import check_answer
 from sae_teach.course.templates._areas import AreaTemplate
 from sae_teach.course.templates._poverty import PovertyTemplate
 

@@ -11,9 +11,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from sae_teach.course._copies import EARLIER, copy_course, update_course
-from sae_teach.course._progress import report_progress
-from sae_teach.course.cases._job import CASES
-from sae_teach.course.instructor import _commands as instructor
+from sae_teach.course._learner_progress import report_progress
+from sae_teach.course.cases.job import CASES
+from sae_teach.course.instructor import commands as instructor
 
 _FIRST_LESSON = "notebooks/00_start_here.ipynb"
 
@@ -136,7 +136,7 @@ def _site(out: Path, course: Path | None, solutions: bool, repository: str | Non
     needed = ["sphinx", "myst_nb", "furo", "sphinx_revealjs", "latex2mathml", "ziamath"]
     if not all(map(find_spec, needed)):
         raise ValueError('This needs the extra "site". In the repository: pip install ".[site]"')
-    from sae_teach.course.site._build import build_site
+    from sae_teach.course.site.build import build_site
 
     for warning in build_site(out, course, solutions, repository):
         print(warning, file=sys.stderr)

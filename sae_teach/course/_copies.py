@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
+from sae_teach._paths import course_root
 from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course._materials import course_files
-from sae_teach.data._catalogue import course_root
 
 HISTORY = Path(__file__).with_name("_history.json")
 EARLIER, _RECORD, _FORMAT = ".sae-teach/earlier", ".sae-teach/record.json", 1

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sae_teach.data._catalogue import course_root
+from sae_teach._paths import course_root
 
 _PATTERNS = ["notebooks/[0-9][0-9]_*.ipynb", "exercises/[0-9][0-9]_*.ipynb", "docs/*.*"]
 _PATTERNS += ["datasets/*.*", "datasets/*/*.*", "LICENSE", "notebooks/primer.ipynb"]

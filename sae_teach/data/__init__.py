@@ -5,8 +5,8 @@ from sae_teach.data._costa_rica import costa_rica_simulated
 from sae_teach.data._country import Country, country_simulated
 from sae_teach.data._cundinamarca import cundinamarca_simulated
 from sae_teach.data._ecuador import ecuador_case
-from sae_teach.data._espac import espac_simulated, fieldwork_simulated, land_use_simulated
 from sae_teach.data._mexico import mexico_simulated, mexico_survey_simulated
+from sae_teach.data.espac import espac_simulated, fieldwork_simulated, land_use_simulated
 
 # These were released from here, so they stay importable from here.
 from sae_teach.files import Matching, join_areas, match_areas, read_boundaries, read_table

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from sae_teach._checks import one_of, suggestion
+from sae_teach._paths import course_root
 
 
 class _Entry(NamedTuple):
@@ -40,12 +41,6 @@ _ENTRIES = {
     "cundinamarca_lambdas": _Entry("published", "The lambdas of those transformations"),
     "cundinamarca_estimates": _Entry("published", "The lowest incomes and highest unemployment"),
 }
-
-
-def course_root() -> Path:
-    """A wheel carries the course inside the package; a checkout has it beside it."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "_course" if (package / "_course").is_dir() else package.parent
 
 
 def _folder() -> Path:

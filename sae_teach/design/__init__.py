@@ -5,7 +5,6 @@ from sae_teach.design._design_effect import design_effect
 from sae_teach.design._direct import direct
 from sae_teach.design._dual_frame import dual_frame
 from sae_teach.design._effective_sizes import effective_sizes
-from sae_teach.design._neighbours import neighbours, ring_distances
 from sae_teach.design._replicates import (
     allocate_segments,
     expansion_factors,
@@ -13,16 +12,17 @@ from sae_teach.design._replicates import (
     select_replicates,
     selection_zones,
 )
-from sae_teach.design._sampling import (
+from sae_teach.design._smoothing import smooth_variances
+from sae_teach.design._totals import Estimate, hajek, hansen_hurwitz, horvitz_thompson
+from sae_teach.design._weights import adjust_for_nonresponse, scale_weights
+from sae_teach.design.adjacency import neighbours, ring_distances
+from sae_teach.design.sampling import (
     cluster_sample,
     inclusion_probabilities,
     pps_sample,
     simple_random_sample,
     stratified_sample,
 )
-from sae_teach.design._smoothing import smooth_variances
-from sae_teach.design._totals import Estimate, hajek, hansen_hurwitz, horvitz_thompson
-from sae_teach.design._weights import adjust_for_nonresponse, scale_weights
 
 __all__ = [
     "Estimate",

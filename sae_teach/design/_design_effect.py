@@ -8,10 +8,10 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
 from sae_teach._types import FloatArray
-from sae_teach.design._answers import read_answers
 from sae_teach.design._direct import direct
-from sae_teach.design._intervals import about_an_interval
 from sae_teach.design._stages import read_stages
+from sae_teach.design.intervals import about_an_interval
+from sae_teach.design.outcome import read_answers
 
 
 def design_effect(

@@ -9,9 +9,9 @@ from sae_teach import _checks as checks
 from sae_teach._checks import Columns
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import BoolArray, FloatArray, IntArray
-from sae_teach.design import _intervals as intervals
-from sae_teach.design._answers import Answers, read_answers
+from sae_teach.design import intervals
 from sae_teach.design._stages import Stage, design_variance, distinct, read_stages
+from sae_teach.design.outcome import Answers, read_answers
 
 _SMOOTH = "Variance smoothing can supply one: see smooth_variances."
 

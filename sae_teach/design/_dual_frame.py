@@ -6,8 +6,8 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray
-from sae_teach.design._intervals import remark_on_negative_limits, remark_on_zero_width
 from sae_teach.design._stages import design_variance, read_stages
+from sae_teach.design.intervals import remark_on_negative_limits, remark_on_zero_width
 
 
 def dual_frame(

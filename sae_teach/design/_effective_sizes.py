@@ -6,8 +6,8 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
 from sae_teach._types import IntArray
-from sae_teach.design._answers import Answers, read_answers
 from sae_teach.design._stages import pairs, read_stages
+from sae_teach.design.outcome import Answers, read_answers
 
 
 def effective_sizes(

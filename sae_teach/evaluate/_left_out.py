@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc, ndtri
 
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._results import Z95
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.evaluate._verdict import Check, verdict
 from sae_teach.models import FayHerriotFit, LogitNormalFit
-from sae_teach.models.area._area_variance import SPARE_AREAS
-from sae_teach.models.area._bayes import posterior
-from sae_teach.models.area._eblup import eblup
+from sae_teach.models.area.area_variance import SPARE_AREAS
+from sae_teach.models.area.bayes import posterior
+from sae_teach.models.area.prediction import eblup
 
 _MOST_REFITS = 200
 

@@ -8,10 +8,10 @@ from sae_teach import _checks as checks
 from sae_teach._random import binomial
 from sae_teach._results import Z95
 from sae_teach._types import Seed
-from sae_teach.design._links import Neighbours
-from sae_teach.design._neighbours import adjacency, rings
+from sae_teach.design.adjacency import adjacency, rings
+from sae_teach.design.links import Neighbours
 from sae_teach.evaluate._study import Study, study_of
-from sae_teach.shrinkage._ring_weights import k_comp_h
+from sae_teach.shrinkage.ring_weights import k_comp_h
 
 FAMILY = [(1, 1), (1, 2), (1, 3), (2, 1), (2, 2)]
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._results import AreaEstimates
 from sae_teach._types import FloatArray, Seed
-from sae_teach.design._intervals import about_an_interval
+from sae_teach.design.intervals import about_an_interval
 from sae_teach.evaluate._study import Study, study_of
 from sae_teach.evaluate._tables import in_order
 

@@ -1,10 +1,10 @@
 """Users' own files: reading them, and matching their area codes."""
 
-from sae_teach.files._matching import Matching, join_areas, match_areas
 from sae_teach.files._parts import join_codes, missing_parts
 from sae_teach.files._read_boundaries import read_boundaries
 from sae_teach.files._read_table import read_table
 from sae_teach.files._recoding import yes_or_no
+from sae_teach.files.matching import Matching, join_areas, match_areas
 
 __all__ = [
     "Matching",

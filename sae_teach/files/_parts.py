@@ -7,7 +7,7 @@ from functools import reduce
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.files._matching import loosely
+from sae_teach.files.matching import loosely
 
 _LARGER_AREA = re.compile(
     r"((cve|cod|codigo|code|id|nom)[ _]?)?"

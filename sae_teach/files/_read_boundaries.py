@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._types import File
 from sae_teach.files._encodings import RAW, codec, fits, given_codec, recoded
-from sae_teach.files._files import File, existing, explained, is_zip, members, within_limit
+from sae_teach.files.formats import existing, explained, is_zip, members, within_limit
 
 _COMPANIONS = {".shx": "index", ".dbf": "codes and names"}
 

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._types import File
 from sae_teach.files._blocks import Cells
 from sae_teach.files._body import LOOK
 from sae_teach.files._convert import convert
-from sae_teach.files._delimited import open_text, text_blocks
 from sae_teach.files._encodings import given_codec
-from sae_teach.files._files import File, existing, kind_of
 from sae_teach.files._layout import find_table
-from sae_teach.files._statistical import PROGRAMS, labelled, parquet_table, statistical_table
+from sae_teach.files._statistical import labelled, parquet_table, statistical_table
 from sae_teach.files._workbooks import read_sheet
+from sae_teach.files.delimited import open_text, text_blocks
+from sae_teach.files.formats import PROGRAMS, existing, kind_of
 
 _DASH_IS_ZERO = (
     r"(?ims)^Skipped row \d+: .?[-–—].? [|=:]? ?(\w+ ){0,3}(zero|cero|nil)\b.*dash=.zero"

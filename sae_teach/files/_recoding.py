@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.files._matching import loosely
+from sae_teach.files.matching import loosely
 
 # Spanish, English, Portuguese and French, without accents.
 _NO_ANSWER = re.compile(

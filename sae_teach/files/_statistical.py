@@ -16,16 +16,9 @@ from sae_teach import _checks as checks
 from sae_teach.files._blocks import Cells, mixed_cells, number_cells, text_cells
 from sae_teach.files._cells import as_text
 from sae_teach.files._encodings import RAW, codec, recoded
-from sae_teach.files._files import explained, within_limit
+from sae_teach.files.formats import PROGRAMS, explained, within_limit
 
 Choose = Callable[[list[str]], list[str]]
-PROGRAMS = {
-    "dta": "Stata",
-    "sav": "SPSS",
-    "por": "SPSS portable",
-    "sas7bdat": "SAS",
-    "xport": "SAS transport",
-}
 _DAYS = r"[AEJS]?DATE\d|YYMMDD|DDMMYY|MMDDYY|WEEKDATE|%t?d"
 _MOMENTS, _TIMES = r"DATETIME|YMDHMS|[BE]8601DT|%t[cC](?!HH)", r"D?TIME|HHMM|TOD|%tcHH"
 

@@ -15,8 +15,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Block, block_of
-from sae_teach.files._files import explained, within_limit
 from sae_teach.files._header import Merged
+from sae_teach.files.formats import explained, within_limit
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+\d+)")'
 _ABOUT = re.compile(r"(?i)(foot)?not[ea]s|contents|[íi]ndice|metadat[ao]s?|legenda?|cover( sheet)?")

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from sae_teach._types import FloatArray, IntArray, Seed
 from sae_teach.data import load
 from sae_teach.design import stratified_sample
-from sae_teach.models.unit._two_variances import UnitModel, fit_units
+from sae_teach.models.unit.two_variances import UnitModel, fit_units
 
 
 class Incomes:

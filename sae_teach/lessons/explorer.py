@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from sae_teach import _checks as checks
-from sae_teach.plots._style import described, small_png
+from sae_teach.plots.style import described, small_png
 
 
 class Explorer:

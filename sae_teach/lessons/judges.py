@@ -12,7 +12,7 @@ import pandas as pd
 
 from sae_teach._checks import is_number
 from sae_teach._results import AreaEstimates
-from sae_teach.files._matching import loosely
+from sae_teach.files.matching import loosely
 
 Judge = Callable[[Any], str | None]
 _CASES = 4

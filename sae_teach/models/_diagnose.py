@@ -1,10 +1,10 @@
 """Check a fitted model's assumptions, and say in words what each check found."""
 
-from sae_teach.models._readings import Diagnostics
-from sae_teach.models.area._diagnostics import diagnose_areas
-from sae_teach.models.area._fit import FayHerriotFit
-from sae_teach.models.unit._diagnostics import diagnose_units
-from sae_teach.models.unit._fits import EmpiricalBestFit, NestedErrorFit
+from sae_teach.models.area.diagnostics import diagnose_areas
+from sae_teach.models.area.fit import FayHerriotFit
+from sae_teach.models.diagnostics import Diagnostics
+from sae_teach.models.unit.diagnostics import diagnose_units
+from sae_teach.models.unit.fits import EmpiricalBestFit, NestedErrorFit
 
 
 def diagnose(fit: FayHerriotFit | NestedErrorFit | EmpiricalBestFit) -> Diagnostics:

@@ -12,7 +12,7 @@ from formulaic.errors import FormulaicError
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach._variances import counted_in_full, sampling_variances
-from sae_teach.models._names import restored, with_placeholders
+from sae_teach.models.column_names import restored, with_placeholders
 
 _COLLINEAR = 1e-8  # the share of a column's length that the earlier columns must leave over
 _ROUNDING = 1e-13

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sae_teach._results import AreaEstimates
-from sae_teach.plots._style import canvas, finish, label_axes, legend_below, plain, styles
 from sae_teach.plots._values import Named, aligned, as_series, named_series
+from sae_teach.plots.style import canvas, finish, label_axes, legend_below, plain, styles
 
 _MOST_NAMES = 80
 

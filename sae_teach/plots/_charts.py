@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import ndtri
 
 from sae_teach import _checks as checks
-from sae_teach._types import FloatArray
-from sae_teach.plots._style import (
+from sae_teach.plots._values import Named, aligned, as_series, named_series
+from sae_teach.plots.quantiles import draw_qq
+from sae_teach.plots.style import (
     GUIDE,
     TRUTH,
     canvas,
@@ -22,7 +22,6 @@ from sae_teach.plots._style import (
     plain,
     styles,
 )
-from sae_teach.plots._values import Named, aligned, as_series, named_series
 
 
 def scatter(
@@ -143,17 +142,3 @@ def qq(values: Named, *, title: str = "") -> Figure:
     for panel, (name, each), style in zip(panels, series.items(), styles(series), strict=True):
         draw_qq(panel, each, style.points(4), name, labelled=panel is panels[0])
     return finish(figure, title, f"Normal Q-Q plots, showing: {'; '.join(series)}.")
-
-
-def draw_qq(
-    panel: Axes, values: pd.Series, look: dict[str, Any], title: str, labelled: bool
-) -> None:
-    panel.plot(*qq_points(values.to_numpy()), **look)
-    panel.axline((0, 0), slope=1, **GUIDE)
-    ylabel = "Sorted values (standard deviations)" if labelled else ""
-    label_axes(panel, "Expected if normal", ylabel, title)
-
-
-def qq_points(values: FloatArray) -> tuple[FloatArray, FloatArray]:
-    expected = ndtri((np.arange(len(values)) + 0.5) / len(values))
-    return expected, np.sort(values - values.mean()) / (values.std(ddof=1) or 1)

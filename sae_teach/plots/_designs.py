@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from sae_teach.plots._style import DIRECT, canvas, finish, legend_below
+from sae_teach.plots.style import DIRECT, canvas, finish, legend_below
 
 
 def designs() -> Figure:

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 
 from sae_teach.models import Diagnostics
-from sae_teach.plots._charts import draw_qq
-from sae_teach.plots._style import GUIDE, MODEL, PURPLE, canvas, finish, label_axes
+from sae_teach.plots.quantiles import draw_qq
+from sae_teach.plots.style import GUIDE, MODEL, PURPLE, canvas, finish, label_axes
 
 
 def diagnostics(report: Diagnostics, *, title: str = "") -> Figure:

@@ -10,16 +10,19 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
-from matplotlib.path import Path
 
 from sae_teach import _checks as checks
-from sae_teach.plots._style import Picture, canvas, finish, legend_below, plain
 from sae_teach.plots._values import Named, aligned, named_series
+from sae_teach.plots.map_layers import (
+    MapLayer,
+    class_layer,
+    class_legend,
+    map_legend,
+    outlines,
+)
+from sae_teach.plots.style import Picture, canvas, finish, legend_below, plain
 
-_NO_DATA = "#d0d0d0"
 _CLASSES = ["#0072B2", "#56B4E9", "#F0E442", "#E69F00", "#D55E00", "#CC79A7", "#009E73", "#444444"]
 
 
@@ -105,7 +108,7 @@ def classes(
         codes = pd.Index(list(order)).get_indexer(each)
         class_layer(panel, boundaries, name, order).show(np.where(codes < 0, np.nan, codes))
         if outline is not None:
-            borders = _outlines(outline.to_crs(boundaries.crs))
+            borders = outlines(outline.to_crs(boundaries.crs))
             lines = PathCollection(borders, facecolor="none", edgecolor="black", linewidth=0.8)
             panel.add_collection(lines, autolim=False)
     entries = class_legend(order, any(each.isna().any() for each in series.values()))
@@ -145,86 +148,3 @@ def _map_canvas(boundaries: Any, count: int) -> tuple[Picture, list[Axes]]:
     wide = east - west > 1.4 * (north - south)
     width = min(8.4, 2 + (5.5 if wide else 3) * count)
     return canvas(count, height=3.3 if wide and count > 1 else 4.1, width=width)
-
-
-class MapLayer:
-    """The shapes on one panel, which can be recoloured without being rebuilt."""
-
-    def __init__(
-        self,
-        panel: Axes,
-        boundaries: Any,
-        title: str,
-        limits: tuple[float, float],
-        colours: Colormap = colormaps["viridis"],
-    ) -> None:
-        self._paths = _outlines(boundaries)
-        self.shapes = PathCollection(
-            self._paths,
-            cmap=colours.with_extremes(bad=_NO_DATA),
-            norm=Normalize(*limits),
-            edgecolor="white" if colours.name == "viridis" else "#777777",
-            linewidth=0.4 if len(boundaries) < 2000 else 0.03,
-        )
-        self.hatching = PathCollection(
-            [], facecolor="none", edgecolor="#777777", linewidth=0, hatch="////"
-        )
-        for collection in (self.shapes, self.hatching):
-            panel.add_collection(collection, autolim=False)
-        west, south, east, north = boundaries.total_bounds
-        degrees = boundaries.crs is not None and boundaries.crs.is_geographic
-        aspect = 1 / np.cos(np.radians((south + north) / 2)) if degrees else 1
-        panel.set(xlim=(west, east), ylim=(south, north), aspect=aspect)
-        panel.set_title(plain(title), fontsize=10.5)
-        panel.set_axis_off()
-
-    def show(self, values: np.ndarray) -> None:
-        self.shapes.set_array(np.ma.masked_invalid(values))
-        self.hatching.set_paths([self._paths[i] for i in np.flatnonzero(np.isnan(values))])
-
-    @property
-    def artists(self) -> list[PathCollection]:
-        return [self.shapes, self.hatching]
-
-
-def class_layer(panel: Axes, boundaries: Any, title: str, colours: Mapping[Any, str]) -> MapLayer:
-    """A layer whose values are positions in `colours`: 0, 1, 2 and so on."""
-    limits = (-0.5, len(colours) - 0.5)
-    return MapLayer(panel, boundaries, title, limits, ListedColormap(list(colours.values())))
-
-
-def class_legend(colours: Mapping[Any, Any], missing: bool) -> list[tuple[Patch, Any]]:
-    hatched = Patch(facecolor=_NO_DATA, edgecolor="#777777", hatch="////", linewidth=0)
-    entries = [
-        (Patch(facecolor=colour, edgecolor="#777777", linewidth=0.4), name)
-        for name, colour in colours.items()
-    ]
-    return entries + [(hatched, "no data")] * missing
-
-
-def map_legend(
-    figure: Figure,
-    layer: MapLayer,
-    label: str,
-    clipped: bool,
-    missing: bool,
-    beside: Axes | None = None,
-) -> None:
-    extend = "both" if clipped else "neither"
-    bar = figure.colorbar(layer.shapes, ax=beside or figure.axes, shrink=0.85, extend=extend)
-    bar.set_label(plain(label))
-    bar.ax.tick_params(labelsize=9)
-    if missing:
-        legend_below(figure, class_legend({}, missing))
-
-
-def _outlines(boundaries: Any) -> list[Path]:
-    """One path for each polygon or multipolygon. Normalising winds the holes the other way."""
-    shapes = shapely.normalize(np.asarray(boundaries.geometry))
-    parts, shape_of_part = shapely.get_parts(shapes, return_index=True)
-    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
-    codes[np.diff(ring, append=-1) != 0] = Path.CLOSEPOLY
-    cuts = np.searchsorted(shape_of_part[part_of_ring[ring]], np.arange(1, len(shapes)))
-    return list(map(Path, np.split(points, cuts), np.split(codes, cuts)))

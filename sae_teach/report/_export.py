@@ -1,7 +1,5 @@
 """Export a result as CSV, Excel or HTML."""
 
-import io
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,9 +8,10 @@ import pandas as pd
 
 from sae_teach import _checks
 from sae_teach._results import AreaEstimates
+from sae_teach._types import File
 from sae_teach._writing import refuse_to_replace, write_whole
 from sae_teach.evaluate import Check
-from sae_teach.files._files import File
+from sae_teach.report.spreadsheets import csv_bytes, excel_bytes
 
 
 def export(
@@ -74,50 +73,12 @@ def export(
     rows = rows.reset_index(allow_duplicates=True)
 
     if file.suffix.lower() == ".csv":
-        content = _csv(rows)
+        content = csv_bytes(rows)
     elif file.suffix.lower() == ".xlsx":
-        content = _excel(rows, "\n".join([title, *method, *map(repr, done)]).splitlines())
+        content = excel_bytes(rows, "\n".join([title, *method, *map(repr, done)]).splitlines())
     else:
         from sae_teach.report._html import page  # loads matplotlib
 
         content = page(result, rows, title, label, notes, boundaries, area, done).encode()
     write_whole(file, content, overwrite)
     return file
-
-
-def _csv(rows: pd.DataFrame) -> bytes:
-    def guarded(value: Any) -> Any:
-        risky = isinstance(value, str) and re.match(r"\s*[-=+@]|[\t\r]", value)
-        return f"'{value}" if risky else value
-
-    # Quotes keep a semicolon in a name from starting a cell, and the mark tells Excel it is UTF-8.
-    text = rows.astype(object).map(guarded).rename(columns=guarded).to_csv(index=False, quoting=2)
-    return text.encode("utf-8-sig")
-
-
-def _excel(rows: pd.DataFrame, method: list[str]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    book, content = Workbook(write_only=True), io.BytesIO()
-    estimates, about = book.create_sheet("Estimates"), book.create_sheet("Method")
-    estimates.freeze_panes = "B2"
-
-    def cell(value: Any) -> Any:
-        if pd.isna(value):
-            return None
-        if _checks.is_number(value) or isinstance(value, bool):
-            return value
-        # A workbook cannot hold control characters.
-        made = WriteOnlyCell(
-            estimates, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value))
-        )
-        made.data_type = "s"  # never a formula
-        return made
-
-    for row in [rows.columns, *rows.astype(object).itertuples(index=False)]:
-        estimates.append([cell(value) for value in row])
-    for line in method:
-        about.append([cell(line)])
-    book.save(content)
-    return content.getvalue()

@@ -1,6 +1,5 @@
 """A report in one HTML file, with no scripts and nothing to fetch."""
 
-import base64
 from html import escape
 from typing import Any
 
@@ -8,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import plots
-from sae_teach._checks import is_number
 from sae_teach._results import AreaEstimates
 from sae_teach.evaluate import Check, check_areas, check_left_out, check_slope
 from sae_teach.models import (
@@ -19,11 +17,8 @@ from sae_teach.models import (
     NestedErrorFit,
     diagnose,
 )
+from sae_teach.report.markup import document, image_html, number_text, paragraph, table_html
 
-_STYLE = """body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto;padding:0 1em;color:#222;
-background:#fff}img{max-width:100%}div{overflow-x:auto}table{border-collapse:collapse}
-td,th{padding:.2em .7em;border-bottom:1px solid #ccc;text-align:left}.n{text-align:right}"""
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _WORKING = ["psi", "synthetic", "g1", "g2", "g3", "transformed", "transformed_mse"]
 _READING = (
     "cv is the root of the estimated mean squared error (mse), as a fraction of the estimate. "
@@ -49,41 +44,34 @@ def page(
     result: AreaEstimates | pd.DataFrame, rows: pd.DataFrame, title: str, label: str, notes: str,
     boundaries: Any, area: str | None, checks: list[Check],
 ) -> str:  # fmt: skip
-    parts = [f"<h1>{escape(title)}</h1>", _text(label), "<h2>Method</h2>"]
+    parts = [f"<h1>{escape(title)}</h1>", paragraph(label), "<h2>Method</h2>"]
     if isinstance(result, ModelFit):
-        parts.append(_text(repr(result).partition("\n\n")[0]))
-        parts.append(_table(result.coefficient_table.reset_index(names="term")))
+        parts.append(paragraph(repr(result).partition("\n\n")[0]))
+        parts.append(table_html(result.coefficient_table.reset_index(names="term")))
     elif isinstance(result, AreaEstimates):
-        parts.append(_text(result.description))
+        parts.append(paragraph(result.description))
     area_level = isinstance(result, FayHerriotFit | LogitNormalFit)
     unit_level = isinstance(result, EmpiricalBestFit | NestedErrorFit)
     caution = _CAUTION * (area_level or unit_level) + _UNIT_CAUTION * unit_level
-    parts += [_text(notes), _text(_READING + caution)]
+    parts += [paragraph(notes), paragraph(_READING + caution)]
     if isinstance(result, EmpiricalBestFit | NestedErrorFit):
-        parts.append(_text(f"The covariates explain {result.r_squared:.0%} of the variance."))
+        parts.append(paragraph(f"The covariates explain {result.r_squared:.0%} of the variance."))
     if isinstance(result, FayHerriotFit | EmpiricalBestFit | NestedErrorFit):
         report = diagnose(result)
         verdicts = report.table.assign(verdict=np.where(report.table["concern"], "look", "fine"))
-        parts += ["<h2>Diagnostics</h2>", _table(verdicts[["verdict", "reading"]].reset_index())]
-        parts.append(_image(plots.diagnostics(report)))
+        parts += [
+            "<h2>Diagnostics</h2>",
+            table_html(verdicts[["verdict", "reading"]].reset_index()),
+        ]
+        parts.append(image_html(plots.diagnostics(report)))
     parts += _checks_section(result, checks)
     if boundaries is not None:
         parts += _maps_section(result, boundaries, area, label)
     working = _WORKING if area_level else []
-    parts += ["<h2>Estimates</h2>", _table(rows.drop(columns=working, errors="ignore"))]
+    parts += ["<h2>Estimates</h2>", table_html(rows.drop(columns=working, errors="ignore"))]
     if isinstance(result, EmpiricalBestFit):
         parts += _indicators_section(result)
     return document(title, parts)
-
-
-def document(title: str, parts: list[str]) -> str:
-    head = (
-        f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'
-        f"<style>{_STYLE}</style>"
-    )
-    body = "\n".join(parts)
-    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
 
 
 def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) -> list[str]:
@@ -108,12 +96,12 @@ def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) ->
     parts = ["<h2>Checks against the survey</h2>"]
     if done:
         rows = [(c.name, "fine" if c.passed else "look", c.reading) for c in done]
-        parts.append(_table(pd.DataFrame(rows, columns=["check", "verdict", "reading"])))
-        parts.append(_text(_CHECKS))
+        parts.append(table_html(pd.DataFrame(rows, columns=["check", "verdict", "reading"])))
+        parts.append(paragraph(_CHECKS))
     for each in given:
         if each.table.index.name in ("group", "covariate"):
-            parts += [_text(f"{each.name}:"), _table(each.table.reset_index())]
-    return [*parts, _text("\n".join(not_done))]
+            parts += [paragraph(f"{each.name}:"), table_html(each.table.reset_index())]
+    return [*parts, paragraph("\n".join(not_done))]
 
 
 def _maps_section(
@@ -135,46 +123,22 @@ def _maps_section(
         )
     lost = ", ".join(map(str, table.index.difference(drawn.index, sort=False)))
     note = lost and f"These areas have no boundary, and are not drawn: {lost}."
-    return ["<h2>Maps</h2>", *map(_image, figures), _text(note)]
+    return ["<h2>Maps</h2>", *map(image_html, figures), paragraph(note)]
 
 
 def _indicators_section(fit: EmpiricalBestFit) -> list[str]:
     """Every indicator, for the whole census, the groups and the areas."""
-    parts = ["<h2>The whole census</h2>", _table(fit.overall.reset_index())]
+    parts = ["<h2>The whole census</h2>", table_html(fit.overall.reset_index())]
     for heading, tables in {"groups": fit.group_tables, "areas": fit.tables}.items():
         if tables:
             shown = pd.DataFrame({name: _with_interval(table) for name, table in tables.items()})
             parts.append(f"<h2>Every indicator for the {heading}, with its 95% interval</h2>")
-            parts.append(_table(shown.reset_index(allow_duplicates=True)))
+            parts.append(table_html(shown.reset_index(allow_duplicates=True)))
     return parts
 
 
 def _with_interval(table: pd.DataFrame) -> pd.Series:
-    estimate, lower, upper = (table[name].map(_figure) for name in ("estimate", "lower", "upper"))
+    estimate, lower, upper = (
+        table[name].map(number_text) for name in ("estimate", "lower", "upper")
+    )
     return (estimate + " (" + lower + " to " + upper + ")").where(table["mse"].notna(), estimate)
-
-
-def _figure(value: float) -> str:
-    return f"{value:{',.0f' if abs(value) >= 1000 else '.4g'}}"
-
-
-def _text(text: str) -> str:
-    return f"<p>{'<br>'.join(map(escape, text.splitlines()))}</p>" if text else ""
-
-
-def _table(table: pd.DataFrame) -> str:
-    def cell(value: Any) -> str:
-        if pd.isna(value):
-            return "<td></td>"
-        if isinstance(value, float) and is_number(value):
-            return f'<td class="n">{_figure(value)}</td>'
-        return f"<td>{escape(str(value))}</td>"
-
-    head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in table.columns)
-    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in table.itertuples(index=False))
-    return f"<div><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>"
-
-
-def _image(figure: Any) -> str:
-    png = base64.b64encode(figure._repr_mimebundle_()[0]["image/png"]).decode()
-    return f'<p><img alt="{escape(figure.alt)}" src="data:image/png;base64,{png}"></p>'

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from sae_teach import _checks as checks
 from sae_teach._results import Z95, AreaEstimates, area_table
 from sae_teach._types import FloatArray
-from sae_teach.shrinkage._census_filter import (
+from sae_teach.shrinkage.census_filter import (
     ANCHORS,
     away_from_the_ends,
     most_likely_variance,

@@ -8,9 +8,9 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates, area_table, clipped_to_proportions
 from sae_teach._variances import sampling_variances
-from sae_teach.design._links import Neighbours
-from sae_teach.design._neighbours import adjacency, rings
-from sae_teach.shrinkage._ring_weights import covariances, k_comp_h
+from sae_teach.design.adjacency import adjacency, rings
+from sae_teach.design.links import Neighbours
+from sae_teach.shrinkage.ring_weights import covariances, k_comp_h
 
 
 @dataclass(frozen=True, repr=False, eq=False)

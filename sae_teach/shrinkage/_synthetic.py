@@ -10,8 +10,8 @@ from sae_teach._checks import Columns
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray
 from sae_teach.design import direct
-from sae_teach.design._answers import read_answers
-from sae_teach.design._intervals import remark_on_negative_limits
+from sae_teach.design.intervals import remark_on_negative_limits
+from sae_teach.design.outcome import read_answers
 
 
 def synthetic(

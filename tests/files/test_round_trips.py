@@ -9,7 +9,7 @@ import pytest
 
 import sae_teach as sae
 from sae_teach import _checks as checks
-from sae_teach.files import _delimited
+from sae_teach.files import delimited
 from tests.files.workbooks import WRITERS
 
 NAMES = ["Alfa", "Bogotá, D.C.", "O'Higgins", 'El "Alto"', "NA", "San\nJosé", "a; b", "Ñuble"]
@@ -19,7 +19,7 @@ NAMES = ["Alfa", "Bogotá, D.C.", "O'Higgins", 'El "Alto"', "NA", "San\nJosé", 
 def small_pieces(monkeypatch):
     """So that a few hundred rows take every path that a census takes."""
     for name, size in {"_FIRST": 100, "_PIECE": 700, "_PER_COLUMN": 1}.items():
-        monkeypatch.setattr(_delimited, name, size)
+        monkeypatch.setattr(delimited, name, size)
 
 
 def random_table(rng):

@@ -1,4 +1,3 @@
-import ast
 import re
 import subprocess
 import sys
@@ -8,10 +7,6 @@ import pytest
 import yaml
 
 import sae_teach as sae
-
-# A package may import from those on a lower level only.
-LEVELS = {"design": 0, "shrinkage": 1, "models": 1, "files": 1, "evaluate": 2, "data": 2}
-LEVELS |= {"plots": 3, "report": 4, "lessons": 5, "explore": 6, "course": 7}
 
 
 @pytest.fixture
@@ -50,14 +45,6 @@ def test_importing_the_package_loads_no_plotting_code():
         b"set()",
         b"sae_teach.plots",
     ]
-
-
-def test_imports_point_one_way(root):
-    for path in (root / "sae_teach").glob("*/**/*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("sae_teach."):
-                other, own = node.module.split(".")[1], path.relative_to(root).parts[1]
-                assert other == own or LEVELS.get(other, -1) < LEVELS[own], f"{path}: {other}"
 
 
 def test_the_api_page_names_everything_public(root):

@@ -12,9 +12,9 @@ from PIL import Image
 
 from sae_teach import explore
 from sae_teach.course._cli import main
-from sae_teach.course.site._build import _binder
 from sae_teach.course.site._lessons import read_notebooks, teaching_notes, texts_about_explorers
 from sae_teach.course.site._positions import positions
+from sae_teach.course.site.build import _binder
 
 # Read from each lesson's "Predict", its folded answer and its teaching note.
 ASKED = {

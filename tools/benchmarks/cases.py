@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks import ROOT, header, row, seconds
 from sae_teach.course import CASES, case
-from sae_teach.course.cases._score import CAREFUL, DIRECT
+from sae_teach.course.cases.score import CAREFUL, DIRECT
 from sae_teach.course.instructor._case_folders import write_class
 from sae_teach.course.instructor._case_marks import score_class
 from sae_teach.course.instructor._class_record import load_students

@@ -11,7 +11,7 @@ import numpy as np
 from playwright.sync_api import Page
 
 from benchmarks import header, row, seconds
-from sae_teach.course.site._build import build_site
+from sae_teach.course.site.build import build_site
 
 # From the key's own time stamp to the end of the first frame that is drawn with the new picture.
 _WATCH = """form => {

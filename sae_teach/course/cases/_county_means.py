@@ -5,7 +5,7 @@ import pandas as pd
 
 from sae_teach.course.cases._references import amount_by_default, survey_alone
 from sae_teach.course.cases._troubles import Told, other_unit, swapped_codes
-from sae_teach.course.cases._world import Plan, Tables, World, each_repeated, places, related
+from sae_teach.course.cases.world import Plan, Tables, World, each_repeated, places, related
 from sae_teach.design import direct
 from sae_teach.shrinkage import composite, synthetic
 

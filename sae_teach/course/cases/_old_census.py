@@ -7,8 +7,8 @@ from scipy.special import expit, logit
 from sae_teach._random import binomial
 from sae_teach.course.cases._references import binomial_model, survey_alone
 from sae_teach.course.cases._troubles import Told
-from sae_teach.course.cases._world import REGIONS, Plan, Tables, World, places
-from sae_teach.design._intervals import binomial_interval
+from sae_teach.course.cases.world import REGIONS, Plan, Tables, World, places
+from sae_teach.design.intervals import binomial_interval
 from sae_teach.models import logit_normal
 
 BRIEF = """\

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sae_teach.plots._style import GUIDE, MODEL, RED, SKY, canvas, finish, label_axes, legend_below
+from sae_teach.plots.style import GUIDE, MODEL, RED, SKY, canvas, finish, label_axes, legend_below
 
 
 def picture(table: pd.DataFrame, comparison: pd.DataFrame, quantity: str) -> Figure:

@@ -8,8 +8,8 @@ from scipy.special import expit
 
 from sae_teach.course.cases._references import survey_alone
 from sae_teach.course.cases._troubles import Told, swapped_codes
-from sae_teach.course.cases._world import Plan, Tables, World, each_repeated, places, related
-from sae_teach.course.templates._poverty_tables import benchmarked
+from sae_teach.course.cases.world import Plan, Tables, World, each_repeated, places, related
+from sae_teach.course.templates.poverty_tables import benchmarked
 from sae_teach.design import direct
 from sae_teach.models import EmpiricalBestFit, empirical_best
 

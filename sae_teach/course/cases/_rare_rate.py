@@ -6,7 +6,7 @@ from scipy.special import expit
 
 from sae_teach.course.cases._references import rate_by_default, survey_alone
 from sae_teach.course.cases._troubles import Told, other_unit
-from sae_teach.course.cases._world import Plan, Tables, World, each_repeated, places, related
+from sae_teach.course.cases.world import Plan, Tables, World, each_repeated, places, related
 from sae_teach.design import direct, scale_weights
 
 BRIEF = """\

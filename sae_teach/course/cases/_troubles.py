@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sae_teach.course.cases._world import REGIONS, World
+from sae_teach.course.cases.world import REGIONS, World
 
 Told = tuple[str, str, str, str]
 

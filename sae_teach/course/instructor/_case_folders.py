@@ -12,15 +12,15 @@ from pathlib import Path
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._writing import write_whole
 from sae_teach.course._processes import worker_pool
-from sae_teach.course.cases._job import CASES, Case, case
+from sae_teach.course.cases.job import CASES, Case, case
 from sae_teach.course.instructor import _class_record as record
 from sae_teach.course.instructor._case_papers import notebook, rubric, student_brief
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._roster import file_name
-from sae_teach.report._export import _csv
+from sae_teach.report.spreadsheets import csv_bytes
 
 
 def write_class(name: str, roster: list[str], seed: str | None, folder: Path) -> list[Student]:
@@ -105,7 +105,7 @@ def _write_key(folder: Path, students: list[Student]) -> None:
         for t in each.key.troubles
     ]
     headings = ["student", "folder", "trouble", "what", "sign", "repair", "lessons"]
-    content = _csv(pd.DataFrame(rows, columns=headings))
+    content = csv_bytes(pd.DataFrame(rows, columns=headings))
     if all(old.read_bytes() != content for old in folder.glob("key*.csv")):
         names = (folder / ("key.csv" if n == 1 else f"key-{n}.csv") for n in count(1))
         write_whole(next(name for name in names if not name.exists()), content, overwrite=False)

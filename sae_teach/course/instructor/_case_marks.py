@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._writing import write_whole
-from sae_teach.course.cases._job import PLANS, references_in_words
+from sae_teach.course.cases.job import PLANS, references_in_words
 from sae_teach.course.instructor import _class_record as record
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._returned import Returned, read_returned
 from sae_teach.course.instructor._roster import words
-from sae_teach.report._export import _csv
-from sae_teach.report._html import _image, _table, _text, document
+from sae_teach.report.markup import document, image_html, paragraph, table_html
+from sae_teach.report.spreadsheets import csv_bytes
 
 _FIGURES = ["points", "interval_score", "rmse", "coverage"]
 
@@ -51,7 +51,7 @@ def score_class(
     ]
     columns = ["student", "status", *_FIGURES, "file", "half_page", "notes", "troubles"]
     table = pd.DataFrame(rows, columns=columns).astype({"points": "Int64"})
-    write_whole(target / "marks.csv", _csv(table), overwrite=False)
+    write_whole(target / "marks.csv", csv_bytes(table), overwrite=False)
     return target, table
 
 
@@ -95,30 +95,30 @@ def _page(case: str, student: Student, tables: list[Returned]) -> str:
     title = f"{PLANS[case].title}: {student.name}"
     parts = [f"<h1>{escape(title)}</h1>"]
     if not tables:
-        return document(title, [*parts, _text("No table of estimates was found.")])
+        return document(title, [*parts, paragraph("No table of estimates was found.")])
     counted, *rest = tables
-    parts.append(_text(f"Your file: {counted.name}{', which was late' * counted.late}."))
+    parts.append(paragraph(f"Your file: {counted.name}{', which was late' * counted.late}."))
     if rest:
-        parts.append(_text(f"Not counted: {', '.join(each.name for each in rest)}."))
+        parts.append(paragraph(f"Not counted: {', '.join(each.name for each in rest)}."))
     score = counted.score
     if score is None:
         problem = re.sub(r"(another student's data):.*", r"\1.", counted.problem)
-        return document(title, [*parts, _text(f"It could not be scored. {problem}")])
+        return document(title, [*parts, paragraph(f"It could not be scored. {problem}")])
     parts += [
         f"<h2>{score.points:.0f} points of 100</h2>",
-        _table(score._shown().reset_index(names="Analysis")),
-        _text(
+        table_html(score._shown().reset_index(names="Analysis")),
+        paragraph(
             "An interval costs its width, plus 40 times the distance by which it misses the truth. "
             f"The interval score is the mean cost. {score._reading()}"
         ),
-        _image(score.figure()),
+        image_html(score.figure()),
         "<h2>What was wrong with your tables</h2>",
     ]
     for trouble in student.key.troubles:
         parts += [f"<h3>{escape(trouble.kind.capitalize())}</h3>", *map(_prose, trouble.lines())]
-    parts += ["<h2>The reference analyses</h2>", _text(references_in_words(case))]
+    parts += ["<h2>The reference analyses</h2>", paragraph(references_in_words(case))]
     return document(title, parts)
 
 
 def _prose(line: str) -> str:
-    return re.sub(r"`(\w+)`", r"<code>\1</code>", _text(line))
+    return re.sub(r"`(\w+)`", r"<code>\1</code>", paragraph(line))

@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from sae_teach.course._materials import worked_case
 from sae_teach.course._sheets import make_sheet, without_course_links
-from sae_teach.course.cases._job import PLANS, Case, references_in_words
+from sae_teach.course.cases.job import PLANS, Case, references_in_words
 
 _STARTING = """\
 ## Where to start

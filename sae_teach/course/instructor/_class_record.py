@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from sae_teach._writing import write_whole
-from sae_teach.course.cases._score import Accuracy, Key
-from sae_teach.course.cases._world import Trouble
+from sae_teach.course.cases.score import Accuracy, Key
+from sae_teach.course.cases.world import Trouble
 
 _FORMAT = 1
 

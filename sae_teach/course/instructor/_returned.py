@@ -10,14 +10,13 @@ from pathlib import Path
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._progress import repeat
-from sae_teach.course.cases._answers import codes_in
-from sae_teach.course.cases._score import Score
+from sae_teach._progress_bar import repeat
+from sae_teach.course.cases.score import Score
+from sae_teach.course.cases.submitted import codes_in
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._roster import words
 from sae_teach.files import read_table
-from sae_teach.files._files import existing, kind_of
-from sae_teach.files._statistical import PROGRAMS
+from sae_teach.files.formats import PROGRAMS, existing, kind_of
 
 _TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
 _MAX_MB = 2

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sae_teach import _checks as checks
 from sae_teach.files import read_table
-from sae_teach.files._delimited import open_text
+from sae_teach.files.delimited import open_text
 
 _HEADINGS = ["student", "name", "full name", "id", "email"]
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|late")  # by Windows, and for late work

@@ -11,7 +11,7 @@ from typing import Any
 from PIL import Image
 
 from sae_teach import explore
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach.course._processes import worker_pool
 from sae_teach.course.site._positions import is_slider, positions
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach.course.templates._template import require
-from sae_teach.files._matching import loosely
+from sae_teach.files.matching import loosely
 
 
 def recoded(file: str, table: pd.DataFrame, changes: Mapping[str, Any]) -> pd.DataFrame:

@@ -17,7 +17,6 @@ from sae_teach.course.templates._harmonise import (
     likely_codes,
     recoded,
 )
-from sae_teach.course.templates._poverty_tables import benchmarked, side_by_side, with_direct
 from sae_teach.course.templates._settings import REQUIRED, listed
 from sae_teach.course.templates._template import (
     AREA,
@@ -28,9 +27,10 @@ from sae_teach.course.templates._template import (
     say,
     summary,
 )
+from sae_teach.course.templates.poverty_tables import benchmarked, side_by_side, with_direct
 from sae_teach.evaluate import Check, cv_classes
 from sae_teach.files import match_areas
-from sae_teach.files._matching import loosely
+from sae_teach.files.matching import loosely
 from sae_teach.models import EmpiricalBestFit
 
 WELFARE = "welfare per person"

@@ -6,9 +6,9 @@ from sae_teach.data import load
 from sae_teach.lessons._controls import counter, steps
 from sae_teach.lessons._schools import SEED, Schools
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.models.area._eblup import eblup
-from sae_teach.plots._maps import MapLayer, map_legend
-from sae_teach.plots._style import canvas
+from sae_teach.models.area.prediction import eblup
+from sae_teach.plots.map_layers import MapLayer, map_legend
+from sae_teach.plots.style import canvas
 
 
 def shrinking_sample() -> Explorer:

@@ -5,7 +5,7 @@ import numpy as np
 from sae_teach.lessons._controls import menu, slider, steps
 from sae_teach.lessons._schools import SEED, Schools
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._style import DIRECT, MODEL, TRUTH, canvas, label_axes, legend_below, log_axis
+from sae_teach.plots.style import DIRECT, MODEL, TRUTH, canvas, label_axes, legend_below, log_axis
 
 _SAMPLES = 1000
 

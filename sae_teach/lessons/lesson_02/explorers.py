@@ -8,8 +8,8 @@ from sae_teach.design import direct, simple_random_sample
 from sae_teach.lessons._controls import counter, menu, steps
 from sae_teach.lessons._schools import SEED
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._maps import class_layer, class_legend
-from sae_teach.plots._style import DIRECT, GUIDE, MODEL, RED, SKY, canvas, label_axes, legend_below
+from sae_teach.plots.map_layers import class_layer, class_legend
+from sae_teach.plots.style import DIRECT, GUIDE, MODEL, RED, SKY, canvas, label_axes, legend_below
 
 
 def cluster_size() -> Explorer:

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 from sae_teach._types import BoolArray, FloatArray
-from sae_teach.data._espac import espac_simulated, refusal_chance
+from sae_teach.data.espac import espac_simulated, refusal_chance
 from sae_teach.design import selection_zones
 from sae_teach.lessons._controls import counter, menu, slider, steps
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._style import (
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._types import FloatArray, IntArray
-from sae_teach.design._sampling import proportional_sizes, stratified_rows
+from sae_teach.design.sampling import proportional_sizes, stratified_rows
 from sae_teach.lessons._controls import menu, slider, steps
 from sae_teach.lessons._schools import SEED, Schools
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._style import (
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

@@ -11,8 +11,8 @@ from sae_teach.design import neighbours, ring_distances
 from sae_teach.evaluate import ring_experiment
 from sae_teach.lessons._controls import counter, menu, slider, steps
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._maps import class_layer, class_legend
-from sae_teach.plots._style import (
+from sae_teach.plots.map_layers import class_layer, class_legend
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

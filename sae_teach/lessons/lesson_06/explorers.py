@@ -7,7 +7,7 @@ from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.lessons._controls import counter, menu, slider
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._style import (
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

@@ -7,10 +7,10 @@ from scipy.special import expit, logit
 from sae_teach.data import costa_rica_simulated, load
 from sae_teach.lessons._controls import counter, menu, slider, steps
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._maps import MapLayer, map_legend
-from sae_teach.plots._style import DIRECT, GUIDE, MODEL, canvas, label_axes, legend_below, styles
+from sae_teach.plots.map_layers import MapLayer, map_legend
+from sae_teach.plots.style import DIRECT, GUIDE, MODEL, canvas, label_axes, legend_below, styles
 from sae_teach.shrinkage import update_census
-from sae_teach.shrinkage._census_filter import ANCHORS, away_from_the_ends, shrink_by_year
+from sae_teach.shrinkage.census_filter import ANCHORS, away_from_the_ends, shrink_by_year
 
 
 def census_weight() -> Explorer:

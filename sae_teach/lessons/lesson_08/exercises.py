@@ -11,7 +11,7 @@ from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample, smooth_variances, stratified_sample
 from sae_teach.lessons.judges import as_number, choice, finding, function, number
 from sae_teach.models import fay_herriot
-from sae_teach.models.area._area_variance import information, score, weighted_regression
+from sae_teach.models.area.area_variance import information, score, weighted_regression
 
 
 def _areas(rng: np.random.Generator, case: int) -> tuple[FloatArray, FloatArray, FloatArray, float]:

@@ -8,13 +8,13 @@ from sae_teach.data import load
 from sae_teach.lessons._controls import counter, slider, steps
 from sae_teach.lessons._schools import Schools
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.models.area._area_variance import (
+from sae_teach.models.area.area_variance import (
     estimate_area_variance,
     log_likelihood,
     weighted_regression,
 )
-from sae_teach.models.area._eblup import shrinkage_weight
-from sae_teach.plots._style import (
+from sae_teach.models.area.prediction import shrinkage_weight
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

@@ -11,7 +11,7 @@ from sae_teach.design import direct, smooth_variances, stratified_sample
 from sae_teach.lessons._exercise_data import numbered_areas
 from sae_teach.lessons.judges import choice, finding, function, number
 from sae_teach.models import fay_herriot, select_covariates
-from sae_teach.models._names import formula_of
+from sae_teach.models.column_names import formula_of
 
 _CANDIDATES = ["education", "experience", "N"]
 

@@ -13,11 +13,11 @@ from sae_teach.design import direct, smooth_variances
 from sae_teach.lessons._controls import counter, menu, slider, switch
 from sae_teach.lessons.explorer import Explorer
 from sae_teach.models import fay_herriot
-from sae_teach.models._readings import variance_inflation
-from sae_teach.models.area._area_variance import log_likelihood
-from sae_teach.models.area._eblup import eblup
-from sae_teach.plots._maps import class_layer, class_legend
-from sae_teach.plots._style import (
+from sae_teach.models.area.area_variance import log_likelihood
+from sae_teach.models.area.prediction import eblup
+from sae_teach.models.diagnostics import variance_inflation
+from sae_teach.plots.map_layers import class_layer, class_legend
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

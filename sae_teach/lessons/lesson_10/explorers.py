@@ -9,11 +9,11 @@ from sae_teach.lessons._controls import menu, slider
 from sae_teach.lessons._schools import SEED
 from sae_teach.lessons.explorer import Explorer
 from sae_teach.models import transformation
-from sae_teach.models._scale import delta_method, working_scale
-from sae_teach.models.area._eblup import eblup
-from sae_teach.models.area._profile import Profile
-from sae_teach.plots._charts import qq_points
-from sae_teach.plots._style import (
+from sae_teach.models.area.prediction import eblup
+from sae_teach.models.area.profile import Profile
+from sae_teach.models.scale import delta_method, working_scale
+from sae_teach.plots.quantiles import qq_points
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

@@ -7,10 +7,10 @@ from sae_teach._types import FloatArray
 from sae_teach.data import cundinamarca_simulated
 from sae_teach.lessons._controls import menu, steps
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.models._scale import delta_method, working_scale
-from sae_teach.models._transformations import Transformation
-from sae_teach.models.area._eblup import eblup
-from sae_teach.plots._style import (
+from sae_teach.models.area.prediction import eblup
+from sae_teach.models.scale import delta_method, working_scale
+from sae_teach.models.transformations import Transformation
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

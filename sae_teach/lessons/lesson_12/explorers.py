@@ -10,7 +10,7 @@ from sae_teach.lessons._controls import menu, slider
 from sae_teach.lessons._incomes import Incomes
 from sae_teach.lessons._schools import SEED
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.plots._style import (
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

@@ -5,16 +5,16 @@ from matplotlib import colormaps
 
 from sae_teach._types import FloatArray
 from sae_teach.data import load
-from sae_teach.design._links import row_shares
-from sae_teach.design._neighbours import spatial_weights
+from sae_teach.design.adjacency import spatial_weights
+from sae_teach.design.links import row_shares
 from sae_teach.lessons._controls import slider, steps
 from sae_teach.lessons._schools import SEED, Schools
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.models.area._eblup import eblup
-from sae_teach.models.area._sar import correlation_shape
-from sae_teach.models.area._ybarra_lohr import estimate_noisy, predict_noisy
-from sae_teach.plots._maps import MapLayer, map_legend
-from sae_teach.plots._style import (
+from sae_teach.models.area.noisy_covariates import estimate_noisy, predict_noisy
+from sae_teach.models.area.prediction import eblup
+from sae_teach.models.area.sar import correlation_shape
+from sae_teach.plots.map_layers import MapLayer, map_legend
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

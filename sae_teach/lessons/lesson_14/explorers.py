@@ -10,9 +10,9 @@ from sae_teach.lessons._controls import counter, menu
 from sae_teach.lessons._incomes import Incomes
 from sae_teach.lessons._schools import SEED, Schools
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.models.area._eblup import eblup
-from sae_teach.plots._maps import MapLayer, class_legend
-from sae_teach.plots._style import (
+from sae_teach.models.area.prediction import eblup
+from sae_teach.plots.map_layers import MapLayer, class_legend
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

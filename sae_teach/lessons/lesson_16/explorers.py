@@ -13,8 +13,8 @@ from sae_teach.lessons._controls import counter, menu, steps, switch
 from sae_teach.lessons._schools import SEED, Schools
 from sae_teach.lessons.explorer import Explorer
 from sae_teach.models import fay_herriot
-from sae_teach.models.area._area_variance import log_likelihood
-from sae_teach.plots._style import MODEL, RED, SYNTHETIC, TRUTH, canvas, label_axes, legend_below
+from sae_teach.models.area.area_variance import log_likelihood
+from sae_teach.plots.style import MODEL, RED, SYNTHETIC, TRUTH, canvas, label_axes, legend_below
 
 _SIGMA_U, _SURVEYS = 28, 40
 

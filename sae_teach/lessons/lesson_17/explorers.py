@@ -12,7 +12,7 @@ from sae_teach.lessons._incomes import Incomes
 from sae_teach.lessons._schools import SEED
 from sae_teach.lessons.explorer import Explorer
 from sae_teach.models import fay_herriot, logit_normal
-from sae_teach.plots._style import (
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

@@ -10,10 +10,10 @@ from sae_teach.lessons._controls import menu, slider, switch
 from sae_teach.lessons._incomes import Incomes
 from sae_teach.lessons._schools import SEED
 from sae_teach.lessons.explorer import Explorer
-from sae_teach.models.unit._errors import Errors
-from sae_teach.models.unit._log_formulas import expectations
-from sae_teach.models.unit._two_variances import fit_units
-from sae_teach.plots._style import (
+from sae_teach.models.unit.errors import Errors
+from sae_teach.models.unit.log_formulas import expectations
+from sae_teach.models.unit.two_variances import fit_units
+from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
     MODEL,

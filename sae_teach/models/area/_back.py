@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._types import FloatArray, Seed
-from sae_teach.models._transformations import Transformation
-from sae_teach.models.area._eblup import Prediction, eblup
+from sae_teach.models.area.prediction import Prediction, eblup
+from sae_teach.models.transformations import Transformation
 
 
 def back_transform(T: Transformation, model: Prediction, back: str) -> FloatArray:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.models._names import formula_of
-from sae_teach.models._transformations import NAMES
-from sae_teach.models.area._diagnostics import diagnose_areas
 from sae_teach.models.area._fay_herriot import fay_herriot
-from sae_teach.models.area._fit import FayHerriotFit
 from sae_teach.models.area._selection import select_covariates
+from sae_teach.models.area.diagnostics import diagnose_areas
+from sae_teach.models.area.fit import FayHerriotFit
+from sae_teach.models.column_names import formula_of
+from sae_teach.models.transformations import NAMES
 
 _COLUMNS = ["covariates", "lam", "aic", "normality_p", "cv_sampled", "cv_unsampled", "note"]
 

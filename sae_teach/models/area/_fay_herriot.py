@@ -10,20 +10,20 @@ from sae_teach._results import Z95, area_table
 from sae_teach._types import BoolArray, FloatArray, Seed
 from sae_teach._variances import counted_in_full, sampling_variances
 from sae_teach.models._formula import parse_formula, read_covariates, read_direct_estimates, rows
-from sae_teach.models._scale import check_domain, delta_method, usual_box_cox, working_scale
-from sae_teach.models._transformations import WITH_LAMBDA, check_options
-from sae_teach.models.area._area_variance import (
+from sae_teach.models.area._back import analytic_mse, back_transform, bootstrap_mse, check_finite
+from sae_teach.models.area.area_variance import (
     METHODS,
     SPARE_AREAS,
     for_comparing,
     least_variance,
     log_likelihood,
 )
-from sae_teach.models.area._back import analytic_mse, back_transform, bootstrap_mse, check_finite
-from sae_teach.models.area._bayes import posterior
-from sae_teach.models.area._eblup import eblup
-from sae_teach.models.area._fit import BayesFit, FayHerriotFit, Working
-from sae_teach.models.area._profile import Profile
+from sae_teach.models.area.bayes import posterior
+from sae_teach.models.area.fit import BayesFit, FayHerriotFit, Working
+from sae_teach.models.area.prediction import eblup
+from sae_teach.models.area.profile import Profile
+from sae_teach.models.scale import check_domain, delta_method, usual_box_cox, working_scale
+from sae_teach.models.transformations import WITH_LAMBDA, check_options
 
 
 def fay_herriot(

@@ -17,9 +17,9 @@ from sae_teach.models._formula import (
     read_direct_estimates,
 )
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models.area._area_variance import SPARE_AREAS
 from sae_teach.models.area._binomial import RatePosterior, rate_posterior
-from sae_teach.models.area._fit import sigma_u_chances
+from sae_teach.models.area.area_variance import SPARE_AREAS
+from sae_teach.models.area.fit import sigma_u_chances
 
 
 @dataclass(frozen=True, repr=False, eq=False)

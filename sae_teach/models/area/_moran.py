@@ -8,8 +8,8 @@ from scipy.sparse import issparse
 
 from sae_teach import _checks as checks
 from sae_teach._types import FloatArray, Seed
-from sae_teach.design._links import Neighbours, from_matrix, row_shares
-from sae_teach.design._neighbours import spatial_weights
+from sae_teach.design.adjacency import spatial_weights
+from sae_teach.design.links import Neighbours, from_matrix, row_shares
 
 
 class Moran(NamedTuple):

@@ -12,15 +12,15 @@ from scipy.special import chdtrc
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.models._formula import covariate, orthonormal_basis
-from sae_teach.models._names import formula_of
-from sae_teach.models._transformations import WITH_LAMBDA
-from sae_teach.models.area._area_variance import (
+from sae_teach.models.area._fay_herriot import fay_herriot
+from sae_teach.models.area.area_variance import (
     SPARE_AREAS,
     estimate_area_variance,
     for_comparing,
     log_likelihood,
 )
-from sae_teach.models.area._fay_herriot import fay_herriot
+from sae_teach.models.column_names import formula_of
+from sae_teach.models.transformations import WITH_LAMBDA
 
 Model = frozenset[Hashable]
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._progress import steps
+from sae_teach._progress_bar import steps
 from sae_teach._results import area_table
-from sae_teach.design._links import Neighbours, row_shares
-from sae_teach.design._neighbours import spatial_weights
+from sae_teach.design.adjacency import spatial_weights
+from sae_teach.design.links import Neighbours, row_shares
 from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models.area._area_variance import for_doubt
-from sae_teach.models.area._sar import LIMIT, estimate_sar, predict_sar
+from sae_teach.models.area.area_variance import for_doubt
+from sae_teach.models.area.sar import LIMIT, estimate_sar, predict_sar
 
 
 @dataclass(frozen=True, repr=False, eq=False)

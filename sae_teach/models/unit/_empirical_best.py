@@ -6,24 +6,24 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._results import area_table, clipped_to_proportions
 from sae_teach._types import FloatArray, Seed
 from sae_teach.models._formula import parse_formula
-from sae_teach.models._scale import check_domain, usual_box_cox
-from sae_teach.models._transformations import check_options
+from sae_teach.models.scale import check_domain, usual_box_cox
+from sae_teach.models.transformations import check_options
 from sae_teach.models.unit._census import link, read_both, read_groups
-from sae_teach.models.unit._diagnostics import working
-from sae_teach.models.unit._fits import EmpiricalBestFit
-from sae_teach.models.unit._indicators import (
+from sae_teach.models.unit._poverty import LAMBDAS, PovertyProblem
+from sae_teach.models.unit._sample import Units, read_units, warn_about_units
+from sae_teach.models.unit.diagnostics import working
+from sae_teach.models.unit.fits import EmpiricalBestFit
+from sae_teach.models.unit.indicators import (
     Indicators,
     Measure,
     People,
     read_indicators,
     refuse_gaps,
 )
-from sae_teach.models.unit._poverty import LAMBDAS, PovertyProblem
-from sae_teach.models.unit._sample import Units, read_units, warn_about_units
 
 
 class _Default(int):

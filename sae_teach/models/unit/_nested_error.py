@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._results import area_table
 from sae_teach._types import FloatArray, Seed
 from sae_teach.models._formula import parse_formula, read_covariates
-from sae_teach.models.unit._diagnostics import working
-from sae_teach.models.unit._fits import NestedErrorFit
 from sae_teach.models.unit._sample import Units, read_units, warn_about_units
-from sae_teach.models.unit._two_variances import UnitModel, analytic_mse, fit_units, predict_means
+from sae_teach.models.unit.diagnostics import working
+from sae_teach.models.unit.fits import NestedErrorFit
+from sae_teach.models.unit.two_variances import UnitModel, analytic_mse, fit_units, predict_means
 
 
 def nested_error(

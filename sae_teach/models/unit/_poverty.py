@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sae_teach._progress import repeat
+from sae_teach._progress_bar import repeat
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray, IntArray
-from sae_teach.models._scale import working_scale
-from sae_teach.models._transformations import Transformation
-from sae_teach.models.unit._errors import Errors
-from sae_teach.models.unit._indicators import Indicators, People, contributions
-from sae_teach.models.unit._log_formulas import expectations
+from sae_teach.models.scale import working_scale
+from sae_teach.models.transformations import Transformation
 from sae_teach.models.unit._sample import Units
-from sae_teach.models.unit._two_variances import UnitModel, fit_units
+from sae_teach.models.unit.errors import Errors
+from sae_teach.models.unit.indicators import Indicators, People, contributions
+from sae_teach.models.unit.log_formulas import expectations
+from sae_teach.models.unit.two_variances import UnitModel, fit_units
 
 LAMBDAS = np.linspace(-2, 2, 5)
 

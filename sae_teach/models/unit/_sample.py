@@ -7,7 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._types import FloatArray, IntArray
-from sae_teach.models.unit._two_variances import UnitModel
+from sae_teach.models.unit.two_variances import UnitModel
 
 
 class Units(NamedTuple):

@@ -9,7 +9,7 @@ import pytest
 import sae_teach as sae
 from sae_teach import _checks as checks
 from sae_teach.course import CASES, case
-from sae_teach.course.cases._job import PLANS
+from sae_teach.course.cases.job import PLANS
 from tests.course.cases.analysts import detective, pasted
 
 each_case = pytest.mark.parametrize("name", CASES)

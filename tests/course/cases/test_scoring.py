@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm
 
 from sae_teach.course import case, check_answer
-from sae_teach.course.cases._score import (
+from sae_teach.course.cases.score import (
     CAREFUL,
     DIRECT,
     RECIPE,

@@ -8,7 +8,7 @@ import pytest
 
 from sae_teach.course import CASES
 from sae_teach.course._sheets import make_sheet
-from sae_teach.course.cases._job import brief_of
+from sae_teach.course.cases.job import brief_of
 
 ROOT = Path(__file__).parents[3]
 

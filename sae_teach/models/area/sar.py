@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray
-from sae_teach.models.area._area_variance import least_variance
+from sae_teach.models.area.area_variance import least_variance
 
 LIMIT = 0.99
 

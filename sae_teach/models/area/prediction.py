@@ -9,7 +9,7 @@ import numpy as np
 
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import rows
-from sae_teach.models.area._area_variance import (
+from sae_teach.models.area.area_variance import (
     estimate_area_variance,
     for_doubt,
     weighted_regression,

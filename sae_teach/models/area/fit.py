@@ -9,10 +9,10 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray, Seed
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models._transformations import Transformation
-from sae_teach.models.area._bayes import Posterior
-from sae_teach.models.area._eblup import Prediction
-from sae_teach.models.area._profile import Profile
+from sae_teach.models.area.bayes import Posterior
+from sae_teach.models.area.prediction import Prediction
+from sae_teach.models.area.profile import Profile
+from sae_teach.models.transformations import Transformation
 
 
 class Working(NamedTuple):

@@ -15,7 +15,7 @@ from sae_teach.course.cases import (
     _poverty_map,
     _rare_rate,
 )
-from sae_teach.course.cases._score import (
+from sae_teach.course.cases.score import (
     CAREFUL,
     DIRECT,
     RECIPE,
@@ -24,7 +24,7 @@ from sae_teach.course.cases._score import (
     accuracy,
     blind_score,
 )
-from sae_teach.course.cases._world import Plan, Tables, Trouble, World
+from sae_teach.course.cases.world import Plan, Tables, Trouble, World
 
 PLANS = {
     "county_means": _county_means.PLAN,

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._results import AreaEstimates
-from sae_teach.course.cases._answers import check_answer
-from sae_teach.course.cases._world import Trouble
+from sae_teach.course.cases.submitted import check_answer
+from sae_teach.course.cases.world import Trouble
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

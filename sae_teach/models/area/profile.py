@@ -11,8 +11,8 @@ from sae_teach import _checks as checks
 from sae_teach._results import Z95
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray
-from sae_teach.models._scale import delta_method, working_scale
-from sae_teach.models.area._area_variance import estimate_area_variance, log_likelihood
+from sae_teach.models.area.area_variance import estimate_area_variance, log_likelihood
+from sae_teach.models.scale import delta_method, working_scale
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from sae_teach._results import area_table
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models.area._area_variance import for_comparing, least_variance
+from sae_teach.models.area.area_variance import for_comparing, least_variance
 
 _TOLERANCE, _STEPS = 1e-8, 200
 

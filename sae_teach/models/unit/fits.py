@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models.unit._diagnostics import Working
+from sae_teach.models.unit.diagnostics import Working
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -13,6 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from sae_teach import _checks as checks
+from sae_teach._paths import course_root
 from sae_teach._writing import write_whole
 from sae_teach.course.site import _math
 from sae_teach.course.site._explorers import bake_all
@@ -20,7 +21,6 @@ from sae_teach.course.site._lessons import read_notebooks, teaching_notes, texts
 from sae_teach.course.site._pages import Pages
 from sae_teach.course.site._slide_text import wishes
 from sae_teach.course.site._slides import copy_reveal, write_deck
-from sae_teach.data._catalogue import course_root
 
 _LIST = ".sae-teach-site.json"
 _LINKS = {"color-brand-primary": "#005a8c", "color-brand-content": "#005a8c"}

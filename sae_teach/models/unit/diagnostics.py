@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import Covariates
-from sae_teach.models._readings import (
+from sae_teach.models.diagnostics import (
     Diagnostics,
     Reading,
     gathered,
@@ -18,7 +18,7 @@ from sae_teach.models._readings import (
     variance_inflation,
 )
 from sae_teach.models.unit._sample import Units
-from sae_teach.models.unit._two_variances import UnitModel
+from sae_teach.models.unit.two_variances import UnitModel
 
 # Thousands of units make any flaw significant, so a concern must also be as large as this.
 _SKEWNESS, _KURTOSIS, _SPREAD = 0.25, 0.5, 1.15

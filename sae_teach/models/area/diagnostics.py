@@ -4,7 +4,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from sae_teach._types import FloatArray
-from sae_teach.models._readings import (
+from sae_teach.models.area.fit import FayHerriotFit
+from sae_teach.models.diagnostics import (
     Diagnostics,
     gathered,
     largest_vif,
@@ -13,7 +14,6 @@ from sae_teach.models._readings import (
     tested,
     variance_inflation,
 )
-from sae_teach.models.area._fit import FayHerriotFit
 
 _CONDITION_LIMIT = 30
 

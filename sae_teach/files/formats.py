@@ -7,12 +7,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
 
 from sae_teach import _checks as checks
+from sae_teach._types import File
 
-File: TypeAlias = str | PathLike[str]
 _ZIPPED = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+PROGRAMS = {
+    "dta": "Stata",
+    "sav": "SPSS",
+    "por": "SPSS portable",
+    "sas7bdat": "SAS",
+    "xport": "SAS transport",
+}
 _SIGNS = {
     "xls": rb"\xd0\xcf\x11\xe0",
     "dta": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",

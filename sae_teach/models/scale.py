@@ -5,7 +5,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._types import FloatArray
-from sae_teach.models._transformations import (
+from sae_teach.models.transformations import (
     Identity,
     Transformation,
     box_cox_in_units,

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sae_teach._types import FloatArray, IntArray
-from sae_teach.models.unit._errors import Errors
+from sae_teach.models.unit.errors import Errors
 
 Expected = Callable[[FloatArray, IntArray], list[FloatArray]]
 _LADDER, _STEPS_PER_SD, _MOST_STEPS = 9, 64, 4096

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
-from sae_teach.design._links import Neighbours, from_lists, from_matrix, one_way
+from sae_teach.design.links import Neighbours, from_lists, from_matrix, one_way
 
 
 def neighbours(boundaries: Any, area: str | None = None) -> dict[Hashable, list[Hashable]]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sae_teach._results import area_table, clipped_to_proportions
 from sae_teach.models import EmpiricalBestFit
-from sae_teach.models.unit._indicators import People, read_indicators
+from sae_teach.models.unit.indicators import People, read_indicators
 
 
 def with_direct(
