@@ -20,26 +20,42 @@ Columns = str | Sequence[str] | None
 class SmallAreaWarning(UserWarning):
     """The result is valid, but there is something to know before using it."""
 
+    _code = ""  # names the kind of warning, for code that treats one kind differently
 
-def warn(message: str) -> None:
+
+class MissingColumnError(ValueError):
+    """A table lacks the column `name`."""
+
+    def __init__(self, message: str, name: Hashable = None) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+class NotAProportionError(ValueError):
+    """A column that must hold proportions has a value outside 0 to 1."""
+
+
+def warn(message: str, code: str = "") -> None:
     """Warn, pointing at the caller's line and not at one inside the package."""
     package = str(Path(__file__).parent)
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, SmallAreaWarning, stacklevel=level)
+    warning = SmallAreaWarning(message)
+    warning._code = code
+    warnings.warn(warning, stacklevel=level)
 
 
 @contextmanager
-def quiet() -> Iterator[list[str]]:
-    """Hold our own warnings back. Once the block has ended, the list has their messages."""
-    messages: list[str] = []
+def quiet() -> Iterator[list[SmallAreaWarning]]:
+    """Hold our own warnings back. Once the block has ended, the list has them."""
+    held: list[SmallAreaWarning] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SmallAreaWarning)
-        yield messages
+        yield held
     for each in caught:
-        if issubclass(each.category, SmallAreaWarning):
-            messages.append(str(each.message))
+        if isinstance(each.message, SmallAreaWarning):
+            held.append(each.message)
         else:
             warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
@@ -102,16 +118,19 @@ def column(data: pd.DataFrame, name: Any) -> pd.Series:
         return found
     if name is not None and name in data.index.names:
         return pd.Series(data.index.get_level_values(name), index=data.index, name=name)
-    raise ValueError(
+    raise MissingColumnError(
         f"There is no column {name!r}.{suggestion(name, data.columns)} "
-        f"The columns are: {listing(data.columns, 30)}."
+        f"The columns are: {listing(data.columns, 30)}.",
+        name,
     )
 
 
-def refuse(bad: BoolArray, where: pd.Index, problem: str, advice: str) -> None:
+def refuse(
+    bad: BoolArray, where: pd.Index, problem: str, advice: str, error: type[ValueError] = ValueError
+) -> None:
     """Raise if anything is bad, naming the areas or rows that it is in."""
     if bad.any():
-        raise ValueError(f"{problem} for {naming(where, bad)}. {advice}")
+        raise error(f"{problem} for {naming(where, bad)}. {advice}")
 
 
 def labels(data: pd.DataFrame, name: str | Sequence[str]) -> pd.Index:
@@ -221,7 +240,13 @@ def proportions(
 ) -> FloatArray:
     values = numbers(data, name, where, missing=missing)
     problem = f"Column {name!r} is not a proportion from 0 to 1"
-    refuse((values < 0) | (values > 1), where, problem, "Divide percentages by 100.")
+    refuse(
+        (values < 0) | (values > 1),
+        where,
+        problem,
+        "Divide percentages by 100.",
+        NotAProportionError,
+    )
     return values
 
 

@@ -1,6 +1,6 @@
 """The result that every area estimator returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ class AreaEstimates:
 
     table: pd.DataFrame
     description: str
+    _statistic: str | None = field(default=None, kw_only=True)  # "mean" or "total", if known
 
     def __repr__(self) -> str:
         count = len(self.table)

@@ -111,7 +111,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _init(folder: Path, solutions: bool) -> None:
     added, differing = copy_course(folder, solutions)
-    print(f"Added {len(added)} file{'s' * (len(added) != 1)} to {folder}.")
+    print(f"Added {len(added)} file{'' if len(added) == 1 else 's'} to {folder}.")
     if differing:
         print("These differ from the course's, and are kept:")
         print("\n".join(f"  {name}" for name in differing))
@@ -150,8 +150,10 @@ def _lab(folder: Path, options: list[str]) -> int:
             "Write JupyterLab's options with an equals sign, as in --port=8890."
         )
     ours = [f"--ServerApp.root_dir={folder.resolve()}"]
-    ours += [f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}"] * (folder / _FIRST_LESSON).exists()
-    ours += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if (folder / _FIRST_LESSON).exists():
+        ours.append(f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        ours.append("--allow-root")
     given = {option.partition("=")[0] for option in options}
     command = [sys.executable, "-m", "jupyterlab", *options]
     command += [option for option in ours if option.partition("=")[0] not in given]

@@ -25,7 +25,7 @@ def worked_case(name: str) -> Path:
 
 
 def patterns(solutions: bool) -> list[str]:
-    return _PATTERNS + [_SOLUTIONS, _WORKED_CASES] * solutions
+    return [*_PATTERNS, _SOLUTIONS, _WORKED_CASES] if solutions else _PATTERNS
 
 
 def course_files(solutions: bool) -> dict[str, Path]:

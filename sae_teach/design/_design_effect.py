@@ -43,7 +43,7 @@ def design_effect(
         table = direct(sample, y, area=area, weight=weight, statistic="mean", **design).table
     for remark in remarks:
         if not about_an_interval(remark):  # none is reported here
-            checks.warn(remark)
+            checks.warn(str(remark))
     answers = read_answers(sample, y, area, weight, design.get("missing", "fail"))
     index, d, values, w = answers
     own = table.reindex(index)

@@ -125,7 +125,9 @@ def direct(
     advice = 'interval="beta" gives a rate an honest interval.' if is_rate else _SMOOTH
     intervals.remark_on_zero_width(table, y, exact, advice)
     intervals.remark_on_negative_limits(table, y, values)
-    return AreaEstimates(listed, f"Direct estimates of the {statistic} of {y}")
+    return AreaEstimates(
+        listed, f"Direct estimates of the {statistic} of {y}", _statistic=statistic
+    )
 
 
 def _replication(

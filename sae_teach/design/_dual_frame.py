@@ -95,7 +95,7 @@ def dual_frame(
     exact = np.bincount(d, ~stages[0].certain) == 0
     remark_on_zero_width(table, y, exact, "The segments may simply have missed the farms.")
     remark_on_negative_limits(table, y, values)
-    return AreaEstimates(table, f"Dual-frame estimates of the total of {y}")
+    return AreaEstimates(table, f"Dual-frame estimates of the total of {y}", _statistic="total")
 
 
 def _farm_codes(farms: pd.DataFrame, argument: str) -> pd.Index:

@@ -8,6 +8,7 @@ from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
 
 Ends = tuple[FloatArray, FloatArray]
+_ABOUT_AN_INTERVAL = "interval"
 
 
 def t_interval(estimate: FloatArray, variance: FloatArray, df: FloatArray) -> Ends:
@@ -41,9 +42,9 @@ def binomial_interval(yes: FloatArray, no: FloatArray) -> Ends:
     return lower, upper
 
 
-def about_an_interval(warning: str) -> bool:
+def about_an_interval(warning: checks.SmallAreaWarning) -> bool:
     """Is this one of the two remarks below? They do not concern a caller that uses no interval."""
-    return warning.startswith("The interval for ")
+    return warning._code == _ABOUT_AN_INTERVAL
 
 
 def remark_on_zero_width(table: pd.DataFrame, y: str, exact: BoolArray, advice: str) -> None:
@@ -52,7 +53,8 @@ def remark_on_zero_width(table: pd.DataFrame, y: str, exact: BoolArray, advice: 
     if flat.any():
         checks.warn(
             f"The interval for {y!r} has zero width for {checks.naming(table.index, flat)}. The "
-            f"sample shows no variation there, which is not certainty. {advice}"
+            f"sample shows no variation there, which is not certainty. {advice}",
+            _ABOUT_AN_INTERVAL,
         )
 
 
@@ -62,5 +64,6 @@ def remark_on_negative_limits(table: pd.DataFrame, y: str, values: FloatArray) -
         checks.warn(
             f"The interval for {y!r} reaches below 0 for {checks.naming(table.index, below)}, "
             "though no value is negative. The sample there is too small or too skewed for a "
-            "symmetric interval, so distrust both of its ends."
+            "symmetric interval, so distrust both of its ends.",
+            _ABOUT_AN_INTERVAL,
         )

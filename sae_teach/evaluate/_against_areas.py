@@ -43,7 +43,8 @@ def check_areas(result: Result, direct: Result | None = None) -> Check:
         mse = checks.numbers(table, "mse", table.index)
     z = gap / np.sqrt(psi + mse)
     return verdict(
-        "Area by area", z @ z, chdtrc(len(z), z @ z), table[["direct", "estimate"]].assign(z=z),
+        "areas", "Area by area",
+        z @ z, chdtrc(len(z), z @ z), table[["direct", "estimate"]].assign(z=z),
         f"The squared gaps from the direct estimates add up to {z @ z:,.1f}, where right "
         f"estimates would give about {len(z):,} or less",
         "Look at the areas with the largest z.", _leniency(result),
@@ -94,7 +95,8 @@ def check_slope(result: Result, direct: Result | None = None) -> Check:
     if k == 2:
         found += ", with a slope of {:.2f} where {:.2f} is expected".format(*line.loc["slope"])
     return verdict(
-        "Direct on model", statistic, fdtrc(k, len(y) - k, statistic), line, found,
+        "slope", "Direct on model",
+        statistic, fdtrc(k, len(y) - k, statistic), line, found,
         "The estimates are too high or too low, overall or at one end. Look at the scatter plot.",
         _leniency(result),
     )  # fmt: skip

@@ -1,6 +1,5 @@
 """Checks that compare large groups, for which the survey alone is precise."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -98,7 +97,8 @@ def check_totals(
     if len(names) > 1:
         found += f" in {checks.listing([names[worst]])}, the furthest of {len(names)} groups"
     return verdict(
-        "Against direct totals", squares, chdtrc(len(names), squares),
+        "totals", "Against direct totals",
+        squares, chdtrc(len(names), squares),
         pd.DataFrame({"direct": y, "std_error": error, "model": model, "z": z}, names), found,
         "That points to a bias. Look at the covariates, the scale and the populations.",
     )  # fmt: skip
@@ -106,8 +106,7 @@ def check_totals(
 
 def _means_or_totals(direct: Result | None, size: pd.Series | None, statistic: str | None) -> str:
     if statistic is None and isinstance(direct, AreaEstimates):
-        said = re.search(r"estimates of the (mean|total) of", direct.description)
-        statistic = said[1] if said else None
+        statistic = direct._statistic
     if statistic is None:
         if size is None:
             return "total"
@@ -211,7 +210,8 @@ def check_covariates(
     z = float(table["z"][worst])
     among = f", the furthest of {len(table)} covariates or levels" if len(table) > 1 else ""
     return verdict(
-        "Survey against census", abs(z), 1 - (1 - each.min()) ** len(table),
+        "covariates", "Survey against census",
+        abs(z), 1 - (1 - each.min()) ** len(table),
         table.rename_axis("covariate"),
         f"The survey's mean of {worst} is {abs(z):.1f} standard errors "
         f"{'above' if z > 0 else 'below'} the census's{among}",

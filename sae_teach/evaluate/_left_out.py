@@ -43,7 +43,8 @@ def check_left_out(fit: FayHerriotFit | LogitNormalFit, *, progress: bool = True
     table = _refitted(fit, progress) if isinstance(fit, FayHerriotFit) else _counts(fit)
     inside, count = int(table["inside"].sum()), len(table)
     return verdict(
-        "Left out", inside / count, bdtrc(count - inside - 1, count, 0.05), table,
+        "left_out", "Left out",
+        inside / count, bdtrc(count - inside - 1, count, 0.05), table,
         f"Predicted without their own sample, {inside:,} of {count:,} areas fall within their 95% "
         "limits",
         "That is too few, so the intervals of the unsampled areas are probably too short.",

@@ -76,8 +76,9 @@ def benchmark(
     adjusted = area_table(
         areas, estimate + change, mse + change**2, ends, before=estimate, change=change
     )
-    source = result.description if isinstance(result, AreaEstimates) else "Estimates"
-    return AreaEstimates(adjusted, f"{source}, benchmarked by {method}")
+    source = result if isinstance(result, AreaEstimates) else AreaEstimates(table, "Estimates")
+    description = f"{source.description}, benchmarked by {method}"
+    return AreaEstimates(adjusted, description, _statistic=source._statistic)
 
 
 def cv_classes(result: Result, limits: Sequence[float]) -> pd.Series:

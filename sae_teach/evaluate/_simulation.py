@@ -131,15 +131,17 @@ def _by_indicator(result: Any, indicators: list[Any], name: str) -> list[Any]:
     return [parts[each] for each in indicators]
 
 
-def _run(function: Callable[[Any], Any], argument: Any, doing: str) -> tuple[Any, list[str]]:
+def _run(
+    function: Callable[[Any], Any], argument: Any, doing: str
+) -> tuple[Any, list[checks.SmallAreaWarning]]:
     """Call a function. Our own warnings are noted, not repeated hundreds of times."""
     try:
-        with checks.quiet() as messages:
+        with checks.quiet() as remarks:
             result = function(argument)
     except Exception as error:
         error.add_note(f"This happened in simulate, while running {doing}.")
         raise
-    return result, messages
+    return result, remarks
 
 
 def _align(result: object, areas: pd.Index, name: str) -> FloatArray:

@@ -23,6 +23,8 @@ class Check:
         The result in words.
     table : DataFrame
         What was compared.
+    kind : str
+        Which function made it, such as "totals" for `check_totals`. Test this, and not the name.
     """
 
     name: str
@@ -31,6 +33,7 @@ class Check:
     passed: bool
     reading: str
     table: pd.DataFrame
+    kind: str = ""
 
     def __repr__(self) -> str:
         line = f"{'fine' if self.passed else 'LOOK'}  {self.name}: {self.reading}"
@@ -38,6 +41,7 @@ class Check:
 
 
 def verdict(
+    kind: str,
     name: str,
     statistic: float,
     p: float,
@@ -50,4 +54,4 @@ def verdict(
     passed = bool(p >= LEVEL)
     shown = "p < 0.001" if p < 0.001 else "p > 0.999" if p > 0.999 else f"p = {p:.3f}"
     reading = f"{found} ({shown}). {caveat if passed else otherwise}".strip()
-    return Check(name, float(statistic), float(p), passed, reading, table)
+    return Check(name, float(statistic), float(p), passed, reading, table, kind)

@@ -5,6 +5,7 @@ A judge takes an answer and returns None if it is right, or else a sentence abou
 
 import copy
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,15 +30,21 @@ def as_number(answer: Any) -> float | None:
     return float(answer) if is_number(answer) else None
 
 
-def number(right: float, mistakes: Mapping[str, float], tolerance: float = 0.005) -> Judge:
+@dataclass(frozen=True)
+class Number:
     """A number, to a relative tolerance. `mistakes` maps feedback to the value that earns it."""
 
-    def judge(answer: Any) -> str | None:
-        endless = isinstance(answer, float) and answer == np.inf and np.inf in mistakes.values()
-        value = np.inf if endless else as_number(answer)
+    right: float
+    mistakes: Mapping[str, float]
+    tolerance: float = 0.005
+
+    def __call__(self, answer: Any) -> str | None:
+        right, tolerance = self.right, self.tolerance
+        infinite = isinstance(answer, float) and answer == np.inf
+        value = np.inf if infinite and np.inf in self.mistakes.values() else as_number(answer)
         if value is None:
             return "The answer should be a single finite number, with no quotes around it."
-        for message, expected in [(None, right), *mistakes.items()]:
+        for message, expected in [(None, right), *self.mistakes.items()]:
             if np.isclose(value, expected, rtol=tolerance, atol=1e-12):
                 return message
         if np.isclose(value / 100, right, rtol=tolerance, atol=0):
@@ -48,87 +55,97 @@ def number(right: float, mistakes: Mapping[str, float], tolerance: float = 0.005
             return "That is close. If you rounded along the way, keep more digits."
         return "That is not the value. Open the hint, and go through it step by step."
 
-    return judge
 
+@dataclass(frozen=True)
+class Choice:
+    """A letter. `reasons` maps each wrong letter to the reason that it is wrong."""
 
-def choice(right: str, mistakes: Mapping[str, str]) -> Judge:
-    """A letter. `mistakes` maps each wrong letter to the reason that it is wrong."""
-    letters = ", ".join(f'"{letter}"' for letter in sorted([right, *mistakes]))
+    right: str
+    reasons: Mapping[str, str]
 
-    def judge(answer: Any) -> str | None:
+    def __call__(self, answer: Any) -> str | None:
         letter = str(answer).strip(" ().").lower()
-        return None if letter == right else mistakes.get(letter, f"Answer with one of {letters}.")
+        if letter == self.right:
+            return None
+        letters = ", ".join(f'"{each}"' for each in sorted([self.right, *self.reasons]))
+        return self.reasons.get(letter, f"Answer with one of {letters}.")
 
-    return judge
 
+@dataclass(frozen=True)
+class Finding:
+    """A name, a code or a whole number that had to be found. Case does not matter.
 
-def finding(right: str, mistakes: Mapping[str, str], otherwise: str) -> Judge:
-    """A name, a code or a whole number that had to be found. Case does not matter."""
-    reasons = {loosely(name): reason for name, reason in mistakes.items()}
+    `reasons` is as for a `Choice`. Any other wrong answer is told `otherwise`.
+    """
 
-    def judge(answer: Any) -> str | None:
+    right: str
+    reasons: Mapping[str, str]
+    otherwise: str
+
+    def __call__(self, answer: Any) -> str | None:
         if isinstance(answer, list | tuple | np.ndarray | pd.Index | pd.Series):
             if len(answer) != 1:
                 return "Give one answer, and not a list."
             (answer,) = answer
-        found = loosely(answer)
-        return None if found == loosely(right) else reasons.get(found, otherwise)
+        if loosely(answer) == loosely(self.right):
+            return None
+        reasons = {loosely(name): reason for name, reason in self.reasons.items()}
+        return reasons.get(loosely(answer), self.otherwise)
 
-    return judge
 
-
-def function(
-    right: Callable[..., Any],
-    inputs: Callable[[np.random.Generator, int], tuple[Any, ...]],
-    mistakes: Mapping[str, Callable[..., Any]],
-    errors: Mapping[str, str] | None = None,
-) -> Judge:
+@dataclass(frozen=True)
+class Function:
     """A function. `inputs` makes the arguments of case 0, 1, ...; `mistakes` are wrong versions.
 
-    `errors` maps words of an error that a usual mistake raises to the feedback for it.
+    `errors` maps the class of an error that a usual mistake raises to the feedback for it.
     """
 
-    def judge(answer: Any) -> str | None:
+    right: Callable[..., Any]
+    inputs: Callable[[np.random.Generator, int], tuple[Any, ...]]
+    mistakes: Mapping[str, Callable[..., Any]]
+    errors: Mapping[type[Exception], str] = field(default_factory=dict)
+
+    def __call__(self, answer: Any) -> str | None:
         if not callable(answer):
             return "Pass the function itself, by its name and without brackets."
         rng = np.random.default_rng(1952)
-        cases = [inputs(rng, i) for i in range(_CASES)]
+        cases = [self.inputs(rng, i) for i in range(_CASES)]
         try:
             got = [answer(*copy.deepcopy(case)) for case in cases]
-        except ValueError as error:
-            for words, message in (errors or {}).items():
-                if words in str(error):
-                    return message
-            raise
+        except tuple(self.errors) as error:
+            return next(text for kind, text in self.errors.items() if isinstance(error, kind))
         if got[0] is ...:
             raise Unanswered
         if got[0] is None:
             return "Your function returns nothing. Does it end in a return statement?"
-        expected = [right(*case) for case in cases]
+        expected = [self.right(*case) for case in cases]
         if all(map(_same, got, expected)):
             return None
-        for message, wrong in mistakes.items():
+        for message, wrong in self.mistakes.items():
             if all(_same(mine, wrong(*case)) for mine, case in zip(got, cases, strict=True)):
                 return message
-        if isinstance(got[0], set) or np.shape(_unwrap(got[0])) != np.shape(_unwrap(expected[0])):
-            shape = np.shape(_unwrap(expected[0]))
-            kind = f"{shape[0]} values for the check's input" if shape else "a single number"
-            return f"Your function should return {kind}."
-        if all(_only(mine, np.isnan) for mine in got):
-            return "Your function gives NaN. Does it divide by 0, or take the log of a negative?"
-        if all(_only(mine, np.isfinite) for mine in got) and all(
-            _same(np.asarray(_unwrap(mine), float) / 100, each)
-            for mine, each in zip(got, expected, strict=True)
-        ):
-            return _PERCENT
-        if all(_same(mine, got[0]) for mine in got[1:]):
-            return (
-                "The result ignores the input. Use the arguments, not the sheet's variables. If "
-                "you do, check that anything that you compare is on the same scale."
-            )
-        return "On new inputs your function gives other values than it should. Open the hint."
+        return _general_feedback(got, expected)
 
-    return judge
+
+def _general_feedback(got: list[Any], expected: list[Any]) -> str:
+    """For a function that is wrong in none of its exercise's usual ways."""
+    if isinstance(got[0], set) or np.shape(_unwrap(got[0])) != np.shape(_unwrap(expected[0])):
+        shape = np.shape(_unwrap(expected[0]))
+        kind = f"{shape[0]} values for the check's input" if shape else "a single number"
+        return f"Your function should return {kind}."
+    if all(_only(mine, np.isnan) for mine in got):
+        return "Your function gives NaN. Does it divide by 0, or take the log of a negative?"
+    if all(_only(mine, np.isfinite) for mine in got) and all(
+        _same(np.asarray(_unwrap(mine), float) / 100, each)
+        for mine, each in zip(got, expected, strict=True)
+    ):
+        return _PERCENT
+    if all(_same(mine, got[0]) for mine in got[1:]):
+        return (
+            "The result ignores the input. Use the arguments, not the sheet's variables. If "
+            "you do, check that anything that you compare is on the same scale."
+        )
+    return "On new inputs your function gives other values than it should. Open the hint."
 
 
 def _unwrap(result: Any) -> Any:

@@ -131,7 +131,8 @@ def _dots(
         x, y = shapely.get_coordinates(boundaries.geometry.iloc[rows].representative_point()).T
         look: dict[str, Any] = {"ms": 3.2, "mfc": "white", "mec": "black", "mew": 0.6}
         drawn = [panel.plot(x, y, marker, **look)[0] for panel in panels]
-        entries += [(drawn[0], name)] * bool(len(rows))
+        if len(rows):
+            entries.append((drawn[0], name))
     return entries
 
 

@@ -70,7 +70,7 @@ def class_legend(colours: Mapping[Any, Any], missing: bool) -> list[tuple[Patch,
         (Patch(facecolor=colour, edgecolor="#777777", linewidth=0.4), name)
         for name, colour in colours.items()
     ]
-    return entries + [(hatched, "no data")] * missing
+    return [*entries, (hatched, "no data")] if missing else entries
 
 
 def map_legend(

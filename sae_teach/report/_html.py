@@ -20,6 +20,7 @@ from sae_teach.models import (
 from sae_teach.report.markup import document, image_html, number_text, paragraph, table_html
 
 _WORKING = ["psi", "synthetic", "g1", "g2", "g3", "transformed", "transformed_mse"]
+_NAMES = {"areas": "Area by area", "slope": "Direct on model", "left_out": "Left out"}
 _READING = (
     "cv is the root of the estimated mean squared error (mse), as a fraction of the estimate. "
     "lower and upper are the ends of a 95% interval. An empty cell has no value."
@@ -52,7 +53,7 @@ def page(
         parts.append(paragraph(result.description))
     area_level = isinstance(result, FayHerriotFit | LogitNormalFit)
     unit_level = isinstance(result, EmpiricalBestFit | NestedErrorFit)
-    caution = _CAUTION * (area_level or unit_level) + _UNIT_CAUTION * unit_level
+    caution = _CAUTION + _UNIT_CAUTION if unit_level else _CAUTION if area_level else ""
     parts += [paragraph(notes), paragraph(_READING + caution)]
     if isinstance(result, EmpiricalBestFit | NestedErrorFit):
         parts.append(paragraph(f"The covariates explain {result.r_squared:.0%} of the variance."))
@@ -80,17 +81,17 @@ def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) ->
     if isinstance(result, ModelFit):
         own: dict[str, Any] = {}
         if "psi" in result.table:
-            own = {"Area by area": check_areas, "Direct on model": check_slope}
+            own = {"areas": check_areas, "slope": check_slope}
         if isinstance(result, FayHerriotFit | LogitNormalFit):
-            own["Left out"] = check_left_out
-        names = [each.name for each in given]
-        if "Against direct totals" not in names:
+            own["left_out"] = check_left_out
+        kinds = [each.kind for each in given]
+        if "totals" not in kinds:
             not_done.append("The estimates were not checked against direct totals.")
-        for name in (name for name in own if name not in names):
+        for kind in (kind for kind in own if kind not in kinds):
             try:
-                done.append(own[name](result))
+                done.append(own[kind](result))
             except ValueError as error:
-                not_done.append(f"{name} could not be checked. {error}")
+                not_done.append(f"{_NAMES[kind]} could not be checked. {error}")
     if not done and not not_done:
         return []
     parts = ["<h2>Checks against the survey</h2>"]
@@ -99,7 +100,7 @@ def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) ->
         parts.append(table_html(pd.DataFrame(rows, columns=["check", "verdict", "reading"])))
         parts.append(paragraph(_CHECKS))
     for each in given:
-        if each.table.index.name in ("group", "covariate"):
+        if each.kind in ("totals", "covariates"):
             parts += [paragraph(f"{each.name}:"), table_html(each.table.reset_index())]
     return [*parts, paragraph("\n".join(not_done))]
 

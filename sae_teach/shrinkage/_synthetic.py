@@ -111,7 +111,7 @@ def synthetic(
     if answers.is_yes_or_no and auxiliary is None:
         table[["lower", "upper"]] = table[["lower", "upper"]].clip(0, 1)
     remark_on_negative_limits(table, y, values)
-    return AreaEstimates(table, f"Synthetic estimates of the mean of {y}")
+    return AreaEstimates(table, f"Synthetic estimates of the mean of {y}", _statistic="mean")
 
 
 def average_synthetic_mse(y: FloatArray, synthetic: FloatArray, psi: FloatArray) -> float:

@@ -1,23 +1,32 @@
 """The solutions notebooks assert that right answers pass. These are the wrong ones."""
 
-import inspect
-
 import numpy as np
 import pytest
 
 import sae_teach as sae
 from sae_teach.course import check
 from sae_teach.course._check import EXERCISES
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 
 
-def known_mistakes(name):
-    return inspect.getclosurevars(EXERCISES[name]).nonlocals.get("mistakes", {})
+def of_kind(*kinds):
+    names = [name for name, judge in EXERCISES.items() if isinstance(judge, kinds)]
+    assert names
+    return pytest.mark.parametrize("name", names)
 
 
-@pytest.mark.parametrize("name", [name for name in EXERCISES if known_mistakes(name)])
+@of_kind(Number, Function)
 def test_each_usual_mistake_gets_its_own_feedback(name):
-    for key, value in known_mistakes(name).items():
-        answer, message = (key, value) if isinstance(value, str) else (value, key)
+    assert check(name, EXERCISES[name].right)
+    for message, answer in EXERCISES[name].mistakes.items():
+        feedback = check(name, answer)
+        assert feedback.status == "wrong" and message in feedback.message
+
+
+@of_kind(Choice, Finding)
+def test_each_wrong_option_gets_its_own_reason(name):
+    assert check(name, EXERCISES[name].right)
+    for answer, message in EXERCISES[name].reasons.items():
         feedback = check(name, answer)
         assert feedback.status == "wrong" and message in feedback.message
 

@@ -90,13 +90,13 @@ def test_an_area_with_only_zero_weights_is_listed_with_no_estimate(villages):
     assert table["estimate"][:3].tolist() == pytest.approx([11.346154, 8.303226, 9.865248])
     assert table["mse"][1:3].tolist() == pytest.approx([0.4641497, 0.7884238])
     assert table.loc["D", "n"] == 0 and table.loc["D"][:5].isna().all()
-    assert "weight of 0 for area D" in remarks[0]
+    assert "weight of 0 for area D" in str(remarks[0])
 
 
 def test_a_rate_of_zero_or_one_is_remarked_on_and_beta_gives_it_a_width(villages):
     with quiet() as remarks:
         normal = sae.direct(villages, "poor", area="area", **DESIGN).table
-    assert "zero width for area B, C" in remarks[1] and 'interval="beta"' in remarks[1]
+    assert "zero width for area B, C" in str(remarks[1]) and 'interval="beta"' in str(remarks[1])
     assert normal.loc["D", "lower"] == 0 < normal.loc["D", "estimate"]
     with quiet() as remarks:
         beta = sae.direct(villages, "poor", area="area", interval="beta", **DESIGN).table

@@ -87,7 +87,7 @@ def test_a_text_file_comes_back(read, seed):
             read(content, columns=[*some, *table.columns[3::2]]),
             table[list(dict.fromkeys([*some, *table.columns[3::2]]))],
         )
-    assert all("Windows-1252" in each for each in warnings)
+    assert all("Windows-1252" in str(each) for each in warnings)
 
 
 @pytest.mark.parametrize("kind", WRITERS)

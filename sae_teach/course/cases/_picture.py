@@ -18,7 +18,7 @@ def picture(table: pd.DataFrame, comparison: pd.DataFrame, quantity: str) -> Fig
         left.vlines(rows["truth"], rows["lower"], rows["upper"], color=style.colour, alpha=0.45)
         left.plot(rows["truth"], rows["estimate"], **style.points(4), label=f"{name} ({len(rows)})")
     left.axline((truth.mean(), truth.mean()), slope=1, **GUIDE, label="Estimate = truth")
-    cut = " (cut off at the edges)" * bool((drawn != table).any(axis=None))
+    cut = " (cut off at the edges)" if (drawn != table).any(axis=None) else ""
     label_axes(left, "Truth", f"Your estimate and interval{cut}", quantity)
 
     scores, names = comparison["interval_score"], comparison.index.str.replace(" ", "\n")
@@ -28,7 +28,7 @@ def picture(table: pd.DataFrame, comparison: pd.DataFrame, quantity: str) -> Fig
     misses = np.minimum(scores, most) - widths
     right.barh(names, misses, left=widths, color=RED.colour, hatch="///", label="Cost of misses")
     right.invert_yaxis()
-    cut = "; yours is cut off" * bool(scores.iloc[0] > most)
+    cut = "; yours is cut off" if scores.iloc[0] > most else ""
     label_axes(right, "Smaller is better" + cut, "", "Interval score", xlim=(0, most))
     legend_below(figure)
     title = f"{comparison['points'].iloc[0]:.0f} points of 100 (simulated data)"

@@ -110,8 +110,7 @@ class Score:
         return (
             f"Of your {len(table)} intervals, {high} lie wholly above the truth and {low} wholly "
             f"below it. Honest 95% intervals would miss about {0.025 * len(table):.0f} each way."
-            + zero
-            * (self.points < 50)
+            + (zero if self.points < 50 else "")
         )
 
 

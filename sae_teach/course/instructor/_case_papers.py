@@ -89,7 +89,7 @@ def notebook(job: Case, name: str) -> str:
             r"\[Checking the tables\]", r"In the course's docs/cases.md, \g<0>", cell.source
         )
         cell.source = without_course_links(cell.source)
-    table, options = PLANS[job.name].tables[-1], ", fractions=True" * job._key.fractions
+    table, options = PLANS[job.name].tables[-1], ", fractions=True" if job._key.fractions else ""
     sheet.cells += [
         new_markdown_cell(_HANDING_IN.format(name=name, area=area)),
         new_code_cell(_SAVE.format(name=name, area=area, table=table, options=options)),

@@ -68,7 +68,7 @@ def rekey(folder: Path) -> None:
 def _students(roster: Path, column: str | None) -> list[str]:
     with checks.quiet() as remarks:
         students = read_roster(roster, column)
-    for remark in dict.fromkeys(remarks):
+    for remark in dict.fromkeys(map(str, remarks)):
         print(f"Warning: {remark}", file=sys.stderr)
     return students
 

@@ -58,11 +58,12 @@ def _bake(job: tuple[str, str, Path]) -> tuple[str, str]:
 def _control(control: Any, values: list[Any]) -> str:
     label, start = f"<span>{escape(control.description)}</span>", values.index(control.value)
     if values == [False, True] and not hasattr(control, "options"):
-        return f'<label class="switch"><input type="checkbox"{" checked" * start}>{label}</label>'
+        checked = " checked" if control.value else ""
+        return f'<label class="switch"><input type="checkbox"{checked}>{label}</label>'
     shown = [format(value, getattr(control, "readout_format", "")) for value in values]
     if not is_slider(control):
         options = (
-            f"<option{' selected' * (i == start)}>{escape(each)}</option>"
+            f"<option{' selected' if i == start else ''}>{escape(each)}</option>"
             for i, each in enumerate(shown)
         )
         return f"<label>{label}<select>{''.join(options)}</select></label>"

@@ -65,7 +65,7 @@ def build_site(
 ) -> list[str]:
     """Returns the warnings. Of the files in `out`, only an earlier site's are replaced."""
     course, binder = course or course_root(), _binder(repository)
-    folders = ["notebooks", "exercises", *["solutions"] * solutions]
+    folders = ["notebooks", "exercises", "solutions"] if solutions else ["notebooks", "exercises"]
     books = {folder: read_notebooks(course / folder) for folder in folders}
     if not books["notebooks"]:
         raise ValueError(f"{course.resolve()} has no lessons in a folder named notebooks.")
@@ -92,7 +92,7 @@ def build_site(
         Pages(course, stage, site, books, explorers, binder).write()
         warnings = _sphinx(stage, site, Path(scratch, "work"))
         _publish(site, out, earlier)
-    return [*dict.fromkeys(ours), *warnings]
+    return [*dict.fromkeys(map(str, ours)), *warnings]
 
 
 def _binder(repository: str | None) -> str:

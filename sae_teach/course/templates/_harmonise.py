@@ -40,8 +40,10 @@ def in_both(survey: pd.DataFrame, census: pd.DataFrame, names: list[Any]) -> Non
             has, lacks, other = (
                 ("survey", "census", census) if name in survey else ("census", "survey", survey)
             )
-            means = " A covariate that only the census has can go in AREA_MEANS." * (
-                has == "census"
+            means = (
+                " A covariate that only the census has can go in AREA_MEANS."
+                if name in census
+                else ""
             )
             raise ValueError(
                 f"{name!r} is in the {has} and not in the {lacks}.{checks.suggestion(name, other)} "
@@ -125,7 +127,7 @@ def likely_codes(file: str, column: pd.Series) -> Iterator[str]:
 
 def edits(before: pd.DataFrame, after: pd.DataFrame, names: list[Any]) -> list[str]:
     """How these columns differ from the table as it was read. A respelt label is no change."""
-    found = [f"{len(before):,} rows became {len(after):,}"] * (len(before) != len(after))
+    found = [] if len(before) == len(after) else [f"{len(before):,} rows became {len(after):,}"]
     if not after.index.isin(before.index).all():
         return [*found, "the rows were renumbered"]
     for name in (name for name in names if name in after):
@@ -134,7 +136,8 @@ def edits(before: pd.DataFrame, after: pd.DataFrame, names: list[Any]) -> list[s
             continue
         pairs = pd.DataFrame({"old": before[name][after.index], "new": after[name]})
         old, new = (each.map(_plain) for _, each in pairs.drop_duplicates().astype(object).items())
-        found += [f"{name} was changed"] * bool((old != new).any())
+        if (old != new).any():
+            found.append(f"{name} was changed")
     return found
 
 

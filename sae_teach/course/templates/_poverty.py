@@ -34,7 +34,12 @@ from sae_teach.files.matching import loosely
 from sae_teach.models import EmpiricalBestFit
 
 WELFARE = "welfare per person"
-_CHECKS = ("Survey against census", "Area by area", "Correlation of residuals within a PSU")
+# By kind. The notebook works the last one out itself, and adds it to the facts under this name.
+_CHECKS = {
+    "covariates": "Survey against census",
+    "areas": "Area by area",
+    "clusters": "Correlation of residuals within a PSU",
+}
 _COLUMNS = (
     "headcount, or estimate: the share of people under the poverty line. gap: their mean "
     "shortfall as a share of the line, counting 0 for the others. severity: the mean of that share "
@@ -95,8 +100,8 @@ class PovertyTemplate(Template):
             options["missing"] = {own.get(n, n): each for n, each in options["missing"].items()}
         try:
             census = self._read("Census", s.CENSUS, options, codes)
-        except ValueError as error:
-            if any(repr(name) in str(error) for name in codes):
+        except checks.MissingColumnError as error:
+            if error.name in codes:
                 advice = "If the census has another name for the AREA, say so in CENSUS_NAMES."
                 raise ValueError(f"{error} {advice}") from None
             raise
@@ -347,8 +352,10 @@ class PovertyTemplate(Template):
         s, checks = self._s, list(checks)
         self._kept(fit)
         in_order(census)
-        made = {*(each.name for each in checks), *self.facts}
-        self.facts["Checks that were not made"] = [name for name in _CHECKS if name not in made]
+        made = {each.kind for each in checks}
+        self.facts["Checks that were not made"] = [
+            name for kind, name in _CHECKS.items() if kind not in made and name not in self.facts
+        ]
         extra = pd.DataFrame(index=fit.table.index)
         for name in listed(s.NAME, s.GROUP):
             if name in census:

@@ -215,7 +215,9 @@ class Template:
         try:
             write_together(contents, now.OVERWRITE)
         except PermissionError as error:
-            advice = "If a file is open in Excel or another program, close it." * bool(error.errno)
+            advice = (
+                "If a file is open in Excel or another program, close it." if error.errno else ""
+            )
             say(f"Nothing was written. {error} {advice} Then run this cell again.")
             return
         print("\n".join(f"Wrote {name}" for name in files))

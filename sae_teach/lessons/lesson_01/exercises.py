@@ -5,7 +5,7 @@ import pandas as pd
 
 from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 
 
 def _cv(sample: pd.DataFrame, fpc: str | None = "fpc") -> pd.Series:
@@ -23,7 +23,7 @@ def _people(rng: np.random.Generator, case: int) -> tuple[pd.DataFrame, float]:
 
 
 EXERCISES = {
-    "01.1": number(
+    "01.1": Number(
         12 / 0.1 + 30 / 0.25 + 80 / 0.8,
         {
             "You multiplied by the probabilities. A unit stands for 1/π units: divide.": 72.7,
@@ -32,7 +32,7 @@ EXERCISES = {
             "That is the Hájek mean per farm. The question asks for the total.": 340 / 15.25,
         },
     ),
-    "01.2": function(
+    "01.2": Function(
         lambda y, pi: np.average(y, weights=1 / pi),
         lambda rng, case: (rng.uniform(1, 90, 4 + case), rng.uniform(0.05, 0.9, 4 + case)),
         {
@@ -51,7 +51,7 @@ EXERCISES = {
             ),
         },
     ),
-    "01.3": function(
+    "01.3": Function(
         lambda y, N: N * (N - len(y)) * y.var(ddof=1) / len(y),
         lambda rng, case: (rng.uniform(1, 90, 4 + case), 12 + 9 * case),
         {
@@ -72,7 +72,7 @@ EXERCISES = {
             ),
         },
     ),
-    "01.4": function(
+    "01.4": Function(
         lambda sample, limit: (_cv(sample) < limit).sum(),
         _people,
         {
@@ -90,7 +90,7 @@ EXERCISES = {
             ),
         },
     ),
-    "01.5": number(
+    "01.5": Number(
         -15,
         {
             "Check the sign: bias is the average estimate minus the truth.": 15,
@@ -101,7 +101,7 @@ EXERCISES = {
             ),
         },
     ),
-    "01.6": choice(
+    "01.6": Choice(
         "c",
         {
             "a": "The CV is itself an estimate. How many schools is this one computed from?",
@@ -109,7 +109,7 @@ EXERCISES = {
             "d": "A weight does not make two schools into more. What does the variance rest on?",
         },
     ),
-    "01.7": finding(
+    "01.7": Finding(
         "1600",
         {
             "800": "At that size Fresno's RMSE is still over 23. Are you reading Fresno's row?",

@@ -8,7 +8,7 @@ import pandas as pd
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.data import load
 from sae_teach.design import cluster_sample, direct
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 
 
 def _clusters(rng: np.random.Generator, case: int) -> tuple[pd.Series, pd.Series]:
@@ -46,7 +46,7 @@ def _unlabelled_psu(rng: np.random.Generator) -> pd.DataFrame:
 _NO_DESIGN_EFFECT = "Its design effect is near enough to 1 to be chance. Try the others."
 
 EXERCISES = {
-    "02.1": number(
+    "02.1": Number(
         200 / 8 * 120 / 20 * 20 / 16,
         {
             "That is the weight before the fieldwork. Four of the 20 did not answer.": 150,
@@ -55,7 +55,7 @@ EXERCISES = {
             "The first stage is missing.": 7.5,
         },
     ),
-    "02.2": function(
+    "02.2": Function(
         _between,
         _clusters,
         {
@@ -69,7 +69,7 @@ EXERCISES = {
             "The factor n / (n - 1) is missing.": lambda z, psu: _between(z, psu, ddof=0),
         },
     ),
-    "02.3": function(
+    "02.3": Function(
         _adjusted,
         lambda rng, case: (rng.uniform(5, 90, 8 + case), np.arange(8 + case) % 3 > 0),
         {
@@ -85,7 +85,7 @@ EXERCISES = {
             "Return the respondents' weights only.": lambda w, r: w * w.sum() / w[r].sum(),
         },
     ),
-    "02.4": function(
+    "02.4": Function(
         lambda sample: _cv(sample, psu="place"),
         _people,
         {
@@ -99,7 +99,7 @@ EXERCISES = {
             ),
         },
     ),
-    "02.5": number(
+    "02.5": Number(
         10 / 0.2,
         {
             "That is the limit for one cluster. There are ten.": 5,
@@ -108,7 +108,7 @@ EXERCISES = {
             "Divide by the ICC; do not multiply.": 2,
         },
     ),
-    "02.6": choice(
+    "02.6": Choice(
         "b",
         {
             "a": "A standard error of 0 would need every school to be observed. Were they?",
@@ -116,7 +116,7 @@ EXERCISES = {
             "d": "Five schools show how that district's schools differ. What can they not show?",
         },
     ),
-    "02.7": finding(
+    "02.7": Finding(
         "code_3",
         {"code_1": _NO_DESIGN_EFFECT, "code_2": _NO_DESIGN_EFFECT},
         "Give the name of one of the three columns, in quotes.",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 
 
 def _farms(rng: np.random.Generator, case: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -41,7 +41,7 @@ def _failed_match(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]
 
 
 EXERCISES = {
-    "03.1": number(
+    "03.1": Number(
         300 / 5 * 5 / 3 * 36 / 27 * 4,
         {
             "α₁ divides by the segments that responded, not by those that refused.": 800,
@@ -51,7 +51,7 @@ EXERCISES = {
             "The partial refusal is not accounted for.": 400,
         },
     ),
-    "03.2": function(
+    "03.2": Function(
         lambda found, listed: _parts(found, listed) @ [1, 0, 1],
         _farms,
         {
@@ -67,7 +67,7 @@ EXERCISES = {
             ),
         },
     ),
-    "03.3": function(
+    "03.3": Function(
         _variance,
         _zones,
         {
@@ -79,7 +79,7 @@ EXERCISES = {
             "That is the standard error. Return the variance.": lambda s: _variance(s) ** 0.5,
         },
     ),
-    "03.4": number(
+    "03.4": Number(
         40 * np.sqrt(2 * (1 - 0.8 * 0.9)),
         {
             "That is the variance. Take its root.": 896,
@@ -88,7 +88,7 @@ EXERCISES = {
             "Subtract the covariance twice.": 40 * np.sqrt(2 - 0.72),
         },
     ),
-    "03.5": number(
+    "03.5": Number(
         5000 * np.sqrt(65),
         {
             "That is the variance. Take its root.": 5000**2 * 65,
@@ -96,7 +96,7 @@ EXERCISES = {
             "That is the error when it is missed. Count the times when it is caught too.": 5000,
         },
     ),
-    "03.6": choice(
+    "03.6": Choice(
         "d",
         {
             "a": "Can a farm that is not on the list still be found?",
@@ -104,7 +104,7 @@ EXERCISES = {
             "c": "Look at the stale list's RMSE in section 7.",
         },
     ),
-    "03.7": finding(
+    "03.7": Finding(
         "48213",
         {
             "48123": "That is its code on the list. Give the one that the interviewer wrote down.",

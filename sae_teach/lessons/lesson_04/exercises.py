@@ -5,7 +5,7 @@ import pandas as pd
 
 from sae_teach.data import load
 from sae_teach.design import stratified_sample
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.shrinkage import synthetic
 
 
@@ -24,7 +24,7 @@ _SWAPPED = "Your weight is on the synthetic estimate. γ goes on the direct one.
 
 
 EXERCISES = {
-    "04.1": number(
+    "04.1": Number(
         0.25 * 720 + 0.75 * 660,
         {
             _SWAPPED: 0.75 * 720 + 0.25 * 660,
@@ -33,7 +33,7 @@ EXERCISES = {
         },
         tolerance=0.0005,
     ),
-    "04.2": function(
+    "04.2": Function(
         lambda gamma, psi, bias: gamma**2 * psi + (1 - gamma) ** 2 * bias**2,
         lambda rng, _: (rng.uniform(0.1, 0.9), rng.uniform(500, 3000), rng.uniform(-60, 60)),
         {
@@ -47,7 +47,7 @@ EXERCISES = {
             ),
         },
     ),
-    "04.3": function(
+    "04.3": Function(
         lambda y, steady, psi: max(0, 1 - psi.sum() / np.sum((steady - y) ** 2)),
         lambda rng, case: (
             rng.normal(650, 70 if case else 10, 12),
@@ -69,7 +69,7 @@ EXERCISES = {
             ),
         },
     ),
-    "04.4": function(
+    "04.4": Function(
         _by_education,
         _people,
         {
@@ -86,7 +86,7 @@ EXERCISES = {
             ),
         },
     ),
-    "04.5": number(
+    "04.5": Number(
         np.sqrt(900 * (1 - 0.6**2)) / 0.4,
         {
             "That is the squared bias. Take its root.": 3600,
@@ -95,7 +95,7 @@ EXERCISES = {
             "The composite keeps some variance too: include γ²ψ.": 30 / 0.4,
         },
     ),
-    "04.6": choice(
+    "04.6": Choice(
         "b",
         {
             "a": "The lower MSE is an average over counties. Did every county gain in the lesson?",
@@ -103,7 +103,7 @@ EXERCISES = {
             "d": "The synthetic estimate has a small variance. Its error is mostly bias.",
         },
     ),
-    "04.7": finding(
+    "04.7": Finding(
         "education",
         {
             "experience": "The states hardly differ in their mix of those bands.",

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sae_teach._checks import NotAProportionError
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import direct, neighbours, ring_distances, smooth_variances, stratified_sample
 from sae_teach.lessons._exercise_data import patterned_counties
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.shrinkage import spatial_composite
 
 
@@ -54,7 +55,7 @@ def _three_crops(rng: np.random.Generator) -> pd.DataFrame:
 _NO_LIKENESS = "Its neighbours are no more alike than any other two counties."
 
 EXERCISES = {
-    "05.1": number(
+    "05.1": Number(
         0.6 * 20 + 0.3 * 45 + 0.1 * 10,
         {
             "Weight ring 1's two provinces by their populations.": 0.6 * 20 + 0.3 * 40 + 1,
@@ -62,7 +63,7 @@ EXERCISES = {
             "Give the answer in percent.": 0.265,
         },
     ),
-    "05.2": function(
+    "05.2": Function(
         lambda borders, area: (ring_distances(borders).loc[area] == 2).sum(),
         _map,
         {
@@ -77,7 +78,7 @@ EXERCISES = {
             ),
         },
     ),
-    "05.3": function(
+    "05.3": Function(
         lambda y, psi, ring: 1 - _gap(y, psi, ring == 1) / _gap(y, psi, ring > 0),
         _row,
         {
@@ -92,7 +93,7 @@ EXERCISES = {
             ),
         },
     ),
-    "05.4": function(
+    "05.4": Function(
         _fit,
         _counties,
         {
@@ -100,9 +101,9 @@ EXERCISES = {
             "H = 1 ignores the map.": lambda table, borders: _fit(table, borders, H=1),
             "That has three rings. The exercise asks for two.": lambda t, b: _fit(t, b, H=3),
         },
-        {"not a proportion": "Scores are not shares, so leave out the lesson's proportion=True."},
+        {NotAProportionError: "Scores are not shares, so leave out the lesson's proportion=True."},
     ),
-    "05.5": number(
+    "05.5": Number(
         0.8**2 * 30 + 0.2**2 * 20,
         {
             "That is the MSE that it claims. The real sampling variance is 30.": 4,
@@ -111,7 +112,7 @@ EXERCISES = {
             "Add the ring's share of the error too.": 0.8**2 * 30,
         },
     ),
-    "05.6": choice(
+    "05.6": Choice(
         "c",
         {
             "a": "The weights are estimated, and more rings mean more noise. See Pichincha.",
@@ -119,7 +120,7 @@ EXERCISES = {
             "d": "Rings are counted in borders crossed, so a large area does no harm.",
         },
     ),
-    "05.7": finding(
+    "05.7": Finding(
         "barley",
         {"apples": _NO_LIKENESS, "cotton": f"{_NO_LIKENESS} Plain shrinkage gets all its gain."},
         "Give the name of one of the three crops, in quotes.",

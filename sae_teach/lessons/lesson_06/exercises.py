@@ -8,7 +8,7 @@ import pandas as pd
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import stratified_sample
-from sae_teach.lessons.judges import choice, function, number
+from sae_teach.lessons.judges import Choice, Function, Number
 
 
 def _factor(y: FloatArray, psi: float, lost: int = 3, floor: float = 0) -> float:
@@ -64,7 +64,7 @@ def _stein_factor(y: Any) -> float:
 
 
 EXERCISES = {
-    "06.1": number(
+    "06.1": Number(
         1 - 4 * 4 / 64,
         {
             "D - 3 is for shrinking toward the mean. This target is fixed in advance.": 1 - 12 / 64,
@@ -74,7 +74,7 @@ EXERCISES = {
             "Use the variance, not the standard error.": 1 - 8 / 64,
         },
     ),
-    "06.2": function(
+    "06.2": Function(
         lambda y, psi: _shrink(y, _factor(y, psi)),
         lambda rng, case: (rng.normal(50, 8 if case else 1, 8 + case), rng.uniform(6, 12)),
         {
@@ -93,7 +93,7 @@ EXERCISES = {
             ),
         },
     ),
-    "06.3": function(
+    "06.3": Function(
         lambda y, shrunk, psi, limit: y + np.clip(shrunk - y, -limit * psi**0.5, limit * psi**0.5),
         lambda rng, _: (rng.normal(0, 6, 20), rng.normal(0, 1, 20), 4.0, rng.uniform(0.5, 1.5)),
         {
@@ -110,7 +110,7 @@ EXERCISES = {
             ),
         },
     ),
-    "06.4": function(
+    "06.4": Function(
         _states,
         _people,
         {
@@ -131,7 +131,7 @@ EXERCISES = {
         },
     ),
     "06.5": _unlucky_area,
-    "06.6": choice(
+    "06.6": Choice(
         "d",
         {
             "a": "The theorem is about the total. Exercise 06.5 shows what one area can suffer.",
@@ -139,7 +139,7 @@ EXERCISES = {
             "c": "The theorem is about the average over samples. One sample can go either way.",
         },
     ),
-    "06.7": number(
+    "06.7": Number(
         _stein_factor([20.3 if each > 100 else each for each in _WAITS]),
         {
             "That is the factor with the fault still in the data.": _stein_factor(_WAITS),

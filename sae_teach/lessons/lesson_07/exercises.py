@@ -8,7 +8,7 @@ from sae_teach._random import binomial
 from sae_teach._types import FloatArray
 from sae_teach.data import costa_rica_simulated, load
 from sae_teach.design import simple_random_sample
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.shrinkage import update_census
 
 
@@ -46,7 +46,7 @@ def _odd_year(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 EXERCISES = {
-    "07.1": number(
+    "07.1": Number(
         0.1 / (0.1 + 1 / (50 * 0.2 * 0.8)),
         {
             "That is ψ. Now find the weight.": 0.125,
@@ -54,7 +54,7 @@ EXERCISES = {
             "You used the variance of the rate. σ²ᵤ is on the logit scale.": 0.1 / 0.1032,
         },
     ),
-    "07.2": function(
+    "07.2": Function(
         lambda p, n, p0, s2: expit(_mix(p, p0, _gamma(p, n, s2))),
         _rates,
         {
@@ -70,7 +70,7 @@ EXERCISES = {
             ),
         },
     ),
-    "07.3": function(
+    "07.3": Function(
         lambda V, s2, psi: (V + s2) * psi / (V + s2 + psi),
         lambda rng, _: tuple(rng.uniform(0.02, 0.3, 3)),
         {
@@ -85,7 +85,7 @@ EXERCISES = {
             ),
         },
     ),
-    "07.4": function(
+    "07.4": Function(
         _update,
         _schools,
         {
@@ -94,7 +94,7 @@ EXERCISES = {
             ),
         },
     ),
-    "07.5": number(
+    "07.5": Number(
         0.03 + 4 * 0.02,
         {
             "That is what anchor='previous' would claim, however long the gap.": 0.02,
@@ -102,7 +102,7 @@ EXERCISES = {
             "Every one of the four years adds its own change.": 0.05,
         },
     ),
-    "07.6": choice(
+    "07.6": Choice(
         "b",
         {
             "a": "Which cantons dominate a region's figure, and how much are they shrunk?",
@@ -110,7 +110,7 @@ EXERCISES = {
             "d": "The regression failed this check, so it does tell something.",
         },
     ),
-    "07.7": finding(
+    "07.7": Finding(
         "2002",
         {"2003": "That year only looks low beside the one before. Use the census as the anchor."},
         "That is not the year. Average the gaps from the census by year, from 2000 to 2004.",

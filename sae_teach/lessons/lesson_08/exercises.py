@@ -9,7 +9,7 @@ from sae_teach import _checks as checks
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample, smooth_variances, stratified_sample
-from sae_teach.lessons.judges import as_number, choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number, as_number
 from sae_teach.models import fay_herriot
 from sae_teach.models.area.area_variance import information, score, weighted_regression
 
@@ -74,7 +74,7 @@ def _wrong_record(rng: np.random.Generator) -> pd.DataFrame:
 
 
 EXERCISES = {
-    "08.1": number(
+    "08.1": Number(
         0.2 * 800 + 0.8 * (810 - 3 * 50),
         {
             _SWAPPED: 0.8 * 800 + 0.2 * 660,
@@ -84,7 +84,7 @@ EXERCISES = {
             "That is γ. Now use it to mix the two estimates.": 0.2,
         },
     ),
-    "08.2": function(
+    "08.2": Function(
         lambda y, X, psi, s2: _mix(y, X, 1 / (s2 + psi), s2 / (s2 + psi)),
         _areas,
         {
@@ -100,7 +100,7 @@ EXERCISES = {
             ),
         },
     ),
-    "08.3": function(
+    "08.3": Function(
         lambda y, X, psi, s2: max(0, s2 + _step(y, X, psi, s2)),
         _areas,
         {
@@ -116,7 +116,7 @@ EXERCISES = {
             ),
         },
     ),
-    "08.4": function(
+    "08.4": Function(
         _fit,
         _states,
         {
@@ -130,7 +130,7 @@ EXERCISES = {
         },
     ),
     "08.5": _vanishing_point,
-    "08.6": choice(
+    "08.6": Choice(
         "a",
         {
             "b": "A 0 says that the sample cannot see area effects, not that none exist.",
@@ -138,7 +138,7 @@ EXERCISES = {
             "d": "It is the other way round: put σ²ᵤ = 0 into the formula for γ.",
         },
     ),
-    "08.7": finding(
+    "08.7": Finding(
         "Kern",
         {},
         "That is not the county, as the table spells it. Look for the largest gap from the "

@@ -9,7 +9,7 @@ from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import direct, smooth_variances, stratified_sample
 from sae_teach.lessons._exercise_data import numbered_areas
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import fay_herriot, select_covariates
 from sae_teach.models.column_names import formula_of
 
@@ -59,7 +59,7 @@ def _hidden_curve(rng: np.random.Generator) -> pd.DataFrame:
 
 
 EXERCISES = {
-    "09.1": number(
+    "09.1": Number(
         2 * 310.2 + 4 * np.log(57),
         {
             "Count sigma2_u as a parameter too.": 2 * 310.2 + 3 * np.log(57),
@@ -70,7 +70,7 @@ EXERCISES = {
             ),
         },
     ),
-    "09.2": function(
+    "09.2": Function(
         lambda y, psi, psus: _pooled(y, psi, psus) * y**2 / psus,
         _municipalities,
         {
@@ -85,7 +85,7 @@ EXERCISES = {
             ),
         },
     ),
-    "09.3": function(
+    "09.3": Function(
         lambda x, others: 1 / (1 - _r2(x, others)),
         _covariates,
         {
@@ -94,7 +94,7 @@ EXERCISES = {
             "Take the reciprocal.": lambda x, others: 1 - _r2(x, others),
         },
     ),
-    "09.4": function(
+    "09.4": Function(
         _build,
         _states,
         {
@@ -107,7 +107,7 @@ EXERCISES = {
             ),
         },
     ),
-    "09.5": number(
+    "09.5": Number(
         1 - 0.95**20,
         {
             "That is the chance that none passes.": 0.95**20,
@@ -116,7 +116,7 @@ EXERCISES = {
             "Give a fraction, not a percentage.": 100 * (1 - 0.95**20),
         },
     ),
-    "09.6": choice(
+    "09.6": Choice(
         "c",
         {
             "a": "Which areas' residuals went into those checks?",
@@ -124,7 +124,7 @@ EXERCISES = {
             "d": "A synthetic estimate can be good. The question is what supports it.",
         },
     ),
-    "09.7": finding(
+    "09.7": Finding(
         "rainfall",
         dict.fromkeys(["irrigation", "tractors", "roads"], "That one is in the model already."),
         "That is not the one. Plot the residuals against each of the five candidates.",

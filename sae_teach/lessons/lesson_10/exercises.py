@@ -8,7 +8,7 @@ import pandas as pd
 from sae_teach.data import load
 from sae_teach.design import stratified_sample
 from sae_teach.lessons._exercise_data import numbered_areas
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import fay_herriot
 
 
@@ -32,7 +32,7 @@ def _unknown_scale(rng: np.random.Generator) -> pd.DataFrame:
 
 
 EXERCISES = {
-    "10.1": number(
+    "10.1": Number(
         (120 / 800) ** 2,
         {
             "That is the standard error on the log scale. Square it.": 120 / 800,
@@ -43,7 +43,7 @@ EXERCISES = {
             ),
         },
     ),
-    "10.2": function(
+    "10.2": Function(
         lambda p, psi: psi / (p * (1 - p)) ** 2,
         lambda rng, _: (rng.uniform(0.05, 0.6, 6), rng.uniform(0.001, 0.01, 6)),
         {
@@ -56,7 +56,7 @@ EXERCISES = {
             ),
         },
     ),
-    "10.3": function(
+    "10.3": Function(
         lambda z, g1: np.exp(z + g1 / 2),
         lambda rng, _: (rng.uniform(5, 8, 6), rng.uniform(0.02, 0.4, 6)),
         {
@@ -77,7 +77,7 @@ EXERCISES = {
             "That is still on the log scale.": lambda z, g1: z + g1 / 2,
         },
     ),
-    "10.4": function(
+    "10.4": Function(
         lambda loglik, y, lam: loglik + (lam - 1) * np.log(y).sum(),
         lambda rng, _: (rng.uniform(-30, 30), rng.uniform(200, 2000, 8), rng.uniform(-1, 0.8)),
         {
@@ -95,7 +95,7 @@ EXERCISES = {
             ),
         },
     ),
-    "10.5": function(
+    "10.5": Function(
         _arcsine,
         _shares,
         {
@@ -111,7 +111,7 @@ EXERCISES = {
             ),
         },
     ),
-    "10.6": choice(
+    "10.6": Choice(
         "b",
         {
             "a": "A change of unit would lower that AIC too. What makes two AICs comparable?",
@@ -119,7 +119,7 @@ EXERCISES = {
             "d": "They can be compared once both are likelihoods of the same y.",
         },
     ),
-    "10.7": finding(
+    "10.7": Finding(
         "sqrt",
         {
             "log": "The log bends too much here. Compare the AICs of ML fits, and the residuals.",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sae_teach._types import FloatArray
 from sae_teach.data import cundinamarca_simulated, load
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import fay_herriot
 
 _GAMMA = 0.06**2 / (0.06**2 + 0.08**2)
@@ -46,7 +46,7 @@ def _three_analysts(rng: np.random.Generator) -> pd.DataFrame:
 
 
 EXERCISES = {
-    "11.1": number(
+    "11.1": Number(
         8 * np.sqrt(_GAMMA),
         {
             "The MSE shrinks by γ, so the CV shrinks by its square root.": 8 * _GAMMA,
@@ -55,7 +55,7 @@ EXERCISES = {
             "γ is a ratio of variances: square the 6 and the 8 first.": 8 * np.sqrt(6 / 14),
         },
     ),
-    "11.2": function(
+    "11.2": Function(
         lambda direct_cv, model_cv: (model_cv / direct_cv) ** 2,
         lambda rng, _: (rng.uniform(1.2, 1.6, 5), rng.uniform(0.3, 1.2, 5)),
         {
@@ -63,7 +63,7 @@ EXERCISES = {
             "The ratio is upside down.": lambda direct_cv, model_cv: (direct_cv / model_cv) ** 2,
         },
     ),
-    "11.3": function(
+    "11.3": Function(
         lambda estimate, mse, truth: np.sqrt(np.mean((estimate - truth) ** 2) / mse.mean()),
         _results,
         {
@@ -78,7 +78,7 @@ EXERCISES = {
             ),
         },
     ),
-    "11.4": function(
+    "11.4": Function(
         _gap,
         _milk,
         {
@@ -89,7 +89,7 @@ EXERCISES = {
             ),
         },
     ),
-    "11.5": choice(
+    "11.5": Choice(
         "d",
         {
             "a": "Noise cannot improve a prediction, whatever it does to the fit.",
@@ -97,7 +97,7 @@ EXERCISES = {
             "c": "The noise soaks up scatter. What does that do to the estimate of sigma2_u?",
         },
     ),
-    "11.6": choice(
+    "11.6": Choice(
         "b",
         {
             "a": "An estimated CV is a claim. Could a model with γ = 0.97 have earned it?",
@@ -105,7 +105,7 @@ EXERCISES = {
             "d": "Normal residuals cannot make a CV a third of what g1 allows.",
         },
     ),
-    "11.7": finding(
+    "11.7": Finding(
         "south",
         {
             "north": "That office claims the smallest CV. Compare it with the new survey.",

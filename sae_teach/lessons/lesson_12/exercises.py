@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import simple_random_sample
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import nested_error
 
 
@@ -48,7 +48,7 @@ def _two_definitions(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFra
 _AGREES = "Its two means are within a few standard errors of each other."
 
 EXERCISES = {
-    "12.1": number(
+    "12.1": Number(
         120 + 0.4 * (150 - 135),
         {
             "Shrink the mean residual, and not the sample mean itself.": 0.4 * 150 + 0.6 * 120,
@@ -57,7 +57,7 @@ EXERCISES = {
             "Your weight is 1 - γ.": 120 + 0.6 * 15,
         },
     ),
-    "12.2": function(
+    "12.2": Function(
         lambda income, line: _shortfall(income, line).mean(),
         _incomes,
         {
@@ -73,7 +73,7 @@ EXERCISES = {
             ),
         },
     ),
-    "12.3": function(
+    "12.3": Function(
         lambda mu, variance, line: ndtr((np.log(line) - mu) / np.sqrt(variance)).mean(),
         _people,
         {
@@ -89,7 +89,7 @@ EXERCISES = {
             "The line must be on the log scale too.": lambda mu, variance, line: 1.0,
         },
     ),
-    "12.4": function(
+    "12.4": Function(
         _fit,
         _schools,
         {
@@ -99,7 +99,7 @@ EXERCISES = {
             "Use score_1999 as the covariate.": lambda s, schools: _fit(s, schools, "meals"),
         },
     ),
-    "12.5": choice(
+    "12.5": Choice(
         "a",
         {
             "b": "The slope was learned on the survey's definition. What is it multiplied by?",
@@ -107,7 +107,7 @@ EXERCISES = {
             "d": "The MSE treats the census's covariates as exact.",
         },
     ),
-    "12.6": choice(
+    "12.6": Choice(
         "c",
         {
             "a": "More draws remove only the simulation's noise, which is tiny nationally.",
@@ -115,7 +115,7 @@ EXERCISES = {
             "d": "The parametric bootstrap assumes the very thing that is in doubt.",
         },
     ),
-    "12.7": finding(
+    "12.7": Finding(
         "english_learners",
         {"meals": _AGREES, "graduate_parents": _AGREES},
         "Give the name of one of the three covariates, in quotes.",

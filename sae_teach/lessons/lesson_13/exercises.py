@@ -9,7 +9,7 @@ from sae_teach._types import FloatArray
 from sae_teach.data import ecuador_case, load
 from sae_teach.design import neighbours
 from sae_teach.lessons._exercise_data import patterned_counties
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import fay_herriot, spatial_fay_herriot
 
 
@@ -49,7 +49,7 @@ def _pattern_left_over(rng: np.random.Generator) -> pd.DataFrame:
 
 
 EXERCISES = {
-    "13.1": number(
+    "13.1": Number(
         (-3 * -1 + -1 * -1 + 1 * 1 + 3 * 1) / 20,
         {
             "Subtract the mean first.": (1 * 3 + 3 * 3 + 5 * 5 + 7 * 5) / 84,
@@ -59,7 +59,7 @@ EXERCISES = {
             "That is the slope the other way round. Divide by the squares of z.": 8 / 4,
         },
     ),
-    "13.2": function(
+    "13.2": Function(
         lambda values, touching: _slope(values - values.mean(), _shares(touching)),
         _map,
         {
@@ -67,7 +67,7 @@ EXERCISES = {
             "Make each row add up to 1.": lambda values, t: _slope(values - values.mean(), t),
         },
     ),
-    "13.3": function(
+    "13.3": Function(
         lambda sigma2_u, slope, C, psi: _gamma(sigma2_u + slope**2 * C, psi),
         _noisy,
         {
@@ -80,12 +80,12 @@ EXERCISES = {
             ),
         },
     ),
-    "13.4": function(
+    "13.4": Function(
         lambda table, borders: spatial_fay_herriot(table, "y ~ 1", variance="psi", borders=borders),
         _provinces,
         {"That is the ordinary model.": lambda t, _: fay_herriot(t, "y ~ 1", variance="psi")},
     ),
-    "13.5": number(
+    "13.5": Number(
         0.2**2 * 400 + 0.8**2 * (100 + 2500),
         {
             "That is what the model claims. Add the covariate's error to the synthetic part.": 80,
@@ -96,7 +96,7 @@ EXERCISES = {
             "That is the RMSE. Give its square.": 1680**0.5,
         },
     ),
-    "13.6": choice(
+    "13.6": Choice(
         "d",
         {
             "a": "The model's area effects are what the covariates leave, not the outcome itself.",
@@ -104,7 +104,7 @@ EXERCISES = {
             "c": "Moran's I can be computed on any values. Which ones does the model speak of?",
         },
     ),
-    "13.7": finding(
+    "13.7": Finding(
         "obesity",
         {
             "asthma": "Its map is patterned, but the covariate explains that. Test the residuals.",

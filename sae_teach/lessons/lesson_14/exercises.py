@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.evaluate import rank_intervals
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import fay_herriot
 
 
@@ -34,7 +34,7 @@ def _in_doubt(column: str = "lower", rank: int = 5) -> int:
 
 
 EXERCISES = {
-    "14.1": number(
+    "14.1": Number(
         27,
         {
             "The factor is the reliable total over the model's.": 30 / 0.9,
@@ -42,7 +42,7 @@ EXERCISES = {
             "That takes the same amount from both. Multiply instead.": 28.5,
         },
     ),
-    "14.2": function(
+    "14.2": Function(
         lambda estimate, mse, N, total: _shared(estimate, N * mse, N, total),
         _areas,
         {
@@ -59,7 +59,7 @@ EXERCISES = {
             ),
         },
     ),
-    "14.3": function(
+    "14.3": Function(
         lambda estimate, mse, limit: ndtr((limit - estimate) / np.sqrt(mse)).sum(),
         lambda rng, _: (rng.normal(680, 40, 20), rng.uniform(200, 900, 20), rng.uniform(620, 650)),
         {
@@ -70,7 +70,7 @@ EXERCISES = {
             ),
         },
     ),
-    "14.4": number(
+    "14.4": Number(
         _in_doubt(),
         {
             "That counts the estimated ranks. Use the intervals.": 5,
@@ -78,7 +78,7 @@ EXERCISES = {
             "Those are surely among the five. Which end shows who could be?": _in_doubt("upper"),
         },
     ),
-    "14.5": number(
+    "14.5": Number(
         0.98 / (0.02 * 0.04),
         {
             "Keep the factor 1 - p in the variance.": 1250,
@@ -86,7 +86,7 @@ EXERCISES = {
             "The limit is on the standard error divided by p.": 0.02 * 0.98 / 0.04,
         },
     ),
-    "14.6": choice(
+    "14.6": Choice(
         "b",
         {
             "a": "More accurate for each area. Is the spread of the whole set more accurate?",
@@ -94,7 +94,7 @@ EXERCISES = {
             "d": "Benchmarking corrects the level, and not the spread.",
         },
     ),
-    "14.7": finding(
+    "14.7": Finding(
         "direct",
         dict.fromkeys(
             ["overall", "composite"], "Another has a larger RMSE. The schools are no guide here."

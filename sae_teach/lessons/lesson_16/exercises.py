@@ -5,7 +5,7 @@ import pandas as pd
 
 from sae_teach._types import FloatArray
 from sae_teach.lessons._exercise_data import numbered_areas
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import fay_herriot
 
 
@@ -67,7 +67,7 @@ def _uneven_spread(rng: np.random.Generator) -> pd.DataFrame:
 _FLAT = "The variance of one rent does not follow that column."
 
 EXERCISES = {
-    "16.1": number(
+    "16.1": Number(
         660 + 100 * (0.2 * 0 + 0.5 * 0.2 + 0.3 * 0.5),
         {
             "That uses only the most likely σᵤ, as REML does. Average over all three.": 680,
@@ -80,7 +80,7 @@ EXERCISES = {
         },
         tolerance=0.0005,
     ),
-    "16.2": function(
+    "16.2": Function(
         lambda chance, means, variances: chance @ variances + _between(chance, means),
         _mixture,
         {
@@ -100,7 +100,7 @@ EXERCISES = {
             ),
         },
     ),
-    "16.3": function(
+    "16.3": Function(
         lambda draws: _share_of(draws, draws.min(axis=1)),
         _draws,
         {
@@ -116,7 +116,7 @@ EXERCISES = {
             ),
         },
     ),
-    "16.4": function(
+    "16.4": Function(
         lambda surveys, truth, method: _held(surveys, truth, method).mean(),
         _surveys,
         {
@@ -140,7 +140,7 @@ EXERCISES = {
             ),
         },
     ),
-    "16.5": function(
+    "16.5": Function(
         lambda posterior, scale: _mean(_reweighted(posterior, scale)),
         _posterior,
         {
@@ -155,7 +155,7 @@ EXERCISES = {
             ),
         },
     ),
-    "16.6": choice(
+    "16.6": Choice(
         "b",
         {
             "a": "The 95% is an average over counties. Look at the first figure of section 8.",
@@ -163,7 +163,7 @@ EXERCISES = {
             "d": "It still holds the truth for most counties, and narrows this one's down.",
         },
     ),
-    "16.7": finding(
+    "16.7": Finding(
         "students",
         {"density": _FLAT, "owners": _FLAT, "n": "Take the sample size out first: S² is n × mse."},
         "Give the name of one of the three columns, in quotes.",

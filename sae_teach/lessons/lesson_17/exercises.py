@@ -9,7 +9,7 @@ from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import cluster_sample, direct, effective_sizes
 from sae_teach.lessons._exercise_data import numbered_areas
-from sae_teach.lessons.judges import choice, finding, function, number
+from sae_teach.lessons.judges import Choice, Finding, Function, Number
 from sae_teach.models import logit_normal
 
 
@@ -70,7 +70,7 @@ def _one_hot_spot(rng: np.random.Generator) -> pd.DataFrame:
 
 
 EXERCISES = {
-    "17.1": number(
+    "17.1": Number(
         1 - 0.025 ** (1 / 36),
         {
             "That treats the 90 answers as independent. Use the effective size.": (
@@ -82,7 +82,7 @@ EXERCISES = {
             _PERCENT: 100 * (1 - 0.025 ** (1 / 36)),
         },
     ),
-    "17.2": function(
+    "17.2": Function(
         _size,
         _clusters,
         {
@@ -97,7 +97,7 @@ EXERCISES = {
             ),
         },
     ),
-    "17.3": function(
+    "17.3": Function(
         lambda k, n, rates, prior: np.average(rates, weights=prior * _chance(k, n, rates)),
         _area,
         {
@@ -115,7 +115,7 @@ EXERCISES = {
             ),
         },
     ),
-    "17.4": function(
+    "17.4": Function(
         _fit,
         _schools,
         {
@@ -133,7 +133,7 @@ EXERCISES = {
             ),
         },
     ),
-    "17.5": number(
+    "17.5": Number(
         np.sin(_MEAN_ANGLE) ** 2,
         {
             "That is still on the arcsine scale. Bring it back: sine, then square.": _MEAN_ANGLE,
@@ -141,7 +141,7 @@ EXERCISES = {
             _PERCENT: 100 * np.sin(_MEAN_ANGLE) ** 2,
         },
     ),
-    "17.6": choice(
+    "17.6": Choice(
         "c",
         {
             "a": "Counting only the areas with a case makes every estimate too high.",
@@ -149,7 +149,7 @@ EXERCISES = {
             "d": "With so many zeros the arcsine model is far too low: see the second explorer.",
         },
     ),
-    "17.7": finding(
+    "17.7": Finding(
         "area 42",
         {"area 17": "That has the highest direct rate, from four people. Look at its interval."},
         'Give a label such as "area 5". Look for the highest lower limit.',

@@ -9,7 +9,7 @@ import pandas as pd
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import pps_sample
-from sae_teach.lessons.judges import choice, function, number
+from sae_teach.lessons.judges import Choice, Function, Number
 from sae_teach.models import empirical_best
 
 
@@ -52,7 +52,7 @@ def _pupils(
 
 
 EXERCISES = {
-    "18.1": number(
+    "18.1": Number(
         (20 * 5 + 60 * 1 + 20 * 4) / (20 * 5 + 60 * 1 + 20 * 4 + 60 * 2),
         {
             "That is the share of households. Count people.": 100 / 160,
@@ -62,7 +62,7 @@ EXERCISES = {
             "Give a share from 0 to 1, and not a percentage.": 100 * 240 / 360,
         },
     ),
-    "18.2": function(
+    "18.2": Function(
         lambda r, w, u, e: _effect(r @ w / w.sum(), _n_eff(w), u, e),
         _canton,
         {
@@ -86,7 +86,7 @@ EXERCISES = {
             ),
         },
     ),
-    "18.3": function(
+    "18.3": Function(
         _rate,
         _homes,
         {
@@ -104,7 +104,7 @@ EXERCISES = {
             ),
         },
     ),
-    "18.4": function(
+    "18.4": Function(
         _pupils,
         _schools,
         {
@@ -118,7 +118,7 @@ EXERCISES = {
             "The formula needs both covariates.": partial(_pupils, right="meals"),
         },
     ),
-    "18.5": choice(
+    "18.5": Choice(
         "b",
         {
             "a": "Compare the two fits that have education. Is the unweighted one biased?",
@@ -126,7 +126,7 @@ EXERCISES = {
             "d": "Look again at which unweighted fit is biased.",
         },
     ),
-    "18.6": choice(
+    "18.6": Choice(
         "d",
         {
             "a": "Weights and residuals mend the survey's side. The census is still 12 years old.",

@@ -10,9 +10,9 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach.models.area._fay_herriot import fay_herriot
 from sae_teach.models.area._selection import select_covariates
-from sae_teach.models.area.diagnostics import diagnose_areas
 from sae_teach.models.area.fit import FayHerriotFit
 from sae_teach.models.column_names import formula_of
+from sae_teach.models.diagnostics import shapiro
 from sae_teach.models.transformations import NAMES
 
 _COLUMNS = ["covariates", "lam", "aic", "normality_p", "cv_sampled", "cv_unsampled", "note"]
@@ -109,10 +109,10 @@ def compare_transformations(
             rows[label] = [*[np.nan] * 6, str(error)]
             continue
         fits[label], sampled = fit, fit.table["direct"].notna()
-        normality = diagnose_areas(fit).table.loc["Normal residuals", "p_value"]
+        normality = shapiro(fit._sampled()[0]["residual"].to_numpy())[1]
         cvs = [fit.table.loc[group, "cv"].mean() for group in (sampled, ~sampled)]
         lam = np.nan if fit.lam is None else fit.lam
-        rows[label] = [len(names), lam, fit.aic, normality, *cvs, " ".join(notes)]
+        rows[label] = [len(names), lam, fit.aic, normality, *cvs, " ".join(map(str, notes))]
 
     own = fits["intercept only"].table
     direct = [*[np.nan] * 4, (np.sqrt(own["psi"]) / own["direct"].abs()).mean(), np.nan, ""]

@@ -114,4 +114,4 @@ def _spread(r: FloatArray, fitted: FloatArray, w: FloatArray) -> Reading:
     advice = " The model gives every unit the same spread, so try another transformation."
     if np.ptp(w) == 0:
         advice += " Ignoring a survey's weights can also cause this."
-    return ratio, p, concern, found + advice * concern
+    return ratio, p, concern, found + advice if concern else found
