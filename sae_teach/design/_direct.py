@@ -120,7 +120,7 @@ def direct(
     if interval != "normal":
         table["df"] = df
 
-    listed = table if areas is None else _list_all(table, areas)
+    listed = table if areas is None else _with_every_area(table, areas)
     _remark_on_gaps(index, y, n == 0, alone)
     advice = 'interval="beta" gives a rate an honest interval.' if is_rate else _SMOOTH
     intervals.remark_on_zero_width(table, y, exact, advice)
@@ -184,7 +184,7 @@ def _remark_on_gaps(areas: pd.Index, y: str, empty: BoolArray, alone: BoolArray)
         )
 
 
-def _list_all(table: pd.DataFrame, areas: Iterable[Hashable]) -> pd.DataFrame:
+def _with_every_area(table: pd.DataFrame, areas: Iterable[Hashable]) -> pd.DataFrame:
     if isinstance(areas, str | pd.DataFrame):
         raise ValueError("areas must be a list of area codes, such as population['county'].")
     wanted = pd.Index(list(areas))

@@ -47,7 +47,7 @@ def check_areas(result: Result, direct: Result | None = None) -> Check:
         z @ z, chdtrc(len(z), z @ z), table[["direct", "estimate"]].assign(z=z),
         f"The squared gaps from the direct estimates add up to {z @ z:,.1f}, where right "
         f"estimates would give about {len(z):,} or less",
-        "Look at the areas with the largest z.", _leniency(result),
+        "Look at the areas with the largest z.", _caveat_if_fitted_to_these(result),
     )  # fmt: skip
 
 
@@ -98,11 +98,11 @@ def check_slope(result: Result, direct: Result | None = None) -> Check:
         "slope", "Direct on model",
         statistic, fdtrc(k, len(y) - k, statistic), line, found,
         "The estimates are too high or too low, overall or at one end. Look at the scatter plot.",
-        _leniency(result),
+        _caveat_if_fitted_to_these(result),
     )  # fmt: skip
 
 
-def _leniency(result: Result) -> str:
+def _caveat_if_fitted_to_these(result: Result) -> str:
     fitted = isinstance(result, ModelFit) and "psi" in result.table
     return "A model fitted to these direct estimates nearly always passes." if fitted else ""
 

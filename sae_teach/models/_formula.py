@@ -191,7 +191,7 @@ def _redundant(R: FloatArray, raw: FloatArray) -> BoolArray:
     return np.abs(np.diag(R)) <= np.maximum(_COLLINEAR * lengths, rounding)
 
 
-def _triangle(X: FloatArray) -> FloatArray:
+def _r_of_qr(X: FloatArray) -> FloatArray:
     """The R of X = QR, a block of rows at a time, which is too small to wake any threads.
 
     SciPy's routines are avoided too. They have threads of their own, which fight with NumPy's.
@@ -206,7 +206,7 @@ def orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covari
         means = np.append(0, own[:, 1:].mean(axis=0))
         centred = raw - means
         to_user[0] -= means
-    R = _triangle(rows(centred, sampled))
+    R = _r_of_qr(rows(centred, sampled))
 
     redundant = _redundant(R, own)
     if redundant.any():

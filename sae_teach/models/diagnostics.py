@@ -47,7 +47,7 @@ class Diagnostics:
         )
 
 
-def gathered(rows: dict[str, Reading]) -> pd.DataFrame:
+def table_of_readings(rows: dict[str, Reading]) -> pd.DataFrame:
     columns = ["statistic", "p_value", "concern", "reading"]
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="check"), columns)
 
@@ -55,7 +55,7 @@ def gathered(rows: dict[str, Reading]) -> pd.DataFrame:
 def largest_vif(vif: pd.Series) -> Reading:
     worst = f"The largest is {vif.max():.1f}, for {vif.idxmax()}." if len(vif) else "No covariates."
     advice = "The others nearly determine it, so its coefficient is unstable. Consider dropping it."
-    return limited(vif.max(), _VIF_LIMIT, worst, advice)
+    return reading_of_limit(vif.max(), _VIF_LIMIT, worst, advice)
 
 
 def variance_inflation(X: pd.DataFrame) -> pd.Series:
@@ -74,12 +74,12 @@ def shapiro(values: FloatArray) -> tuple[float, float]:
         return shapiro_wilk(values / values.std())
 
 
-def tested(statistic: float, p: float, fine: str, otherwise: str) -> Reading:
+def reading_of_test(statistic: float, p: float, fine: str, otherwise: str) -> Reading:
     if np.isnan(p):
         return statistic, p, False, "This model leaves nothing to test."
     shown = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
     return statistic, p, p < _LEVEL, f"{shown}. {otherwise if p < _LEVEL else fine}"
 
 
-def limited(value: float, limit: float, found: str, otherwise: str) -> Reading:
+def reading_of_limit(value: float, limit: float, found: str, otherwise: str) -> Reading:
     return value, np.nan, value > limit, f"{found} {otherwise}" if value > limit else found

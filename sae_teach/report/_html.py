@@ -115,12 +115,17 @@ def _maps_section(
     unsampled = drawn.index[drawn["direct"].isna()] if "direct" in drawn else []
     look: dict[str, Any] = {"area": area, "dots": {"no sample": unsampled}}
     figures = [plots.maps(boundaries, {"Estimate": drawn}, label=label, **look)]
-    doubt, unit = 100 * drawn.get("cv", pd.Series(np.nan)).replace(np.inf, np.nan), "CV (%)"
+    uncertainty, unit = 100 * drawn.get("cv", pd.Series(np.nan)).replace(np.inf, np.nan), "CV (%)"
     if isinstance(result, EmpiricalBestFit):  # a CV makes every low poverty rate look unreliable
-        doubt, unit = (drawn["upper"] - drawn["lower"]) / 2, "Half the width of the 95% interval"
-    if doubt.notna().any():
+        uncertainty, unit = (
+            (drawn["upper"] - drawn["lower"]) / 2,
+            "Half the width of the 95% interval",
+        )
+    if uncertainty.notna().any():
         figures.append(
-            plots.maps(boundaries, {"Uncertainty": doubt}, label=unit, palette="Purples", **look)
+            plots.maps(
+                boundaries, {"Uncertainty": uncertainty}, label=unit, palette="Purples", **look
+            )
         )
     lost = ", ".join(map(str, table.index.difference(drawn.index, sort=False)))
     note = lost and f"These areas have no boundary, and are not drawn: {lost}."

@@ -11,7 +11,7 @@ from sae_teach._results import Z95, AreaEstimates, area_table
 from sae_teach._types import FloatArray
 from sae_teach.shrinkage.census_filter import (
     ANCHORS,
-    away_from_the_ends,
+    adjusted_proportions,
     most_likely_variance,
     shrink_by_year,
 )
@@ -97,12 +97,12 @@ def update_census(
     areas = checks.area_index(census, area)
     base = checks.proportions(census, rate, areas)
     if size is not None:
-        base = away_from_the_ends(base, checks.positive(census, size, areas))
+        base = adjusted_proportions(base, checks.positive(census, size, areas))
     advice = "It has no logit. Pass size=, the column of census counts, and it will be corrected."
     checks.refuse((base == 0) | (base == 1), areas, "The census rate is exactly 0 or 1", advice)
     years, p, counts = _by_year_and_area(surveys, rate, area, year, n, areas)
 
-    inside = away_from_the_ends(p, counts)
+    inside = adjusted_proportions(p, counts)
     known = (
         logit(inside),
         1 / (counts * inside * (1 - inside)),

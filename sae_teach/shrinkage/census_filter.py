@@ -22,7 +22,7 @@ class Filtered(NamedTuple):
     loglik: float
 
 
-def away_from_the_ends(p: FloatArray, n: FloatArray) -> FloatArray:
+def adjusted_proportions(p: FloatArray, n: FloatArray) -> FloatArray:
     """A share of exactly 0 or 1 has no logit. Add half a success and half a failure to those."""
     return np.where((p == 0) | (p == 1), (n * p + 0.5) / (n + 1), p)
 

@@ -4,8 +4,15 @@ import numpy as np
 import pandas as pd
 
 from sae_teach.course.cases._references import amount_by_default, survey_alone
-from sae_teach.course.cases._troubles import Told, other_unit, swapped_codes
-from sae_teach.course.cases.world import Plan, Tables, World, each_repeated, places, related
+from sae_teach.course.cases._troubles import TroubleText, other_unit, swapped_codes
+from sae_teach.course.cases.world import (
+    Plan,
+    Tables,
+    World,
+    correlated_normals,
+    places,
+    repeated_positions,
+)
 from sae_teach.design import direct
 from sae_teach.shrinkage import composite, synthetic
 
@@ -50,7 +57,7 @@ _OTHER_UNITS = {
 
 def draw(rng: np.random.Generator) -> World:
     counties = places(rng, _COUNTIES, "county")
-    relative = np.exp(0.24 * related(rng, _COUNTIES, 3, 0.5))
+    relative = np.exp(0.24 * correlated_normals(rng, _COUNTIES, 3, 0.5))
     counties["irrigated"] = rng.integers(80, 400, _COUNTIES)
     counties["rain-fed"] = rng.integers(700, 2200, _COUNTIES)
     counties[list(_USUAL)] = (relative * list(_USUAL.values())).round(2)
@@ -60,7 +67,7 @@ def draw(rng: np.random.Generator) -> World:
     # Stratum 2d is county d's irrigated farms, and 2d + 1 its rain-fed ones.
     N = counties[["irrigated", "rain-fed"]].to_numpy()
     n = np.column_stack([rng.integers(2, 4, _COUNTIES), rng.integers(2, 6, _COUNTIES)]).ravel()
-    h = each_repeated(n)
+    h = repeated_positions(n)
     d, irrigated = h // 2, h % 2 == 0
     own = 0.08 * rng.standard_normal((len(h), 3))
     advantage = 0.7 * (irrigated - (N[:, 0] / N.sum(axis=1))[d])
@@ -71,10 +78,10 @@ def draw(rng: np.random.Generator) -> World:
     survey["harvest"] = np.maximum(truth[d] + advantage + luck, 0.2).round(2)
     survey[list(_USUAL)] = (relative[d] * (1 + own) * list(_USUAL.values())).round(2)
     index = pd.Index(counties["county"])
-    return World.sound(pd.Series(truth, index), survey=survey, counties=counties)
+    return World.without_troubles(pd.Series(truth, index), survey=survey, counties=counties)
 
 
-def _weights(world: World, rng: np.random.Generator) -> Told:
+def _averaged_weights(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     right = world.mended["survey"].groupby("county")["weight"]
     survey["weight"] = right.transform("mean").round(2)
@@ -87,7 +94,7 @@ def _weights(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _slips(world: World, rng: np.random.Generator) -> Told:
+def _misplaced_decimals(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     rows = rng.choice(survey.index[survey["harvest"].between(1.8, 2.6)], 2, replace=False)
     survey.loc[rows, "harvest"] = (10 * survey.loc[rows, "harvest"]).round(2)
@@ -100,7 +107,7 @@ def _slips(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _unit(world: World, rng: np.random.Generator) -> Told:
+def _wrong_unit(world: World, rng: np.random.Generator) -> TroubleText:
     means = world.mended["counties"].set_index("county")[list(_USUAL)]
     column = means.corrwith(world.truth).idxmax()
     return other_unit(world, rng, "counties", column, *_OTHER_UNITS[column])
@@ -149,10 +156,10 @@ PLAN = Plan(
     brief=BRIEF,
     draw=draw,
     troubles={
-        "weights that ignore the design": _weights,
+        "weights that ignore the design": _averaged_weights,
         "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=3, gap=0.6),
-        "misplaced decimal points": _slips,
-        "a covariate in two units": _unit,
+        "misplaced decimal points": _misplaced_decimals,
+        "a covariate in two units": _wrong_unit,
     },
     direct=_direct,
     recipe=_recipe,

@@ -5,8 +5,15 @@ import pandas as pd
 from scipy.special import expit
 
 from sae_teach.course.cases._references import amount_by_default, survey_alone
-from sae_teach.course.cases._troubles import Told, other_unit, swapped_codes
-from sae_teach.course.cases.world import Plan, Tables, World, each_repeated, places, related
+from sae_teach.course.cases._troubles import TroubleText, other_unit, swapped_codes
+from sae_teach.course.cases.world import (
+    Plan,
+    Tables,
+    World,
+    correlated_normals,
+    places,
+    repeated_positions,
+)
 from sae_teach.design import adjust_for_nonresponse, direct
 
 BRIEF = """\
@@ -58,7 +65,7 @@ _DWELLINGS = {"small": (0.4, 0.75), "medium": (0.4, 1.0), "large": (0.2, 1.75)} 
 def draw(rng: np.random.Generator) -> World:
     areas = places(rng, _AREAS, "municipality")
     areas["households"] = np.exp(8.8 + 0.8 * rng.standard_normal(_AREAS)).round().astype(int)
-    z = related(rng, _AREAS, len(_COLUMNS), 0.35)
+    z = correlated_normals(rng, _AREAS, len(_COLUMNS), 0.35)
     shares = (100 * expit(rng.uniform(-0.5, 0.5, len(_COLUMNS)) + 0.6 * z)).round(1)
     areas[list(_COLUMNS)] = shares
     x = shares[:, rng.permutation(len(_COLUMNS))[:3]]  # the three that matter
@@ -69,7 +76,7 @@ def draw(rng: np.random.Generator) -> World:
     chance = np.sqrt(areas["households"].to_numpy())
     chance = chance / chance.sum()
     home = np.sort(rng.choice(_AREAS, 400, p=chance))
-    cluster = each_repeated(np.full(len(home), _VISITS))
+    cluster = repeated_positions(np.full(len(home), _VISITS))
     d = home[cluster]
     share, level = (np.array(each) for each in zip(*_DWELLINGS.values(), strict=True))
     kind = rng.choice(3, len(d), p=share)
@@ -87,12 +94,12 @@ def draw(rng: np.random.Generator) -> World:
     sources["meaning"] += " (%)"
     sources["source"] = ["census"] * 11 + ["register"] * 4 + ["census"]
     index = pd.Index(areas["municipality"])
-    return World.sound(
+    return World.without_troubles(
         pd.Series(truth, index), survey=survey, municipalities=areas, sources=sources
     )
 
 
-def _refusals(world: World, rng: np.random.Generator) -> Told:
+def _refusals(world: World, rng: np.random.Generator) -> TroubleText:
     survey, mended = world.tables["survey"], world.mended["survey"]
     chance = survey["dwelling"].map({"small": 0, "medium": 0.2, "large": 0.6})
     refused = rng.random(len(survey)) < chance
@@ -109,7 +116,7 @@ def _refusals(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _weekly(world: World, rng: np.random.Generator) -> Told:
+def _weekly(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     who = rng.choice(survey["interviewer"].unique())
     theirs = survey["interviewer"] == who
@@ -123,13 +130,13 @@ def _weekly(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _fractions(world: World, rng: np.random.Generator) -> Told:
+def _fractions(world: World, rng: np.random.Generator) -> TroubleText:
     areas = world.mended["municipalities"].set_index("municipality")
     column = areas[list(_COLUMNS)[:-1]].corrwith(np.log(world.truth)).idxmax()
     return other_unit(world, rng, "municipalities", column, 0.01, "as a fraction, and not in %")
 
 
-def _decoy(world: World, rng: np.random.Generator) -> Told:
+def _decoy(world: World, rng: np.random.Generator) -> TroubleText:
     """A column that shares the direct estimates' sampling errors."""
     survey, areas = world.mended["survey"].dropna(), world.tables["municipalities"]
     seen = np.log(survey.groupby("municipality")["income"].mean().reindex(world.truth.index))

@@ -6,7 +6,7 @@ from scipy.special import expit, logit
 
 from sae_teach._random import binomial
 from sae_teach.course.cases._references import binomial_model, survey_alone
-from sae_teach.course.cases._troubles import Told
+from sae_teach.course.cases._troubles import TroubleText
 from sae_teach.course.cases.world import REGIONS, Plan, Tables, World, places
 from sae_teach.design.intervals import binomial_interval
 from sae_teach.models import logit_normal
@@ -54,10 +54,10 @@ def draw(rng: np.random.Generator) -> World:
     surveys = census.loc[d, ["canton", "name"]].reset_index(drop=True)
     surveys = surveys.assign(year=_YEARS[t], homes=homes[t, d], without=without[t, d])
     index = pd.Index(census["canton"])
-    return World.sound(pd.Series(rates[-1], index), surveys=surveys, census=census)
+    return World.without_troubles(pd.Series(rates[-1], index), surveys=surveys, census=census)
 
 
-def _renumbered(world: World, rng: np.random.Generator) -> Told:
+def _renumbered(world: World, rng: np.random.Generator) -> TroubleText:
     census = world.tables["census"]
     rows = rng.integers(len(census) - 12) + np.arange(12)
     census.loc[rows, "canton"] = np.roll(census.loc[rows, "canton"], 1)
@@ -70,7 +70,7 @@ def _renumbered(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _complement(world: World, rng: np.random.Generator) -> Told:
+def _complemented_rates(world: World, rng: np.random.Generator) -> TroubleText:
     census, region = world.tables["census"], rng.choice(REGIONS)
     there = census["region"] == region
     census.loc[there, "rate"] = (1 - census.loc[there, "rate"]).round(3)
@@ -82,7 +82,7 @@ def _complement(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _programme(world: World, rng: np.random.Generator) -> Told:
+def _regional_programme(world: World, rng: np.random.Generator) -> TroubleText:
     """A region's census rates are raised, which is the same as a larger fall since."""
     census, mended = world.tables["census"], world.mended["census"].set_index("name")
     as_printed = census["rate"] == census["name"].map(mended["rate"])
@@ -99,7 +99,7 @@ def _programme(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _question(world: World, rng: np.random.Generator) -> Told:
+def _changed_question(world: World, rng: np.random.Generator) -> TroubleText:
     surveys, year = world.tables["surveys"], rng.choice(_YEARS[1:-1])
     rows = surveys["year"] == year
     piped = (surveys["homes"] - surveys["without"])[rows].to_numpy()
@@ -147,9 +147,9 @@ PLAN = Plan(
     draw=draw,
     troubles={
         "miscoded areas": _renumbered,
-        "a covariate defined differently": _complement,
-        "a real change in one region": _programme,
-        "a year with another question": _question,
+        "a covariate defined differently": _complemented_rates,
+        "a real change in one region": _regional_programme,
+        "a year with another question": _changed_question,
     },
     direct=_direct,
     recipe=_recipe,

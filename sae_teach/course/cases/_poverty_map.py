@@ -7,8 +7,15 @@ import pandas as pd
 from scipy.special import expit
 
 from sae_teach.course.cases._references import survey_alone
-from sae_teach.course.cases._troubles import Told, swapped_codes
-from sae_teach.course.cases.world import Plan, Tables, World, each_repeated, places, related
+from sae_teach.course.cases._troubles import TroubleText, swapped_codes
+from sae_teach.course.cases.world import (
+    Plan,
+    Tables,
+    World,
+    correlated_normals,
+    places,
+    repeated_positions,
+)
 from sae_teach.course.templates.poverty_tables import benchmarked
 from sae_teach.design import direct
 from sae_teach.models import EmpiricalBestFit, empirical_best
@@ -59,8 +66,8 @@ _INDICES = ["lights", "roads", "rain"]
 
 def draw(rng: np.random.Generator) -> World:
     areas = places(rng, _DISTRICTS, "district")
-    index = related(rng, _DISTRICTS, len(_INDICES), 0.1)
-    d = each_repeated(rng.integers(200, 400, _DISTRICTS))
+    index = correlated_normals(rng, _DISTRICTS, len(_INDICES), 0.1)
+    d = repeated_positions(rng.integers(200, 400, _DISTRICTS))
     status = 0.8 * rng.standard_normal(_DISTRICTS)[d] + rng.standard_normal(len(d))
 
     def trait(middle: float, slope: float, spread: float, low: int, high: int) -> np.ndarray:
@@ -102,10 +109,12 @@ def draw(rng: np.random.Generator) -> World:
         income=income[rows].astype(int),
     )
     codes = pd.Index(areas["district"])
-    return World.sound(pd.Series(truth, codes), survey=survey, census=census, districts=areas)
+    return World.without_troubles(
+        pd.Series(truth, codes), survey=survey, census=census, districts=areas
+    )
 
 
-def _weights(world: World, rng: np.random.Generator) -> Told:
+def _weights(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     right = world.mended["survey"].groupby("district")["weight"]
     survey["weight"] = right.transform("mean").round(2)
@@ -118,7 +127,7 @@ def _weights(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _definition(world: World, rng: np.random.Generator) -> Told:
+def _definition(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     column = rng.choice(["floor", "rooms", "schooling"])
     if column != "floor":
@@ -140,7 +149,7 @@ def _definition(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _no_answer(world: World, rng: np.random.Generator) -> Told:
+def _no_answer(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     silent = rng.random(len(survey)) < 0.03
     code = (99_999, 999_999, 88_888)[silent.sum() % 3]  # or one line would mend every job

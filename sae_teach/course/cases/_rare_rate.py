@@ -5,8 +5,15 @@ import pandas as pd
 from scipy.special import expit
 
 from sae_teach.course.cases._references import rate_by_default, survey_alone
-from sae_teach.course.cases._troubles import Told, other_unit
-from sae_teach.course.cases.world import Plan, Tables, World, each_repeated, places, related
+from sae_teach.course.cases._troubles import TroubleText, other_unit
+from sae_teach.course.cases.world import (
+    Plan,
+    Tables,
+    World,
+    correlated_normals,
+    places,
+    repeated_positions,
+)
 from sae_teach.design import direct, scale_weights
 
 BRIEF = """\
@@ -55,7 +62,7 @@ def draw(rng: np.random.Generator) -> World:
     areas = places(rng, _DISTRICTS, "district")
     areas["seasonal"] = rng.integers(500, 1500, _DISTRICTS)
     areas["settled"] = (areas["seasonal"] * rng.uniform(6, 10, _DISTRICTS)).round().astype(int)
-    z = related(rng, _DISTRICTS, len(_COLUMNS), 0.25).clip(-2.6, 2.6)
+    z = correlated_normals(rng, _DISTRICTS, len(_COLUMNS), 0.25).clip(-2.6, 2.6)
     mean, spread = np.array(list(_COLUMNS.values())).T
     areas[list(_COLUMNS)] = (mean + spread * z).round(1)
     matter = rng.permutation(len(_COLUMNS))[:2]
@@ -65,8 +72,8 @@ def draw(rng: np.random.Generator) -> World:
     truth = (N * rates).sum(axis=1) / N.sum(axis=1)
 
     villages = rng.integers(2, 7, _DISTRICTS)
-    home = each_repeated(villages)
-    village = each_repeated(np.full(len(home), _CHILDREN))
+    home = repeated_positions(villages)
+    village = repeated_positions(np.full(len(home), _CHILDREN))
     d = home[village]
     kind = (np.arange(len(d)) % _CHILDREN >= _SEASONAL_DRAWN).astype(int)
     drawn = villages[:, None] * [_SEASONAL_DRAWN, _CHILDREN - _SEASONAL_DRAWN]
@@ -83,10 +90,10 @@ def draw(rng: np.random.Generator) -> World:
         }
     )
     index = pd.Index(areas["district"])
-    return World.sound(pd.Series(truth, index), survey=survey, districts=areas)
+    return World.without_troubles(pd.Series(truth, index), survey=survey, districts=areas)
 
 
-def _weights(world: World, rng: np.random.Generator) -> Told:
+def _weights(world: World, rng: np.random.Generator) -> TroubleText:
     survey, mended = world.tables["survey"], world.mended["survey"]
     survey["weight"] = survey["district"].map(mended.groupby("district")["weight"].mean().round(1))
     counts = world.tables["districts"][["seasonal", "settled"]].sum()
@@ -104,7 +111,7 @@ def _weights(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _reversed(world: World, rng: np.random.Generator) -> Told:
+def _reversed_answers(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     team = rng.choice(survey["team"].unique())
     theirs = survey["team"] == team
@@ -118,7 +125,7 @@ def _reversed(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _twice(world: World, rng: np.random.Generator) -> Told:
+def _duplicated_rows(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     again = survey[(survey["out_of_school"] == 1) & (rng.random(len(survey)) < 0.33)]
     both = pd.concat([survey, again]).sort_values("child", kind="stable")
@@ -132,7 +139,7 @@ def _twice(world: World, rng: np.random.Generator) -> Told:
     )
 
 
-def _unit(world: World, rng: np.random.Generator) -> Told:
+def _wrong_unit(world: World, rng: np.random.Generator) -> TroubleText:
     areas = world.mended["districts"].set_index("district")
     column = areas[list(_COLUMNS)].corrwith(np.log(world.truth)).idxmax()
     ways = {
@@ -166,9 +173,9 @@ PLAN = Plan(
     draw=draw,
     troubles={
         "weights that ignore the design": _weights,
-        "answers coded in reverse": _reversed,
-        "rows entered twice": _twice,
-        "a covariate in two units": _unit,
+        "answers coded in reverse": _reversed_answers,
+        "rows entered twice": _duplicated_rows,
+        "a covariate in two units": _wrong_unit,
     },
     direct=_direct,
     recipe=_model,

@@ -4,10 +4,10 @@ import numpy as np
 
 from sae_teach.course.cases.world import REGIONS, World
 
-Told = tuple[str, str, str, str]
+TroubleText = tuple[str, str, str, str]
 
 
-def swapped_codes(world: World, rng: np.random.Generator, pairs: int, gap: float) -> Told:
+def swapped_codes(world: World, rng: np.random.Generator, pairs: int, gap: float) -> TroubleText:
     """Exchange, in the survey, the codes of areas that are `gap` of the ranking apart."""
     survey, area = world.tables["survey"], world.truth.index.name
     ranked = world.truth[survey[area].unique()].sort_values().index
@@ -27,7 +27,7 @@ def swapped_codes(world: World, rng: np.random.Generator, pairs: int, gap: float
 
 def other_unit(
     world: World, rng: np.random.Generator, table: str, column: str, factor: float, why: str
-) -> Told:
+) -> TroubleText:
     """Multiply one region's values of a covariate."""
     records, region = world.tables[table], rng.choice(REGIONS)
     there = records["region"] == region

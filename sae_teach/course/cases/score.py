@@ -74,7 +74,7 @@ class Score:
     comparison: pd.DataFrame
     table: pd.DataFrame
     _quantity: str = field(default="")
-    _nothing: float = field(default=np.inf)
+    _nothing: float = field(default=np.inf)  # the interval score that earns no points
 
     def __repr__(self) -> str:
         return f"{self.points:.0f} points of 100.\n\n{self._shown().to_string()}\n\n" + fill(
@@ -125,7 +125,7 @@ class Key:
     troubles: list[Trouble]
 
     @property
-    def nothing(self) -> float:
+    def score_for_no_points(self) -> float:
         """The score at which the points reach 0."""
         return min(blind_score(self.truth), 1.5 * self.references[DIRECT].interval_score)
 
@@ -134,9 +134,9 @@ class Key:
         careful, recipe, direct = (
             self.references[name].interval_score for name in (CAREFUL, RECIPE, DIRECT)
         )
-        nothing = self.nothing
-        anchors = [(careful, 100), (recipe, 50), (direct, 10), (nothing, 0)]
-        scores, points = zip(*(each for each in anchors if each[0] <= nothing), strict=True)
+        worst = self.score_for_no_points
+        anchors = [(careful, 100), (recipe, 50), (direct, 10), (worst, 0)]
+        scores, points = zip(*(each for each in anchors if each[0] <= worst), strict=True)
         return float(np.interp(np.log(max(interval_score, careful)), np.log(scores), points))
 
     def score(self, answer: AreaEstimates | pd.DataFrame) -> Score:
@@ -148,5 +148,5 @@ class Key:
         points, table = self.points(yours.interval_score), table.assign(truth=self.truth)
         return Score(
             yours.rmse, yours.coverage, yours.interval_score, points, comparison, table,
-            self.quantity, self.nothing,
+            self.quantity, self.score_for_no_points,
         )  # fmt: skip

@@ -60,7 +60,7 @@ class World:
     mended: Tables
 
     @classmethod
-    def sound(cls, truth: pd.Series, **tables: pd.DataFrame) -> "World":
+    def without_troubles(cls, truth: pd.Series, **tables: pd.DataFrame) -> "World":
         return cls(truth, tables, {name: table.copy() for name, table in tables.items()})
 
 
@@ -95,12 +95,14 @@ def places(rng: np.random.Generator, count: int, area: str) -> pd.DataFrame:
     )
 
 
-def related(rng: np.random.Generator, rows: int, columns: int, correlation: float) -> FloatArray:
+def correlated_normals(
+    rng: np.random.Generator, rows: int, columns: int, correlation: float
+) -> FloatArray:
     """Standard normal columns, any two of which have this correlation."""
     common, own = rng.standard_normal((rows, 1)), rng.standard_normal((rows, columns))
     return np.sqrt(correlation) * common + np.sqrt(1 - correlation) * own
 
 
-def each_repeated(counts: IntArray) -> IntArray:
+def repeated_positions(counts: IntArray) -> IntArray:
     """0, 1, 2... each as many times as its count."""
     return np.repeat(np.arange(len(counts)), counts)

@@ -18,16 +18,16 @@ from sae_teach.course.site._positions import is_slider, positions
 _FOLDER = "_explorers"
 
 
-def bake_all(texts: dict[str, str], out: Path) -> dict[str, str]:
+def draw_explorers(texts: dict[str, str], out: Path) -> dict[str, str]:
     """Each explorer's HTML, for a page that is one folder below `out`."""
     jobs = [(name, text, out) for name, text in texts.items()]
     workers = max(min(os.cpu_count() or 1, 8, len(jobs)), 1)
     with worker_pool(workers) as pool:
-        baked = pool.imap_unordered(_bake, jobs)
-        return dict(next(baked) for _ in repeat(len(jobs), "Explorers", True))
+        drawn = pool.imap_unordered(_draw_frames, jobs)
+        return dict(next(drawn) for _ in repeat(len(jobs), "Explorers", True))
 
 
-def _bake(job: tuple[str, str, Path]) -> tuple[str, str]:
+def _draw_frames(job: tuple[str, str, Path]) -> tuple[str, str]:
     """Frames are numbered as the controls' positions are counted, with the last control fastest."""
     name, text, out = job
     explorer, folder = getattr(explore, name)(), out / _FOLDER / name

@@ -19,7 +19,7 @@ _ROOM = 71  # on one slide, in words. A line break costs four.
 _END = r"(?<!\b\w\.\w\.)(?:(?<=[.?])|(?<=[.?]\))|(?<=[.?]\*\*))\s+(?=[A-Z(*$`])"
 
 
-def wishes(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
+def slide_options(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
     """What the cell's metadata asks for, once it is known to make sense."""
     wanted, count = cell.metadata.get("slides", []), len(_formulas(_open_text(cell.source)))
 
@@ -40,7 +40,7 @@ def wishes(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
 
 def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook) -> Iterator[str]:
     """`source` is the cell's text, with its pictures in place."""
-    text, asked, wanted = _open_text(source), prediction(cell), wishes(cell, lesson)
+    text, asked, wanted = _open_text(source), prediction(cell), slide_options(cell, lesson)
     formulas = _formulas(text)
     last = re.search(r"^## What to remember\n(.*?)(?=^#|\Z)", text, re.S | re.M)
     if not (wanted or asked or last):

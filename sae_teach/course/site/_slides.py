@@ -18,8 +18,8 @@ from sae_teach.course.site._slide_text import (
     headings,
     sentences,
     slide,
+    slide_options,
     text_slides,
-    wishes,
 )
 
 _REVEAL = ["dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js", "LICENSE"]
@@ -75,7 +75,9 @@ def write_deck(lesson: Notebook, explorers: dict[str, str], notes: list[str], ou
             section = [section, *headings(cell.source)][-1]
         if "slide" not in cell.metadata.get("tags", []):
             continue
-        title = next((each["title"] for each in wishes(cell, lesson) if "title" in each), section)
+        title = next(
+            (each["title"] for each in slide_options(cell, lesson) if "title" in each), section
+        )
         following = next((c for c in cells[i + 1 : i + 2] if c.cell_type == "markdown"), None)
         if explorer := explorer_in(cell):
             lines = [line for line in notes if f"`{explorer}`" in line]

@@ -16,10 +16,10 @@ from sae_teach import _checks as checks
 from sae_teach._paths import course_root
 from sae_teach._writing import write_whole
 from sae_teach.course.site import _math
-from sae_teach.course.site._explorers import bake_all
+from sae_teach.course.site._explorers import draw_explorers
 from sae_teach.course.site._lessons import read_notebooks, teaching_notes, texts_about_explorers
 from sae_teach.course.site._pages import Pages
-from sae_teach.course.site._slide_text import wishes
+from sae_teach.course.site._slide_text import slide_options
 from sae_teach.course.site._slides import copy_reveal, write_deck
 
 _LIST = ".sae-teach-site.json"
@@ -76,13 +76,13 @@ def build_site(
 
     for lesson in books["notebooks"]:
         for cell in lesson.cells:
-            wishes(cell, lesson)  # so that a mistake shows before the slow steps
+            slide_options(cell, lesson)  # so that a mistake shows before the slow steps
 
     with TemporaryDirectory() as scratch, checks.quiet() as ours:
         stage, site = Path(scratch, "stage"), Path(scratch, "site")
         (site / "_static").mkdir(parents=True)
         every = [notebook for notebooks in books.values() for notebook in notebooks]
-        explorers = bake_all(texts_about_explorers(every, notes), site)
+        explorers = draw_explorers(texts_about_explorers(every, notes), site)
         for lesson in (each for each in books["notebooks"] if each.is_lesson):
             write_deck(lesson, explorers, notes.get(lesson.name, []), site)
         copy_reveal(site)

@@ -50,7 +50,7 @@ class AreaTemplate(Template):
     def __init__(self, settings: Mapping[str, Any]) -> None:
         super().__init__(settings)
         self.complete: list[Any] = []
-        s = self._s
+        s = self._settings
         checks.one_of("MODEL", s.MODEL, ["auto", "binomial", "bayes", "adjusted", "reml"])
         no_size = s.STANDARD_ERROR and not s.SAMPLE_SIZE
         faults = {
@@ -72,14 +72,14 @@ class AreaTemplate(Template):
 
     def read(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The survey and the records, with their codes as text."""
-        s = self._s
+        s = self._settings
         design = [] if s.STANDARD_ERROR else listed(s.STRATUM, s.PSU)
         survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
         return survey, self._read("Records", s.RECORDS, s.RECORDS_OPTIONS, s.RECORDS_AREA)
 
     def overview(self, survey: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
         """What each column that the settings name holds."""
-        s = self._s
+        s = self._settings
         own = (
             [s.STANDARD_ERROR, s.SAMPLE_SIZE] if s.STANDARD_ERROR else [s.WEIGHT, s.STRATUM, s.PSU]
         )
@@ -93,8 +93,8 @@ class AreaTemplate(Template):
 
     def count_answers(self, survey: pd.DataFrame) -> pd.DataFrame:
         """The survey with its outcome as numbers: for a rate 1, 0 or missing."""
-        warn = self._start("count_answers")
-        s, survey = self._s, survey.copy()
+        warn = self._begin_step("count_answers")
+        s, survey = self._settings, survey.copy()
         require("survey", survey, [s.OUTCOME])
         y = survey.get(_ANSWERS, survey[s.OUTCOME]).rename(s.OUTCOME)
         if s.YES is not None:
@@ -117,7 +117,7 @@ class AreaTemplate(Template):
         self, survey: pd.DataFrame, records: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Index the records by area, and give the survey an "area code" and an "area group"."""
-        s = self._s
+        s = self._settings
         known = join_codes(records, s.RECORDS_AREA)
         if known.duplicated().any():
             raise ValueError(
@@ -145,7 +145,7 @@ class AreaTemplate(Template):
 
     def ready_made(self, survey: pd.DataFrame) -> pd.DataFrame:
         """A file of direct estimates as a table of ``estimate``, ``mse`` and ``n``."""
-        s, rows = self._s, survey.set_index(AREA)
+        s, rows = self._settings, survey.set_index(AREA)
         _numbers_only(rows, listed(s.STANDARD_ERROR, s.SAMPLE_SIZE), "")
         advice = "With STANDARD_ERROR, the survey file has one row for each area."
         checks.refuse(rows.index.duplicated(), rows.index, "There are several rows", advice)
@@ -157,7 +157,7 @@ class AreaTemplate(Template):
 
     def choose_model(self, survey: pd.DataFrame) -> str:
         """The MODEL, with "auto" settled by the outcome."""
-        s, model = self._s, self._s.MODEL
+        s, model = self._settings, self._settings.MODEL
         is_rate = not s.STANDARD_ERROR and survey[s.OUTCOME].dropna().isin([0, 1]).all()
         if model == "auto":
             model = "binomial" if is_rate and s.TRANSFORM != "arcsine" else "bayes"
@@ -172,7 +172,7 @@ class AreaTemplate(Template):
 
     def effective_sizes(self, survey: pd.DataFrame, direct: pd.DataFrame) -> pd.Series:
         """From the weights and PSUs; or, for ready-made rates, from one design effect for all."""
-        s = self._s
+        s = self._settings
         if s.STANDARD_ERROR:
             noisy = direct.drop(self.complete, errors="ignore")
             own = noisy.dropna(subset="mse")
@@ -197,8 +197,8 @@ class AreaTemplate(Template):
 
     def usable_candidates(self, direct: pd.DataFrame, records: pd.DataFrame, model: str) -> list:
         """The CANDIDATES that a model can take. A warning names the others."""
-        warn = self._start("usable_candidates")
-        s, left_out = self._s, {}
+        warn = self._begin_step("usable_candidates")
+        s, left_out = self._settings, {}
         mixed = direct["estimate"].between(0, 1, "neither").reindex(records.index, fill_value=False)
         for name in s.CANDIDATES:
             if gaps := records.index[records[name].isna()].tolist():
@@ -216,14 +216,14 @@ class AreaTemplate(Template):
 
     def sizes(self, direct: pd.DataFrame, records: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
         """The size and the group of each area that is added up for `check_totals`."""
-        s = self._s
+        s = self._settings
         size = records[s.POPULATION] if s.POPULATION else direct.get("N_hat")
         size = pd.Series(1, direct.index) if size is None else size
         return size, records.loc[size.index, s.GROUP] if s.GROUP else pd.Series("all", size.index)
 
     def reliability(self, fit: ModelFit, direct: pd.DataFrame) -> pd.DataFrame:
         """The number of areas in each class of CV, with a warning of impossible intervals."""
-        warn = self._start("reliability")
+        warn = self._begin_step("reliability")
         y, table = direct["estimate"], fit.table
         if (y >= 0).all() and (below := (table["lower"] < 0).sum()):
             warn(f"{below} intervals reach below 0. Choose a TRANSFORM that rules it out.")
@@ -231,7 +231,7 @@ class AreaTemplate(Template):
             warn(f"{above} intervals reach above 1. For a rate, use the binomial model.")
         cv = np.sqrt(direct["psi"].mask(direct.index.isin(self.complete), 0)) / y.abs()
         both = {"direct": pd.DataFrame({"cv": cv}).reindex(table.index), "model": table}
-        classes = {name: cv_classes(each, self._s.CV_LIMITS) for name, each in both.items()}
+        classes = {name: cv_classes(each, self._settings.CV_LIMITS) for name, each in both.items()}
         return pd.DataFrame({name: each.value_counts(sort=False) for name, each in classes.items()})
 
     def export(
@@ -239,9 +239,9 @@ class AreaTemplate(Template):
         shapes: Any = None,
     ) -> None:  # fmt: skip
         """Write a CSV file, a workbook and a report into RESULTS."""
-        names = [name for name in listed(self._s.NAME) if name != records.index.name]
+        names = [name for name in listed(self._settings.NAME) if name != records.index.name]
         extra = records[names].assign(
-            reliability=cv_classes(fit, self._s.CV_LIMITS),
+            reliability=cv_classes(fit, self._settings.CV_LIMITS),
             sampled=fit.table["direct"].notna(),
             n=direct["n"],
         )

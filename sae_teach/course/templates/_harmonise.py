@@ -31,7 +31,7 @@ def recoded(file: str, table: pd.DataFrame, changes: Mapping[str, Any]) -> pd.Da
     return table
 
 
-def in_both(survey: pd.DataFrame, census: pd.DataFrame, names: list[Any]) -> None:
+def require_in_both(survey: pd.DataFrame, census: pd.DataFrame, names: list[Any]) -> None:
     """Stop at a column that one of the files lacks."""
     for name in names:
         if name not in survey and name not in census:
@@ -101,7 +101,7 @@ def as_amounts(file: str, column: pd.Series) -> pd.Series:
     return column.astype(float)
 
 
-def far_apart(ours: pd.Series, theirs: pd.Series) -> Iterator[str]:
+def range_warnings(ours: pd.Series, theirs: pd.Series) -> Iterator[str]:
     """Warnings of values in one file that lie well outside the other's range."""
     for file, own, other in [("census", theirs, ours), ("survey", ours, theirs)]:
         low, high = other.min(), other.max()
@@ -113,7 +113,7 @@ def far_apart(ours: pd.Series, theirs: pd.Series) -> Iterator[str]:
             )
 
 
-def likely_codes(file: str, column: pd.Series) -> Iterator[str]:
+def missing_code_warnings(file: str, column: pd.Series) -> Iterator[str]:
     """A warning of values such as 99 or -99 that stand far from all the others."""
     values = pd.Series(column.dropna().unique())
     nines = values.map("{:.0f}".format).str.fullmatch(r"-?9*[89]") & (values % 1 == 0)

@@ -12,18 +12,18 @@ from sae_teach.course.templates._harmonise import (
     as_amounts,
     as_categories,
     edits,
-    far_apart,
-    in_both,
-    likely_codes,
+    missing_code_warnings,
+    range_warnings,
     recoded,
+    require_in_both,
 )
 from sae_teach.course.templates._settings import REQUIRED, listed
 from sae_teach.course.templates._template import (
     AREA,
     GROUP,
     Template,
-    in_order,
     require,
+    require_earlier_step,
     say,
     summary,
 )
@@ -69,7 +69,7 @@ class PovertyTemplate(Template):
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         super().__init__(settings)
-        s = self._s
+        s = self._settings
         self._fits: list[EmpiricalBestFit] = []
         self._as_read: dict[str, pd.DataFrame] = {}
         checks.whole_number("REPLICATES", s.REPLICATES, 2)
@@ -91,7 +91,7 @@ class PovertyTemplate(Template):
 
     def read(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The survey and the census, renamed and recoded as the settings say."""
-        s = self._s
+        s = self._settings
         design = [name for name in listed(s.STRATUM, s.PSU) if name not in s.COVARIATES]
         survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
         own = {new: old for old, new in s.CENSUS_NAMES.items()}  # either name will do
@@ -120,7 +120,7 @@ class PovertyTemplate(Template):
         return survey, census
 
     def _note_edits(self, file: str, table: pd.DataFrame) -> None:
-        before, s = self._as_read.get(file, table), self._s
+        before, s = self._as_read.get(file, table), self._settings
         used = listed(s.AREA, s.WELFARE, s.PERSONS, s.WEIGHT, s.STRATUM, s.PSU, s.GROUP)
         self.facts[f"Edits to the {file} after reading"] = edits(
             before, table, listed(used, s.COVARIATES, s.AREA_MEANS)
@@ -128,9 +128,9 @@ class PovertyTemplate(Template):
 
     def overview(self, survey: pd.DataFrame, census: pd.DataFrame) -> pd.DataFrame:
         """What each column holds, with the two files' versions of it one above the other."""
-        s = self._s
+        s = self._settings
         shared = listed(s.AREA, s.PERSONS, s.COVARIATES)
-        in_both(survey, census, shared)
+        require_in_both(survey, census, shared)
         ours = [shared, s.WELFARE, s.WEIGHT, s.STRATUM, s.PSU]
         theirs = [shared, s.AREA_MEANS, s.GROUP]
         both = pd.concat([summary("survey", survey, *ours), summary("census", census, *theirs)])
@@ -140,8 +140,8 @@ class PovertyTemplate(Template):
         self, survey: pd.DataFrame, census: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Give both tables an "area code" and an "area group", spelt as in the census."""
-        s = self._s
-        in_both(survey, census, listed(s.AREA))
+        s = self._settings
+        require_in_both(survey, census, listed(s.AREA))
         self._note_edits("survey", survey)
         self._note_edits("census", census)
         nothing = pd.DataFrame({"": [0]})
@@ -188,8 +188,8 @@ class PovertyTemplate(Template):
 
     def add_welfare(self, survey: pd.DataFrame) -> pd.DataFrame:
         """Add "welfare per person", and "poor": 1, 0 or missing. Several columns are added up."""
-        warn = self._start("add_welfare")
-        s = self._s
+        warn = self._begin_step("add_welfare")
+        s = self._settings
         require("survey", survey, listed(s.WELFARE, s.PERSONS))
         total = sum(
             checks.numbers(survey, name, survey.index, missing=True) for name in listed(s.WELFARE)
@@ -229,11 +229,11 @@ class PovertyTemplate(Template):
         is also 0 outside the census's areas. "people weight" is the weight times the persons, in
         the census's areas.
         """
-        warn = self._start("harmonise")
-        s, survey, census = self._s, survey.copy(), census.copy()
-        in_both(survey, census, listed(s.PERSONS, s.COVARIATES))
-        in_order(census)
-        in_order(survey, WELFARE)
+        warn = self._begin_step("harmonise")
+        s, survey, census = self._settings, survey.copy(), census.copy()
+        require_in_both(survey, census, listed(s.PERSONS, s.COVARIATES))
+        require_earlier_step(census)
+        require_earlier_step(survey, WELFARE)
         for name in listed(s.PERSONS, s.COVARIATES):
             if gaps := census[name].isna().sum():
                 raise ValueError(
@@ -254,7 +254,7 @@ class PovertyTemplate(Template):
                 pair = as_categories(name, survey[name], census[name], used, inside)
             else:
                 pair = as_amounts("survey", survey[name]), as_amounts("census", census[name])
-                for text in [*far_apart(*pair)] or likely_codes("survey", pair[0]):
+                for text in [*range_warnings(*pair)] or missing_code_warnings("survey", pair[0]):
                     warn(text)
             survey[name], census[name] = pair
 
@@ -289,11 +289,11 @@ class PovertyTemplate(Template):
 
         A factor gives each area's share of every category but one.
         """
-        warn = self._start("add_area_means")
-        s = self._s
+        warn = self._begin_step("add_area_means")
+        s = self._settings
         means: dict[Any, pd.Series] = {}
         require("census", census, s.AREA_MEANS)
-        in_order(survey, "model weight")
+        require_earlier_step(survey, "model weight")
         for name in s.AREA_MEANS:
             if gaps := census[name].isna().sum():
                 warn(f"the area means of {name!r} leave out {gaps:,} blanks in the census.")
@@ -302,7 +302,7 @@ class PovertyTemplate(Template):
                 means |= dict(shares.add_prefix(f"area share of {name} ").items())
             else:
                 values = as_amounts("census", census[name])
-                for text in likely_codes("census", values):
+                for text in missing_code_warnings("census", values):
                     warn(text)
                 means[f"area mean of {name}"] = values.groupby(census[AREA]).mean()
         survey, census = (
@@ -318,13 +318,13 @@ class PovertyTemplate(Template):
 
         Its ``direct`` figures then count the households that lack a covariate too.
         """
-        s = self._used = self._s
+        s = self._used = self._settings
         rows = survey[survey["people weight"] > 0]
         sample = rows[AREA], rows[GROUP], rows[WELFARE], rows["people weight"]
         self._fits = [with_direct(fit, *sample, s.INDICATORS, s.POVERTY_LINE)]
         return self._fits[0]
 
-    def _kept(self, fit: EmpiricalBestFit) -> None:
+    def _require_latest_fit(self, fit: EmpiricalBestFit) -> None:
         if not any(fit is each for each in self._fits):
             raise ValueError(
                 "This fit is from an earlier run, whose settings may have been other ones. Run "
@@ -333,8 +333,8 @@ class PovertyTemplate(Template):
 
     def benchmark(self, fit: EmpiricalBestFit, whole: AreaEstimates) -> EmpiricalBestFit:
         """A copy of the fit whose headcounts add up to `whole`, the survey's own rate."""
-        warn = self._start("benchmark")
-        self._kept(fit)
+        warn = self._begin_step("benchmark")
+        self._require_latest_fit(fit)
         rate, variance = whole.table[["estimate", "mse"]].iloc[0]
         factor = rate / fit.overall["estimate"]["headcount"]
         self._fits.append(benchmarked(fit, factor, variance))
@@ -348,10 +348,10 @@ class PovertyTemplate(Template):
         shapes: Any = None,
     ) -> None:  # fmt: skip
         """Write a report, a CSV file and a workbook into RESULTS, and a workbook for the groups."""
-        warn = self._start("export")
-        s, checks = self._s, list(checks)
-        self._kept(fit)
-        in_order(census)
+        warn = self._begin_step("export")
+        s, checks = self._settings, list(checks)
+        self._require_latest_fit(fit)
+        require_earlier_step(census)
         made = {each.kind for each in checks}
         self.facts["Checks that were not made"] = [
             name for kind, name in _CHECKS.items() if kind not in made and name not in self.facts

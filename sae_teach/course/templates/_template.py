@@ -49,7 +49,7 @@ def require(file: str, table: pd.DataFrame, names: list[Any]) -> None:
         )
 
 
-def in_order(table: pd.DataFrame, column: str = AREA) -> None:
+def require_earlier_step(table: pd.DataFrame, column: str = AREA) -> None:
     if column not in table:
         raise ValueError(f"There is no {column!r} yet. Run the cells in order, from section 3.")
 
@@ -78,14 +78,14 @@ class Template:
         self._live, self._used = settings, read_settings(settings, self._DEFAULTS)
         self.facts: dict[str, Any] = {}
         self._warnings: dict[str, list[str]] = {}
-        if self._s.BOUNDARIES is not None and not self._s.BOUNDARIES_AREA:
+        if self._settings.BOUNDARIES is not None and not self._settings.BOUNDARIES_AREA:
             raise ValueError("Name the BOUNDARIES_AREA column, or set BOUNDARIES = None.")
 
     @property
-    def _s(self) -> SimpleNamespace:
-        return self._unchanged(*self._OF_THE_FIT)
+    def _settings(self) -> SimpleNamespace:
+        return self._settings_unless_changed(*self._OF_THE_FIT)
 
-    def _unchanged(self, *but: str) -> SimpleNamespace:
+    def _settings_unless_changed(self, *but: str) -> SimpleNamespace:
         """Today's settings, unless the earlier steps were taken with other ones."""
         now = read_settings(self._live, self._DEFAULTS)
         fixed = (name for name in self._DEFAULTS if name not in (*_FREE, *but))
@@ -96,7 +96,7 @@ class Template:
             )
         return now
 
-    def _start(self, step: str) -> Callable[[str], None]:
+    def _begin_step(self, step: str) -> Callable[[str], None]:
         """Forget what this step warned of last time, and return a way to warn."""
         warnings = self._warnings[step] = []
 
@@ -126,11 +126,13 @@ class Template:
         self, file: str, table: pd.DataFrame, areas: pd.DataFrame, ignore: Any, where: str
     ) -> pd.Series:
         """A file's area codes, unless they look like half of a code."""
-        codes = join_codes(table, self._s.AREA)
-        others = table.drop(columns=listed(ignore, self._s.MAY_VARY, AREA, GROUP), errors="ignore")
+        codes = join_codes(table, self._settings.AREA)
+        others = table.drop(
+            columns=listed(ignore, self._settings.MAY_VARY, AREA, GROUP), errors="ignore"
+        )
         if parts := missing_parts(others, codes, areas):
             raise ValueError(
-                f"In the {file}, rows with the same {self._s.AREA!r} differ in {parts}, so "
+                f"In the {file}, rows with the same {self._settings.AREA!r} differ in {parts}, so "
                 f"different areas may share a code. Add that column to {where}. If it can vary "
                 "within an area, list it in MAY_VARY."
             )
@@ -138,10 +140,10 @@ class Template:
 
     def design(self, survey: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
         """The survey, with one column for each part of its design, and `direct`'s arguments."""
-        warn = self._start("design")
-        s, survey = self._s, survey.copy()
+        warn = self._begin_step("design")
+        s, survey = self._settings, survey.copy()
         design = {"weight": s.WEIGHT, "stratum": None, "psu": None, "lonely_psu": s.LONELY_PSU}
-        in_order(survey)
+        require_earlier_step(survey)
         for key, name, setting in [("stratum", STRATUM, s.STRATUM), ("psu", PSU, s.PSU)]:
             if setting:  # a copy, because the stratum may be a covariate too
                 survey[name], design[key] = join_codes(survey, setting), name
@@ -157,7 +159,7 @@ class Template:
 
     def boundaries(self, areas: pd.Index) -> Any:
         """The shapes, indexed by the areas' codes, with one for each area; or None."""
-        s = self._s
+        s = self._settings
         if s.BOUNDARIES is None:
             return None
         with show_messages(errors=False):  # an invalid shape is repaired, with a warning
@@ -183,7 +185,7 @@ class Template:
         done: Iterable[Check], shapes: Any,
     ) -> None:  # fmt: skip
         """Write every file or none, so that a folder never mixes two runs."""
-        now = self._unchanged()
+        now = self._settings_unless_changed()
         settings = {name: shown(value) for name, value in vars(now).items() if name not in _FREE}
         paths = {name: Path(now.RESULTS).expanduser() / name for name in files}
         if not now.OVERWRITE and (kept := [name for name in paths if paths[name].exists()]):

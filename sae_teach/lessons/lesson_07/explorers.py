@@ -10,14 +10,14 @@ from sae_teach.lessons.explorer import Explorer
 from sae_teach.plots.map_layers import MapLayer, map_legend
 from sae_teach.plots.style import DIRECT, GUIDE, MODEL, canvas, label_axes, legend_below, styles
 from sae_teach.shrinkage import update_census
-from sae_teach.shrinkage.census_filter import ANCHORS, away_from_the_ends, shrink_by_year
+from sae_teach.shrinkage.census_filter import ANCHORS, adjusted_proportions, shrink_by_year
 
 
 def census_weight() -> Explorer:
     """The variance around the census, against the likelihood and each canton's shrinkage."""
     surveys, census = costa_rica_simulated(seed=2004)
     n, p, truth = (surveys[name].to_numpy().reshape(-1, 5).T for name in ("n", "rate", "truth"))
-    inside = away_from_the_ends(p, n)
+    inside = adjusted_proportions(p, n)
     known = logit(inside), 1 / (n * inside * (1 - inside)), logit(census["rate"].to_numpy())
     grid = np.linspace(0, 0.6, 121)
     curve = np.array([shrink_by_year(s, *known, "census").loglik for s in grid])

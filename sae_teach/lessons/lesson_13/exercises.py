@@ -30,8 +30,8 @@ def _noisy(rng: np.random.Generator, _: int) -> tuple[Any, ...]:
     return rng.uniform(1, 3), rng.uniform(1.5, 3), rng.uniform(0, 2, 6), rng.uniform(1, 9, 6)
 
 
-def _gamma(doubt: Any, psi: FloatArray) -> FloatArray:
-    return doubt / (doubt + psi)
+def _gamma(model_variance: Any, psi: FloatArray) -> FloatArray:
+    return model_variance / (model_variance + psi)
 
 
 def _provinces(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame, Any]:

@@ -29,7 +29,7 @@ def _milk_ranks() -> pd.DataFrame:
     return rank_intervals(fay_herriot(milk, "spending ~ C(major_area)", variance="psi"), seed=1)
 
 
-def _in_doubt(column: str = "lower", rank: int = 5) -> int:
+def _count_up_to_rank(column: str = "lower", rank: int = 5) -> int:
     return int((_milk_ranks()[column] <= rank).sum())
 
 
@@ -71,11 +71,13 @@ EXERCISES = {
         },
     ),
     "14.4": Number(
-        _in_doubt(),
+        _count_up_to_rank(),
         {
             "That counts the estimated ranks. Use the intervals.": 5,
-            "An interval that ends at rank 5 counts too.": _in_doubt(rank=4),
-            "Those are surely among the five. Which end shows who could be?": _in_doubt("upper"),
+            "An interval that ends at rank 5 counts too.": _count_up_to_rank(rank=4),
+            "Those are surely among the five. Which end shows who could be?": _count_up_to_rank(
+                "upper"
+            ),
         },
     ),
     "14.5": Number(

@@ -41,9 +41,9 @@ class _Fit:
     def headcount(self, line: float, normal: bool = False) -> FloatArray:
         """Each state's predicted rate, in percent."""
         errors = Errors(normal, self.model.sigma2_e, self.residuals, np.zeros(0), self.w)
-        doubt = np.sqrt(self.model.sigma2_u * (1 - self.model.gamma))
+        effect_sd = np.sqrt(self.model.sigma2_u * (1 - self.model.gamma))
         centre = self.centre - np.log(line)
-        chance = expectations(errors, doubt, centre, 3)(centre, self.people.state)[1]
+        chance = expectations(errors, effect_sd, centre, 3)(centre, self.people.state)[1]
         return 100 * self.people.means(chance)
 
 

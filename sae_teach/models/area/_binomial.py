@@ -140,9 +140,9 @@ class RatePosterior:
             before, within = (np.take_along_axis(a, whole, -1)[..., 0] for a in (below, share))
             return p @ (before + place % 1 * within)
 
-        centre, spread = _mixed(p, *on_logits)
+        centre, spread = _over_the_grid(p, *on_logits)
         limits = [expit(quantile(cdf, level, centre, np.sqrt(spread))) for level in (0.025, 0.975)]
-        return np.array([*_mixed(p, *_moments(expit(eta), share)), *limits, gamma])
+        return np.array([*_over_the_grid(p, *_moments(expit(eta), share)), *limits, gamma])
 
     def left_out(self) -> FloatArray:
         """For the sampled areas, each without its own sample: the predicted rate, and the chances
@@ -183,10 +183,12 @@ def rate_posterior(yes: FloatArray, n: FloatArray, X: FloatArray) -> RatePosteri
     score, information = np.zeros((2, matters.sum(), len(n)))
     score[:, s], information[:, s] = fit.score, fit.information
     leverage = np.einsum("di,gij,dj->gd", X, fit.Q, X, optimize=True)
-    doubt = leverage / np.maximum(1 - leverage * information, 1e-4)
+    regression_variance = leverage / np.maximum(1 - leverage * information, 1e-4)
     return RatePosterior(
-        sigma_u[matters], chance[matters], fit.beta, fit.Q, fit.beta @ X.T - doubt * score,
-        sigma_u[matters, None] ** 2 + doubt, yes, n, bool(chance[matters] @ fit.settled > 0.99),
+        sigma_u[matters], chance[matters], fit.beta, fit.Q,
+        fit.beta @ X.T - regression_variance * score,
+        sigma_u[matters, None] ** 2 + regression_variance,
+        yes, n, bool(chance[matters] @ fit.settled > 0.99),
     )  # fmt: skip
 
 
@@ -206,7 +208,7 @@ def _moments(values: FloatArray, share: FloatArray) -> tuple[FloatArray, FloatAr
     return mean, np.sum(share * (values - mean[..., None]) ** 2, axis=-1)
 
 
-def _mixed(
+def _over_the_grid(
     p: FloatArray, means: FloatArray, variances: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The mean and variance over the grid as well."""

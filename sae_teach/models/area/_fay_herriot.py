@@ -14,9 +14,9 @@ from sae_teach.models.area._back import analytic_mse, back_transform, bootstrap_
 from sae_teach.models.area.area_variance import (
     METHODS,
     SPARE_AREAS,
-    for_comparing,
     least_variance,
     log_likelihood,
+    psi_for_comparing,
 )
 from sae_teach.models.area.bayes import posterior
 from sae_teach.models.area.fit import BayesFit, FayHerriotFit, Working
@@ -129,7 +129,7 @@ def fay_herriot(
     unit = float(np.exp(np.log(y[s] + shift).mean())) if rescale else 1.0
     profile, parameters = None, X.shape[1] + 1
     if transform in WITH_LAMBDA:
-        profile = Profile(transform, y[s], X[s], for_comparing(psi[s]), shift, unit)
+        profile = Profile(transform, y[s], X[s], psi_for_comparing(psi[s]), shift, unit)
         if lam is None:
             lam, parameters = profile.best, parameters + 1
             profile.warn_at_edge()

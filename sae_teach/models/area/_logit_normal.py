@@ -32,7 +32,7 @@ class LogitNormalFit(ModelFit):
         The posterior mean as ``estimate``, its variance as ``mse``, and its 2.5% and 97.5%
         points. Then ``direct`` and ``n_eff``; ``psi``, the direct estimate's variance at the
         estimated rate; ``synthetic``, the rate on the regression; and ``gamma``, the share of
-        the doubt about the area's logit that its own sample removed.
+        the variance of the area's logit that its own sample removed.
     sigma2_u : float
     coefficients, std_errors : Series
         Posterior means and standard deviations, on the logit scale.

@@ -16,8 +16,8 @@ from sae_teach.models.area._fay_herriot import fay_herriot
 from sae_teach.models.area.area_variance import (
     SPARE_AREAS,
     estimate_area_variance,
-    for_comparing,
     log_likelihood,
+    psi_for_comparing,
 )
 from sae_teach.models.column_names import formula_of
 from sae_teach.models.transformations import WITH_LAMBDA
@@ -107,7 +107,7 @@ def select_covariates(
         empty = fay_herriot(data, formula_of(y, []), **options)
     z, psi, sampled = empty._working.z, empty._working.psi, empty._working.sampled
     blocks = {name: _columns(data, name, empty.table.index, sampled) for name in names}
-    search = _Search(z[sampled], for_comparing(psi[sampled]), blocks, criterion, alpha, spare)
+    search = _Search(z[sampled], psi_for_comparing(psi[sampled]), blocks, criterion, alpha, spare)
 
     model, steps = search.run(direction)
     path = pd.DataFrame(steps, columns=["action", "covariate", "loglik", "size", "p_value"])
@@ -166,7 +166,7 @@ class _Search:
             self.skipped.pop(name, None)
         return name not in self.skipped
 
-    def merit(self, model: Model, name: Hashable) -> tuple[float, float]:
+    def improvement(self, model: Model, name: Hashable) -> tuple[float, float]:
         """Positive if the model is better with this covariate than without; and the p-value."""
         statistic = max(2 * (self.loglik(model | {name}) - self.loglik(model - {name})), 0)
         df = self.blocks[name].shape[1]
@@ -188,7 +188,7 @@ class _Search:
             if direction != "backward":
                 moves += [n for n in self.blocks if n not in model and self.can_add(model, n)]
             gains = {
-                name: self.merit(model, name)[0] * (-1 if name in model else 1)
+                name: self.improvement(model, name)[0] * (-1 if name in model else 1)
                 for name in moves
                 if model ^ {name} not in visited
             }
@@ -196,7 +196,7 @@ class _Search:
                 return model, steps
             # Rounding keeps an exact tie, such as x against 100 - x, with the earlier candidate.
             name = max(gains, key=lambda each: round(gains[each], 6))
-            action, p = "drop" if name in model else "add", self.merit(model, name)[1]
+            action, p = "drop" if name in model else "add", self.improvement(model, name)[1]
             model ^= {name}
             visited.add(model)
             steps.append((action, name, self.loglik(model), self.size(model), p))

@@ -13,7 +13,7 @@ from sae_teach.design.adjacency import spatial_weights
 from sae_teach.design.links import Neighbours, row_shares
 from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models.area.area_variance import for_doubt
+from sae_teach.models.area.area_variance import psi_for_g3
 from sae_teach.models.area.sar import LIMIT, estimate_sar, predict_sar
 
 
@@ -83,8 +83,8 @@ def spatial_fay_herriot(
     with steps(2 if known else 25, "Spatial model", progress) as tick:
         sigma2_u, rho = estimate_sar(y, covariates.X, psi, W, rho, tick)
         at_edge = not known and abs(rho) == LIMIT
-        known, doubt = known or at_edge or sigma2_u == 0, for_doubt(sigma2_u, psi)
-        predict = partial(predict_sar, y, covariates.X, doubt, W, sigma2_u, rho)
+        known, raised_psi = known or at_edge or sigma2_u == 0, psi_for_g3(sigma2_u, psi)
+        predict = partial(predict_sar, y, covariates.X, raised_psi, W, sigma2_u, rho)
         estimate, mse, beta, Q, rho_variance = predict(known)
     if sigma2_u == 0:
         checks.warn("sigma2_u is estimated at 0, so all estimates are synthetic and rho is moot.")
@@ -93,7 +93,7 @@ def spatial_fay_herriot(
     elif not 0 <= rho_variance <= 2**2:  # a standard error wider than rho's range makes g3 absurd
         checks.warn("The data say almost nothing about rho, so the mse treats it as known.")
         estimate, mse, beta, Q, _ = predict(True)
-    if (doubt > psi).any():
+    if (raised_psi > psi).any():
         estimate, _, beta, Q, _ = predict_sar(y, covariates.X, psi, W, sigma2_u, rho, True)
     estimate, mse = np.where(psi == 0, y, estimate), np.where(psi == 0, 0, mse)
     return SpatialFit(

@@ -82,7 +82,7 @@ def least_variance(psi: FloatArray) -> float:
     return 1e-7 * float(positive.min()) if len(positive) else 1e-30
 
 
-def for_comparing(psi: FloatArray) -> FloatArray:
+def psi_for_comparing(psi: FloatArray) -> FloatArray:
     """psi for choosing among models: an area counted in full ranks with the best of the others.
 
     With a psi of 0, a model that happens to pass through that area could win by any margin.
@@ -90,7 +90,7 @@ def for_comparing(psi: FloatArray) -> FloatArray:
     return np.where(psi == 0, psi[psi > 0].min(), psi) if psi.any() else psi
 
 
-def for_doubt(sigma2_u: float, psi: FloatArray) -> FloatArray:
+def psi_for_g3(sigma2_u: float, psi: FloatArray) -> FloatArray:
     """psi for judging how well sigma2_u is known.
 
     The large-sample formula would let one area with a psi of 0 pin a small sigma2_u down

@@ -7,11 +7,11 @@ from sae_teach._types import FloatArray
 from sae_teach.models.area.fit import FayHerriotFit
 from sae_teach.models.diagnostics import (
     Diagnostics,
-    gathered,
     largest_vif,
-    limited,
+    reading_of_limit,
+    reading_of_test,
     shapiro,
-    tested,
+    table_of_readings,
     variance_inflation,
 )
 
@@ -27,31 +27,31 @@ def diagnose_areas(fit: FayHerriotFit) -> Diagnostics:
     if fit.transform is not None:
         rescale = f"ask whether the {fit.transform} scale suits these data"
     rows = {
-        "Normal residuals": tested(
+        "Normal residuals": reading_of_test(
             *shapiro(r),
             "They could well be normal.",
             "They are skewed or have outliers, so the intervals are in doubt. Look at the Q-Q "
             f"plot, and {rescale}.",
         ),
-        "Normal area effects": tested(
+        "Normal area effects": reading_of_test(
             *shapiro(residuals["area_effect"].to_numpy()),
             "They could well be normal.",
             "Some areas may be unlike the rest. Very unequal sample sizes also cause this.",
         ),
-        "Even spread": tested(
+        "Even spread": reading_of_test(
             *breusch_pagan(r, fitted),
             "The residuals' spread does not follow the fitted values.",
             "The residuals' spread changes with the fitted values. Check the sampling variances, "
             f"and {rescale}.",
         ),
         "VIF": largest_vif(vif),
-        "Condition number": limited(
+        "Condition number": reading_of_limit(
             condition, _CONDITION_LIMIT, f"It is {condition:.2f}.",
             "Some covariates overlap, or one is nearly constant. That unsettles the coefficients "
             "more than the predictions.",
         ),
     }  # fmt: skip
-    return Diagnostics(gathered(rows), residuals, vif)
+    return Diagnostics(table_of_readings(rows), residuals, vif)
 
 
 def breusch_pagan(residuals: FloatArray, fitted: FloatArray) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from sae_teach._results import area_table
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import read_areas
 from sae_teach.models._model_fit import ModelFit
-from sae_teach.models.area.area_variance import for_comparing, least_variance
+from sae_teach.models.area.area_variance import least_variance, psi_for_comparing
 
 _TOLERANCE, _STEPS = 1e-8, 200
 
@@ -113,7 +113,7 @@ def estimate_noisy(
     C has the variances of the user's columns. None means that nothing of X'WX was left.
     """
     # An area counted in full must not take all the weight when sigma2_u is 0.
-    w, for_weights = np.ones(len(y)), np.maximum(for_comparing(psi), least_variance(psi))
+    w, for_weights = np.ones(len(y)), np.maximum(psi_for_comparing(psi), least_variance(psi))
     for _ in range(_STEPS):
         signal = (X.T * w) @ X - (to_user.T * (w @ C)) @ to_user
         if np.linalg.eigvalsh(signal)[0] <= 1e-12 * w.mean():
@@ -136,6 +136,12 @@ def predict_noisy(
     at: Parameters,
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The estimate, g1 and gamma. An area with no sample has a missing y and psi."""
-    doubt = at.sigma2_u + C @ (to_user @ at.beta) ** 2
-    gamma = np.nan_to_num(np.divide(doubt, doubt + psi, out=np.ones(len(y)), where=psi != 0))
-    return gamma * np.nan_to_num(y) + (1 - gamma) * (X @ at.beta), (1 - gamma) * doubt, gamma
+    model_variance = at.sigma2_u + C @ (to_user @ at.beta) ** 2
+    gamma = np.nan_to_num(
+        np.divide(model_variance, model_variance + psi, out=np.ones(len(y)), where=psi != 0)
+    )
+    return (
+        gamma * np.nan_to_num(y) + (1 - gamma) * (X @ at.beta),
+        (1 - gamma) * model_variance,
+        gamma,
+    )

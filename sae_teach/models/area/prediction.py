@@ -11,7 +11,7 @@ from sae_teach._types import FloatArray
 from sae_teach.models._formula import rows
 from sae_teach.models.area.area_variance import (
     estimate_area_variance,
-    for_doubt,
+    psi_for_g3,
     weighted_regression,
 )
 
@@ -55,8 +55,8 @@ def eblup(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> Predict
     estimate = gamma * y + (1 - gamma) * synthetic
 
     leverage = np.sum((Q @ X.T) * X.T, axis=0)
-    telling = 1 / (sigma2_u + for_doubt(sigma2_u, psi[sampled]))  # w, but for a complete area
-    variance, bias = _variance_and_bias(sigma2_u, telling, leverage[sampled], method)
+    w_for_g3 = 1 / (sigma2_u + psi_for_g3(sigma2_u, psi[sampled]))
+    variance, bias = _variance_and_bias(sigma2_u, w_for_g3, leverage[sampled], method)
     g1 = (1 - gamma) * sigma2_u  # equal to gamma * psi
     g2 = (1 - gamma) ** 2 * leverage
     g3 = (1 - gamma) ** 2 * w * variance

@@ -39,7 +39,7 @@ def estimate_sar(
     # As in the ordinary model, the solution is bounded, and we work in units of the bound.
     bound = max(psi[s].max(), 2 * (residuals @ residuals) / (s.sum() - X.shape[1]))
     unit = bound * 2 * (1 + W.sum(axis=0).max())
-    w, lowest = _precisions(psi / unit), _floor(psi / unit)
+    w, lowest = _precisions(psi / unit), _lowest_sigma2_u(psi / unit)
     grid = np.linspace(np.log(lowest), 0, int(-np.log(lowest) / 2) + 2)
 
     # Number the areas so that neighbours are close. Then C has only a few diagonals.
@@ -100,8 +100,8 @@ def predict_sar(
     sigma2_u: float, rho: float, rho_known: bool,
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray, float]:  # fmt: skip
     """The EBLUP, its MSE g1 + g2 + 2 g3 - g4, beta and its covariance Q, and rho's variance."""
-    if np.nanmin(psi) < _floor(psi):
-        sigma2_u = max(sigma2_u, _floor(psi))
+    if np.nanmin(psi) < _lowest_sigma2_u(psi):
+        sigma2_u = max(sigma2_u, _lowest_sigma2_u(psi))
     w, y, C = _precisions(psi, sigma2_u), np.nan_to_num(y), _precision(W, rho)
     R = _inverse(C.toarray() + np.diag(sigma2_u * w))  # M⁻¹
     E = (C @ R).T  # turns the area effects into their prediction errors
@@ -131,7 +131,7 @@ def predict_sar(
     return estimate, np.maximum(g1 + g3 - g4, 0) + g2 + g3, beta, Q, 0 if rho_known else V[1, 1]
 
 
-def _floor(psi: FloatArray) -> float:
+def _lowest_sigma2_u(psi: FloatArray) -> float:
     """The lowest sigma2_u to try. Below it, one very precise area would swamp the arithmetic."""
     return max(least_variance(psi), 1e-9 * float(np.nanmedian(psi)))
 

@@ -69,12 +69,12 @@ class PovertyProblem:
     def predict(self, fit: Fitted, rng: np.random.Generator, progress: bool = False) -> FloatArray:
         """Each indicator's expected value, given the sample."""
         centre = fit.regression + fit.model.effect[self.census.area]
-        doubt = np.sqrt(fit.model.sigma2_u * (1 - fit.model.gamma[: self.census.D]))
+        effect_sd = np.sqrt(fit.model.sigma2_u * (1 - fit.model.gamma[: self.census.D]))
         if not self.by_formula:
-            return self._simulated(fit, centre, doubt, rng, progress)
-        found = [self._expected(fit, centre, doubt)]
+            return self._simulated(fit, centre, effect_sd, rng, progress)
+        found = [self._expected(fit, centre, effect_sd)]
         if self.indicators.others:
-            found.append(self._simulated(fit, centre, doubt, rng, progress))
+            found.append(self._simulated(fit, centre, effect_sd, rng, progress))
         return np.vstack(found)
 
     def bootstrap_error(self, fit: Fitted, wild: bool, rng: np.random.Generator) -> FloatArray:
@@ -95,7 +95,7 @@ class PovertyProblem:
         return self.predict(self.fit(again), rng) - self.census.measure(census, self.indicators)
 
     def _simulated(
-        self, fit: Fitted, centre: FloatArray, doubt: FloatArray,
+        self, fit: Fitted, centre: FloatArray, effect_sd: FloatArray,
         rng: np.random.Generator, progress: bool,
     ) -> FloatArray:  # fmt: skip
         """Average the indicators over simulated censuses, holding only one at a time."""
@@ -103,18 +103,18 @@ class PovertyProblem:
         ours, theirs = self.link
         total: FloatArray = np.zeros(1)
         for _ in repeat(self.draws, "Simulated censuses", progress):
-            u = rng.normal(0, doubt)[self.census.area]
+            u = rng.normal(0, effect_sd)[self.census.area]
             census = _incomes(fit.T, centre, u + fit.errors.draw(len(centre), rng))
             census[theirs] = fit.y[ours]
             total = total + measure(census, self.indicators)
         return total / self.draws
 
-    def _expected(self, fit: Fitted, centre: FloatArray, doubt: FloatArray) -> FloatArray:
+    def _expected(self, fit: Fitted, centre: FloatArray, effect_sd: FloatArray) -> FloatArray:
         """The formulas are for y + shift, in units of the line + shift."""
         census, count, (ours, theirs) = self.census, self.indicators.count, self.link
         line = self.indicators.line + self.shift
         centre = centre - np.log(line)
-        expected = expectations(fit.errors, doubt, centre, count)
+        expected = expectations(fit.errors, effect_sd, centre, count)
         total: FloatArray = np.zeros(1)
         for rows in census.blocks():
             total = total + census.shares(expected(centre[rows], census.area[rows]), rows)

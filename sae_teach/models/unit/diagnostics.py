@@ -11,10 +11,10 @@ from sae_teach.models._formula import Covariates
 from sae_teach.models.diagnostics import (
     Diagnostics,
     Reading,
-    gathered,
     largest_vif,
+    reading_of_test,
     shapiro,
-    tested,
+    table_of_readings,
     variance_inflation,
 )
 from sae_teach.models.unit._sample import Units
@@ -67,7 +67,7 @@ def diagnose_units(fit: Working) -> Diagnostics:
     vif = variance_inflation(fit.X)
     rows = {
         "Normal residuals": _shape(r, fit.w, fit.remedy),
-        "Normal area effects": tested(
+        "Normal area effects": reading_of_test(
             *shapiro(fit.effects.to_numpy()),
             "They could well be normal.",
             "Some areas are unlike the rest. Look for a covariate that describes them.",
@@ -75,7 +75,7 @@ def diagnose_units(fit: Working) -> Diagnostics:
         "Even spread": _spread(r, fitted, fit.w),
         "VIF": largest_vif(vif),
     }
-    return Diagnostics(gathered(rows), fit.residuals, vif, fit.effects)
+    return Diagnostics(table_of_readings(rows), fit.residuals, vif, fit.effects)
 
 
 def _shape(r: FloatArray, w: FloatArray, remedy: str | None) -> Reading:
@@ -100,14 +100,14 @@ def _spread(r: FloatArray, fitted: FloatArray, w: FloatArray) -> Reading:
     low, high = np.quantile(fitted := fitted.round(9), [1 / 3, 2 / 3])
     ends = (fitted <= low, fitted > low) if low == high else (fitted <= low, fitted >= high)
     if min(end.sum() for end in ends) < 3:
-        return tested(np.nan, np.nan, "", "")
+        return reading_of_test(np.nan, np.nan, "", "")
     sizes, variance = [], 0.0
     for end in ends:
         share, size = w[end] / w[end].sum(), np.abs(r[end])
         sizes.append(share @ size)
         variance += share**2 @ (size - sizes[-1]) ** 2 * end.sum() / (end.sum() - 1)
     if min(*sizes, variance) <= 0:
-        return tested(np.nan, np.nan, "", "")
+        return reading_of_test(np.nan, np.nan, "", "")
     ratio, p = sizes[1] / sizes[0], float(chdtrc(1, (sizes[1] - sizes[0]) ** 2 / variance))
     found = f"The residuals are {ratio:.2f} times as large at high fitted values as at low ones."
     concern = bool(p < 0.05 and max(ratio, 1 / ratio) > _SPREAD)

@@ -26,7 +26,7 @@ class Errors:
         return w / w.sum()
 
     @cached_property
-    def _urn(self) -> FloatArray:
+    def _repeated_residuals(self) -> FloatArray:
         """Each residual, repeated in proportion to its weight, which makes drawing quick."""
         if self.w is None:
             return self.residuals
@@ -37,7 +37,7 @@ class Errors:
     def draw(self, count: int, rng: np.random.Generator) -> FloatArray:
         if self.normal:
             return rng.normal(0, np.sqrt(self.sigma2), count)
-        return self._urn[rng.integers(len(self._urn), size=count)]
+        return self._repeated_residuals[rng.integers(len(self._repeated_residuals), size=count)]
 
     def wild(self, centre: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Borrow the residual of a sampled unit with a like prediction.

@@ -63,7 +63,7 @@ def read_indicators(indicators: Any, chosen: str, line: float) -> Indicators:
                     f"than {', '.join(AVERAGES)}."
                 )
             else:
-                others[name] = partial(_users, name, function)
+                others[name] = partial(_call_users_function, name, function)
     for name in [*names, chosen]:
         if isinstance(name, str) and (name in AVERAGES or name in others):
             continue
@@ -80,7 +80,7 @@ def read_indicators(indicators: Any, chosen: str, line: float) -> Indicators:
     return Indicators(line, 3 + ("severity" in [*names, chosen]), others)
 
 
-def _users(name: str, function: Measure, y: FloatArray, w: FloatArray) -> float:
+def _call_users_function(name: str, function: Measure, y: FloatArray, w: FloatArray) -> float:
     try:
         with np.errstate(all="ignore"):
             value = function(y.copy(), w.copy())

@@ -1,8 +1,9 @@
 """Under the log, a household's expected income and poverty need no simulation.
 
 Incomes are in units of the poverty line, so the line is at 0 on the log scale. `centre` is a
-household's predicted log income, and `doubt` the standard deviation of each area's effect, given
-the sample. The results are the mean, the headcount, the gap and, if `count` is 4, the severity.
+household's predicted log income, and `effect_sd` the standard deviation of each area's effect,
+given the sample. The results are the mean, the headcount, the gap and, if `count` is 4, the
+severity.
 """
 
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from sae_teach._types import FloatArray, IntArray
 from sae_teach.models.unit.errors import Errors
 
 Expected = Callable[[FloatArray, IntArray], list[FloatArray]]
-_LADDER, _STEPS_PER_SD, _MOST_STEPS = 9, 64, 4096
+_SD_POINTS, _STEPS_PER_SD, _MOST_STEPS = 9, 64, 4096
 
 
 def lognormal(centre: FloatArray, sd: FloatArray, count: int) -> list[FloatArray]:
@@ -27,25 +28,29 @@ def lognormal(centre: FloatArray, sd: FloatArray, count: int) -> list[FloatArray
     return found
 
 
-def expectations(errors: Errors, doubt: FloatArray, centre: FloatArray, count: int) -> Expected:
+def expectations(errors: Errors, effect_sd: FloatArray, centre: FloatArray, count: int) -> Expected:
     """A function from some households' centres and areas to what is expected of each."""
     if errors.normal:
-        sd = np.sqrt(errors.sigma2 + doubt**2)
+        sd = np.sqrt(errors.sigma2 + effect_sd**2)
         return lambda centre, area: lognormal(centre, sd[area], count)
 
     # Every household has the same residuals, so one table serves all. Its columns are centres,
-    # and its rows a ladder of doubts. Each household is read off between its neighbours.
+    # and its rows values of effect_sd. Each household is read off between its neighbours.
     e, chances = errors.residuals, errors.chances
-    low = max(centre.min(), -e.max() - 8 * doubt.max() - 15)  # beyond these, nothing changes
-    high = max(min(centre.max(), -e.min() + 8 * doubt.max() + 0.1), low)
+    low = max(centre.min(), -e.max() - 8 * effect_sd.max() - 15)  # beyond these, nothing changes
+    high = max(min(centre.max(), -e.min() + 8 * effect_sd.max() + 0.1), low)
     sd = float(np.sqrt(chances @ e**2))
     step = max(sd / _STEPS_PER_SD, float(high - low + np.ptp(e)) / _MOST_STEPS)
     width = int((high - low) / step) + 2
-    ladder = np.linspace(doubt.min(), doubt.max(), _LADDER)
-    table = _averaged(e, chances, low, step, width, np.maximum(ladder, 1e-9), count)
-    place = (_LADDER - 1) * (doubt - doubt.min()) / (np.ptp(doubt) or 1)
-    rung = np.minimum(place.astype(int), _LADDER - 2)
-    start, up, smear = rung * width, place - rung, np.exp(doubt**2 / 2) * (chances @ np.exp(e))
+    sd_grid = np.linspace(effect_sd.min(), effect_sd.max(), _SD_POINTS)
+    table = _averaged(e, chances, low, step, width, np.maximum(sd_grid, 1e-9), count)
+    place = (_SD_POINTS - 1) * (effect_sd - effect_sd.min()) / (np.ptp(effect_sd) or 1)
+    row = np.minimum(place.astype(int), _SD_POINTS - 2)
+    start, up, mean_factor = (
+        row * width,
+        place - row,
+        np.exp(effect_sd**2 / 2) * (chances @ np.exp(e)),
+    )
     # Within a cell of the table the value is a + b across + c up + d across up.
     rise = np.diff(table, axis=1)
     a, c = table[:, :-1], rise
@@ -57,14 +62,14 @@ def expectations(errors: Errors, doubt: FloatArray, centre: FloatArray, count: i
         column, v = across.astype(int), up[area]
         across, i = across - column, start[area] + column
         poverty = [a[i] + b[i] * across + v * (c[i] + d[i] * across) for a, b, c, d in cells]
-        return [np.exp(centre) * smear[area], *poverty]
+        return [np.exp(centre) * mean_factor[area], *poverty]
 
     return expected
 
 
 def _averaged(
     e: FloatArray, chances: FloatArray, low: float, step: float, width: int,
-    doubts: FloatArray, count: int,
+    effect_sds: FloatArray, count: int,
 ) -> FloatArray:  # fmt: skip
     """Average the lognormal formulas over the residuals, for centres `step` apart from `low`."""
     place = (e - e.min()) / step
@@ -73,5 +78,5 @@ def _averaged(
     mass = np.bincount(below, chances * (below + 1 - place), bins)
     mass += np.bincount(below + 1, chances * (place - below), bins)
     points = low + e.min() + step * np.arange(width + bins - 1)
-    _, *poverty = lognormal(np.minimum(points, 300), doubts[:, None], count)
+    _, *poverty = lognormal(np.minimum(points, 300), effect_sds[:, None], count)
     return np.array([[np.correlate(row, mass) for row in each] for each in poverty])

@@ -124,12 +124,12 @@ def analytic_mse(model: UnitModel, X_mean: FloatArray, N: FloatArray) -> FloatAr
     w2 = (e / (e + n * u)) ** 2
     uu, ue, ee = n**2 @ w2, n @ w2, n.sum() - len(w2) + w2.sum()
     slopes = np.array([e, -u])
-    doubt = slopes @ np.linalg.solve(np.array([[uu, ue], [ue, ee]]) / 2, slopes)
+    estimation_variance = slopes @ np.linalg.solve(np.array([[uu, ue], [ue, ee]]) / 2, slopes)
 
     model = model.first(len(N))
     f = model.n / N
     g1 = (1 - model.gamma) * u
     gap = X_mean - f[:, None] * model.x_mean - ((1 - f) * model.gamma)[:, None] * model.x_weighted
     g2 = np.sum((gap @ model.Q) * gap, axis=1)
-    g3 = model.n_eff * e**2 / (e + model.n_eff * u) ** 3 * doubt
+    g3 = model.n_eff * e**2 / (e + model.n_eff * u) ** 3 * estimation_variance
     return np.where(f < 1, (1 - f) ** 2 * (g1 + 2 * g3) + g2 + (1 - f) * e / N, 0)
