@@ -5,7 +5,6 @@ Nothing here builds a matrix with a row and a column for each area. An area that
 full has a psi of 0.
 """
 
-from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 
@@ -24,8 +23,6 @@ METHODS = {
 # Sampled areas beyond the coefficients: for a peak to exist, or the posterior mean of sigma2_u.
 SPARE_AREAS = {"adjusted": 3, "bayes": 4}
 _TOLERANCE = 1e-11  # relative, so that the unit of y does not matter
-_SCORING_STEPS = 25
-_Curve = Callable[[float], float]
 
 
 def weighted_regression(
@@ -137,7 +134,7 @@ def _solve_moments(y: FloatArray, X: FloatArray, psi: FloatArray, _: str) -> tup
 
 
 def _maximise(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> tuple[float, bool]:
-    """Climb every peak of the likelihood and keep the highest.
+    """Find every peak of the likelihood and keep the highest.
 
     With very unequal psi there can be several, and one of them can be at 0. A peak lies
     wherever the score turns from positive to negative between two points of a coarse grid.
@@ -157,37 +154,16 @@ def _maximise(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> tup
     # The adjusted score is infinite at 0, and positive anywhere below 2 min(psi) / D.
     grid.insert(0, low if exact else grid[0] / len(y) if method == "adjusted" else 0.0)
 
-    peaks = [
-        _climb(low, high, slope, lambda point: information(point, X, psi, method))
-        for low, high in pairwise(grid)
-        if slope(low) > 0 >= slope(high)
-    ]
+    def peak_between(low: float, high: float) -> tuple[float, bool]:
+        root, report = brentq(
+            slope, low, high, xtol=1e-15 * high, rtol=_TOLERANCE, full_output=True, disp=False
+        )
+        return root, bool(report.converged)
+
+    peaks = [peak_between(a, b) for a, b in pairwise(grid) if slope(a) > 0 >= slope(b)]
     # Where a psi is 0 the full likelihood rises without end towards 0, whatever the data say.
     if slope(grid[0]) <= 0 and not (peaks and exact and method == "ml"):
         peaks.append((grid[0], True))
     if len(peaks) == 1:
         return peaks[0]
     return max(peaks, key=lambda peak: log_likelihood(peak[0], y, X, psi, method))
-
-
-def _climb(low: float, high: float, slope: _Curve, curvature: _Curve) -> tuple[float, bool]:
-    """Fisher scoring between low and high, then a bracketed search if it strays or dawdles.
-
-    After the first jump, the last two slopes give the curvature more cheaply and more exactly.
-    """
-    sigma2_u = (low + high) / 2
-    bend = curvature(sigma2_u)
-    for _ in range(_SCORING_STEPS):
-        if bend <= 0:
-            break
-        step = slope(sigma2_u) / bend
-        if abs(step) <= _TOLERANCE * sigma2_u:
-            return sigma2_u + step, True
-        if not low < sigma2_u + step < high:
-            break
-        bend = (slope(sigma2_u) - slope(sigma2_u + step)) / step
-        sigma2_u += step
-    root, report = brentq(
-        slope, low, high, xtol=1e-15 * high, rtol=_TOLERANCE, full_output=True, disp=False
-    )
-    return root, bool(report.converged)
