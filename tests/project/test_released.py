@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 PACKAGES = ["", ".course", ".data", ".design", ".evaluate", ".explore", ".files", ".models"]
-PACKAGES += [".plots", ".report", ".shrinkage"]
+PACKAGES += [".plots", ".report", ".shrinkage", ".models.area", ".models.unit"]
 RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
 
 

@@ -10,6 +10,7 @@ from sae_teach.lessons._controls import menu, slider, switch
 from sae_teach.lessons._incomes import Incomes
 from sae_teach.lessons._schools import SEED
 from sae_teach.lessons.explorer import Explorer
+from sae_teach.models.unit import effect_given_sample
 from sae_teach.models.unit.errors import Errors
 from sae_teach.models.unit.log_formulas import expectations
 from sae_teach.models.unit.two_variances import fit_units
@@ -41,7 +42,7 @@ class _Fit:
     def headcount(self, line: float, normal: bool = False) -> FloatArray:
         """Each state's predicted rate, in percent."""
         errors = Errors(normal, self.model.sigma2_e, self.residuals, np.zeros(0), self.w)
-        effect_sd = np.sqrt(self.model.sigma2_u * (1 - self.model.gamma))
+        effect_sd = effect_given_sample(self.model)[1]
         centre = self.centre - np.log(line)
         chance = expectations(errors, effect_sd, centre, 3)(centre, self.people.state)[1]
         return 100 * self.people.means(chance)

@@ -1,1 +1,27 @@
-"""Models with one row for each area: Fay-Herriot and its relatives."""
+"""Area-level models. The functions named here hold their formulas.
+
+They take arrays and check nothing. Read one in a notebook with ``sae.models.area.eblup??``.
+"""
+
+from sae_teach.models.area._binomial import rate_posterior
+from sae_teach.models.area.area_variance import (
+    estimate_area_variance,
+    information,
+    log_likelihood,
+    score,
+    weighted_regression,
+)
+from sae_teach.models.area.bayes import posterior
+from sae_teach.models.area.prediction import eblup, shrinkage_weight
+
+__all__ = [
+    "eblup",
+    "estimate_area_variance",
+    "information",
+    "log_likelihood",
+    "posterior",
+    "rate_posterior",
+    "score",
+    "shrinkage_weight",
+    "weighted_regression",
+]

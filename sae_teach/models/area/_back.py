@@ -1,13 +1,77 @@
 """Bring predictions back to the outcome's own scale, with their error."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._progress_bar import repeat
+from sae_teach._results import Z95
 from sae_teach._types import FloatArray, Seed
+from sae_teach.models.area.bayes import Posterior
 from sae_teach.models.area.prediction import Prediction, eblup
-from sae_teach.models.transformations import Transformation
+from sae_teach.models.transformations import WITH_LAMBDA, Transformation
+
+
+class Estimates(NamedTuple):
+    """On the outcome's own scale, but for the last."""
+
+    estimate: FloatArray
+    mse: FloatArray
+    lower: FloatArray
+    upper: FloatArray
+    transformed_mse: FloatArray
+
+
+class Bootstrap(NamedTuple):
+    """How to repeat the survey and the fit. psi is missing where there is no sample."""
+
+    X: FloatArray
+    psi: FloatArray
+    method: str
+    replicates: int
+    seed: Seed
+    progress: bool
+
+
+def back_from_eblup(
+    T: Transformation, model: Prediction, back: str, areas: pd.Index,
+    bootstrap: Bootstrap | None = None,
+) -> Estimates:  # fmt: skip
+    """The interval is symmetric on the model's scale, and its ends are carried back."""
+    estimate = back_transform(T, model, back)
+    if bootstrap is None:
+        mse_z, mse_y = model.mse, analytic_mse(T, model, estimate, areas)
+    else:
+        check_finite(T, model.synthetic, areas)
+        mse_z, mse_y = bootstrap_mse(T, model, back, bootstrap)
+    margin = Z95 * np.sqrt(mse_z)
+    lower, upper = T.inverse(model.estimate - margin), T.inverse(model.estimate + margin)
+    return Estimates(estimate, mse_y, lower, upper, mse_z)
+
+
+def back_from_posterior(
+    T: Transformation, posterior: Posterior, back: str, areas: pd.Index
+) -> Estimates:
+    """The interval runs from the posterior's 2.5% point to its 97.5% point."""
+    estimate, mse = posterior.carried_back(T, back)
+    lower, upper = T.inverse(posterior.quantile(0.025)), T.inverse(posterior.quantile(0.975))
+    if T.name == "log" or T.name in WITH_LAMBDA:  # whose inverses rise steeply
+        _warn_if_lopsided(estimate, T.inverse(posterior.summary.estimate), lower, areas)
+    return Estimates(estimate, mse, lower, upper, posterior.summary.mse)
+
+
+def _warn_if_lopsided(
+    estimate: FloatArray, middle: FloatArray, lower: FloatArray, areas: pd.Index
+) -> None:
+    """Is the mean further above the middle than the whole lower half of the interval is wide?"""
+    lopsided = (estimate - middle > middle - lower + 1e-9 * np.abs(middle)) & (middle > lower)
+    if lopsided.any():
+        checks.warn(
+            f"The posterior is so lopsided for {checks.naming(areas, lopsided)} that its mean "
+            'rests on the far tail. back="naive" gives the median, which does not.'
+        )
 
 
 def back_transform(T: Transformation, model: Prediction, back: str) -> FloatArray:
@@ -41,14 +105,14 @@ def analytic_mse(
 
 
 def bootstrap_mse(
-    T: Transformation, model: Prediction, X: FloatArray, psi: FloatArray, *,
-    method: str, back: str, replicates: int, seed: Seed, progress: bool,
-) -> tuple[FloatArray, FloatArray]:  # fmt: skip
+    T: Transformation, model: Prediction, back: str, bootstrap: Bootstrap
+) -> tuple[FloatArray, FloatArray]:
     """Treat the fitted model as the world, survey it again and again, and measure the error.
 
-    Returns the MSE on the model's scale and on the outcome's. psi is missing where there is
-    no sample, and then so is z. The ceiling keeps Box-Cox with a negative lambda finite.
+    Returns the MSE on the model's scale and on the outcome's. z is missing where there is no
+    sample. The ceiling keeps Box-Cox with a negative lambda finite.
     """
+    X, psi, method, replicates, seed, progress = bootstrap
     rng = np.random.default_rng(seed)
     D = len(psi)
     on_model_scale, on_own_scale = np.zeros(D), np.zeros(D)

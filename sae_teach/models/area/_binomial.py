@@ -166,7 +166,10 @@ class RatePosterior:
 
 
 def rate_posterior(yes: FloatArray, n: FloatArray, X: FloatArray) -> RatePosterior:
-    """Flat priors on beta and sigma_u. The arguments have one row for each area."""
+    """Fit yes ~ Binomial(n, p), with logit(p) = x'beta + u, and flat priors on beta and sigma_u.
+
+    The arguments have one row for each area.
+    """
     s = n > 0
     fits: list[Regression] = []  # the latest
 

@@ -41,19 +41,24 @@ def shrinkage_weight(sigma2_u: float | FloatArray, psi: FloatArray) -> FloatArra
 def eblup(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> Prediction:
     """Estimate sigma2_u, then predict every area.
 
-    No sample is the same as a sample with infinite variance: w and gamma are 0, the estimate
-    is synthetic, and the MSE comes to sigma2_u + x'Qx.
+    y has the direct estimates, psi their variances, and X a row of covariates for each area, with
+    a 1 for the constant. `method` is "reml", "ml", "moments" or "adjusted".
+
+    An area with no sample has a missing y. That is the same as a sample with infinite variance:
+    w and gamma are 0, the estimate is synthetic, and the MSE comes to sigma2_u + x'Qx.
     """
     sampled = ~np.isnan(y)
     sigma2_u, converged = estimate_area_variance(y[sampled], rows(X, sampled), psi[sampled], method)
     y, psi = np.where(sampled, y, 0), np.where(sampled, psi, np.inf)
 
+    # The estimate: a weighted regression, and a weighted mean of it and the direct estimate.
     w = 1 / (sigma2_u + psi)
     beta, Q = weighted_regression(y, X, w)
     gamma = shrinkage_weight(sigma2_u, psi)
     synthetic = X @ beta
     estimate = gamma * y + (1 - gamma) * synthetic
 
+    # The MSE: g1 is from the area effect, g2 from estimating beta, g3 from estimating sigma2_u.
     leverage = np.sum((Q @ X.T) * X.T, axis=0)
     w_for_g3 = 1 / (sigma2_u + psi_for_g3(sigma2_u, psi[sampled]))
     variance, bias = _variance_and_bias(sigma2_u, w_for_g3, leverage[sampled], method)

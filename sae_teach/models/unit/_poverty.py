@@ -14,7 +14,7 @@ from sae_teach.models.unit._sample import Units
 from sae_teach.models.unit.errors import Errors
 from sae_teach.models.unit.indicators import Indicators, People, contributions
 from sae_teach.models.unit.log_formulas import expectations
-from sae_teach.models.unit.two_variances import UnitModel, fit_units
+from sae_teach.models.unit.two_variances import UnitModel, effect_given_sample, fit_units
 
 LAMBDAS = np.linspace(-2, 2, 5)
 
@@ -68,8 +68,8 @@ class PovertyProblem:
 
     def predict(self, fit: Fitted, rng: np.random.Generator, progress: bool = False) -> FloatArray:
         """Each indicator's expected value, given the sample."""
-        centre = fit.regression + fit.model.effect[self.census.area]
-        effect_sd = np.sqrt(fit.model.sigma2_u * (1 - fit.model.gamma[: self.census.D]))
+        effect, effect_sd = effect_given_sample(fit.model.first(self.census.D))
+        centre = fit.regression + effect[self.census.area]
         if not self.by_formula:
             return self._simulated(fit, centre, effect_sd, rng, progress)
         found = [self._expected(fit, centre, effect_sd)]

@@ -19,12 +19,17 @@ _SD_POINTS, _STEPS_PER_SD, _MOST_STEPS = 9, 64, 4096
 
 
 def lognormal(centre: FloatArray, sd: FloatArray, count: int) -> list[FloatArray]:
+    """The expected income, chance of poverty and poverty gap, if log income is normal.
+
+    Incomes are in units of the poverty line. `centre` and `sd` are the mean and the standard
+    deviation of each household's log income. If `count` is 4, the severity comes last.
+    """
     a, mean = -centre / sd, np.exp(centre + sd**2 / 2)
     poor = ndtr(a)
-    theirs = mean * ndtr(a - sd)  # the mean of income × being poor
-    found = [mean, poor, poor - theirs]
+    income_if_poor = mean * ndtr(a - sd)  # the mean of income × being poor
+    found = [mean, poor, poor - income_if_poor]
     if count > 3:
-        found.append(poor - 2 * theirs + mean**2 * np.exp(sd**2) * ndtr(a - 2 * sd))
+        found.append(poor - 2 * income_if_poor + mean**2 * np.exp(sd**2) * ndtr(a - 2 * sd))
     return found
 
 

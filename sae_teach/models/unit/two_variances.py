@@ -43,7 +43,11 @@ class UnitModel:
 def fit_units(
     y: FloatArray, X: FloatArray, area: IntArray, D: int, method: str, w: FloatArray | None = None
 ) -> UnitModel:
-    """Fit the model. The two variances never use the survey weights w."""
+    """Fit y = x'beta + u + e by "reml" or "ml". `area` has each row's area, from 0 to D - 1.
+
+    An area's effect is predicted as gamma times its mean residual, with
+    gamma = sigma2_u / (sigma2_u + sigma2_e / n). The two variances never use the survey weights w.
+    """
     model = _unweighted(y, X, area, D, method)
     return model if w is None else _weighted(model, y, X, area, w / w.mean())
 
@@ -104,6 +108,14 @@ def _unweighted(y: FloatArray, X: FloatArray, area: IntArray, D: int, method: st
         n, x_mean, left_over + x_mean @ start, gamma, gamma * (left_over - x_mean @ beta),
         n.astype(float), x_mean,
     )  # fmt: skip
+
+
+def effect_given_sample(model: UnitModel) -> tuple[FloatArray, FloatArray]:
+    """The mean and the standard deviation of each area's effect, once its sample is known.
+
+    The mean is gamma times the area's mean residual. With no sample, gamma is 0.
+    """
+    return model.effect, np.sqrt(model.sigma2_u * (1 - model.gamma))
 
 
 def predict_means(model: UnitModel, X_mean: FloatArray, N: FloatArray) -> FloatArray:
