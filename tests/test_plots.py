@@ -38,3 +38,24 @@ def test_a_map_joins_by_code_marks_missing_areas_and_names_strays():
     assert "Score" in figure._repr_mimebundle_()[0]["text/plain"]
     with pytest.raises(ValueError, match="no match in the boundaries for area Narnia"):
         plots.maps(shapes, {"a": pd.Series({"Narnia": 1.0})}, area="county", label="Score")
+
+
+@pytest.mark.parametrize(
+    "name", ["scatter", "curves", "histograms", "qq", "estimates", "stacked", "shrinkage"]
+)
+def test_a_label_changes_the_words_and_a_released_name_keeps_its_colour(name):
+    x = pd.Series([1.0, 2.0, 4.0])
+    axes = {"xlabel": "x", "ylabel": "y"}
+    needs = {"qq": {}, "shrinkage": {"xlabel": "x"}, "scatter": axes | {"x": x}}
+    needs |= dict.fromkeys(["estimates", "stacked"], axes | {"order": x})
+
+    def drawn(key, **labels):
+        figure = getattr(plots, name)(
+            values={"b": x, key: 2 * x}, **needs.get(name, axes), **labels
+        )
+        return figure._repr_mimebundle_()[0]
+
+    assert drawn("direct", labels={"direct": "direct: ours"}) == drawn("direct: ours")
+    assert drawn("direct", labels={"direct": "directa"}) != drawn("a", labels={"a": "directa"})
+    with pytest.raises(ValueError, match="labels='truth'"):
+        drawn("direct", labels={"truth": "verdad"})

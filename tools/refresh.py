@@ -1,6 +1,8 @@
 """Run notebooks and store their outputs. A solutions notebook also makes its exercise sheet.
 
 python tools/refresh.py notebooks/04_composite.ipynb solutions/04_composite.ipynb
+
+Afterwards, or with no notebook named, it renews whatever is made from notebooks/outline.toml.
 """
 
 import argparse
@@ -12,6 +14,7 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
+from outline import Writer
 
 from sae_teach._writing import write_whole
 from sae_teach.course._sheets import add_grading_metadata, is_untouched, make_sheet
@@ -54,7 +57,7 @@ def write_sheet(solutions: NotebookNode, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("notebooks", nargs="+", type=Path)
+    parser.add_argument("notebooks", nargs="*", type=Path)
     for path in parser.parse_args().notebooks:
         folder = path.resolve().parent
         if folder.name not in ("notebooks", "solutions") or not path.is_file():
@@ -66,6 +69,9 @@ def main() -> None:
         save(notebook, path)
         if folder.name == "solutions":
             write_sheet(notebook, folder.parent / "exercises" / path.name)
+    for path, text in Writer(Path(__file__).resolve().parents[1]).outdated():
+        print(f"Renewing {path.name} from the outline")
+        write_whole(path, text.encode(), overwrite=True)
 
 
 if __name__ == "__main__":

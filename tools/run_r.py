@@ -44,9 +44,9 @@ SAME = {
 
 
 def blocks(lesson: Path, language: str) -> list[str]:
-    """The fenced code of one language under the lesson's heading "The same in R"."""
+    """The fenced code of one language in the lesson's cells that are tagged "in-r"."""
     cells = nbformat.read(lesson, as_version=4).cells
-    section = "\n".join(c.source for c in cells).partition("### The same in R")[2]
+    section = "\n".join(c.source for c in cells if "in-r" in c.metadata.get("tags", []))
     return re.findall(rf"^```{language}\n(.*?)^```", section, flags=re.S | re.M)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from sae_teach import lessons
 from sae_teach._checks import listing, one_of
+from sae_teach.course._results_log import log_result
 from sae_teach.lessons.judges import Judge, Unanswered
 
 _MODULES = lessons.modules("exercises").values()
@@ -48,6 +49,12 @@ def check(exercise: str, answer: Any) -> Feedback:
     if not isinstance(exercise, str) or exercise not in EXERCISES:
         known = listing(map(repr, EXERCISES), 3)
         return Feedback(str(exercise), "wrong", f"there is no such exercise. Try {known}.")
+    feedback = _judged(exercise, answer)
+    log_result(exercise, feedback.status)
+    return feedback
+
+
+def _judged(exercise: str, answer: Any) -> Feedback:
     try:
         if answer is None or answer is ...:
             raise Unanswered

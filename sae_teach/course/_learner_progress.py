@@ -1,9 +1,12 @@
 """Run a learner's sheets and cases, and say how far they are. No sheet is ever changed."""
 
+import os
 import re
 import subprocess
 import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import nbformat
 from jupyter_client import AsyncKernelManager
@@ -13,11 +16,10 @@ from nbclient.exceptions import DeadKernelError
 
 from sae_teach.course._check import EXERCISES
 from sae_teach.course._materials import course_files
+from sae_teach.course._results_log import VARIABLE, read_results
 from sae_teach.course._sheets import is_untouched
 
-_VERDICT = re.compile(r"Exercise (\d\d\.\d): (correct|not quite|not answered yet)\.")
-_WORDS = {"correct": "correct", "not quite": "wrong", "not answered yet": "unanswered"}
-_POINTS, _GOOD = re.compile(r"^(\d+) points of 100\.$", re.M), 85
+_GOOD = 85
 
 
 def report_progress(folder: Path, timeout: int) -> None:
@@ -55,55 +57,59 @@ def _show(name: str, summary: str, details: list[str]) -> None:
 
 
 def _exercises(path: Path, timeout: int) -> set[str]:
-    sources, output, problems = _run(path, timeout)
+    sources, results, problems = _run(path, timeout)
     statuses = {name: "not checked" for name in EXERCISES if name[:2] == path.name[:2]}
     for name in statuses:
         if sources and name not in sources:
             statuses[name] = "not in this copy"
-    found = _VERDICT.findall(output or "")
-    statuses |= {name: _WORDS[word] for name, word in found if name in statuses}
+    statuses |= {name: status for name, status in (results or {}).items() if name in statuses}
     passed = {name for name, status in statuses.items() if status == "correct"}
-    begun = problems or output is not None and set(statuses.values()) != {"unanswered"}
+    begun = problems or results is not None and set(statuses.values()) != {"unanswered"}
     details = [f"{name} {status}" for name, status in statuses.items()] + problems
     _show(path.stem, f"{len(passed)} of {len(statuses)}", details if begun else [])
     return passed
 
 
 def _case(path: Path, timeout: int) -> int:
-    _, output, problems = _run(path, timeout)
-    scores = _POINTS.findall(output or "")
-    state = (
-        "not started" if output is None else f"{scores[-1]} points" if scores else "no score yet"
-    )
-    _show(path.stem, state, problems)
-    return int(scores[-1]) if scores else 0
+    _, results, problems = _run(path, timeout)
+    if results is None or "points" not in results:
+        _show(path.stem, "not started" if results is None else "no score yet", problems)
+        return 0
+    _show(path.stem, f"{results['points']} points", problems)
+    return int(results["points"])
 
 
-def _run(path: Path, timeout: int) -> tuple[str, str | None, list[str]]:
-    """What is written; what it prints, or None if it is untouched; and a line on each failure."""
+def _run(path: Path, timeout: int) -> tuple[str, dict[str, Any] | None, list[str]]:
+    """What is written; its results, or None if it is untouched; and a line on each failure."""
     try:
         sheet = nbformat.read(path, as_version=4)
         sources = "\n".join(cell.source for cell in sheet.cells)
         if is_untouched(sheet):
             return sources, None, []
     except (OSError, ValueError, AttributeError, nbformat.ValidationError):
-        return "", "", ["The file is not a notebook that can be opened."]
+        return "", {}, ["The file is not a notebook that can be opened."]
     cells = [cell for cell in sheet.cells if cell.cell_type == "code"]
     for cell in cells:
-        cell.outputs = []  # a stored verdict may be stale
+        cell.outputs = []  # a stored error may be from an earlier run
 
     # With no folders to search, the kernel is this Python's own.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(
         sheet, manager, timeout=timeout, interrupt_on_timeout=True, allow_errors=True
     )
-    client.owns_km, problems, printed = True, [], []
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Proactor event loop")  # pyzmq's, on Windows
-            client.execute(cwd=str(path.parent), stderr=subprocess.DEVNULL)
-    except DeadKernelError:
-        problems.append("Python stopped before the end of the sheet.")
+    client.owns_km, problems = True, []
+    with TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Proactor event loop")  # pyzmq's, on Windows
+        log = Path(scratch, "results")
+        try:
+            client.execute(
+                cwd=str(path.parent),
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {VARIABLE: str(log)},
+            )
+        except DeadKernelError:
+            problems.append("Python stopped before the end of the sheet.")
+        results = read_results(log)
     for number, cell in enumerate(cells, 1):
         for output in cell.outputs:
             if output.output_type == "error":
@@ -112,5 +118,4 @@ def _run(path: Path, timeout: int) -> tuple[str, str | None, list[str]]:
                     f"stopped after {timeout} s" if slow else f"{output.ename}: {output.evalue}"
                 )
                 problems.append(f"Code cell {number}: {reason.splitlines()[0][:150]}")
-            printed.append(output.get("text") or output.get("data", {}).get("text/plain", ""))
-    return sources, "\n".join(printed), problems
+    return sources, results, problems

@@ -23,9 +23,13 @@ def checked(cell: NotebookNode) -> tuple[str, str]:
     raise ValueError(f'The cell after a solution must end in check("NN.N", name):\n{cell.source}')
 
 
+def has_tag(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
+
+
 def is_case(notebook: NotebookNode) -> bool:
     """A case has one answer, which is scored and not checked."""
-    return bool(notebook.cells[0].source.startswith("# Case "))
+    return has_tag(notebook.cells[0], "case")
 
 
 def grading(name: str, *, solution: bool = False, points: int = 0) -> dict[str, Any]:
@@ -52,7 +56,7 @@ def add_grading_metadata(solutions: NotebookNode) -> None:
 def make_sheet(solutions: NotebookNode) -> NotebookNode:
     """Drop the cells tagged "solution", the hidden tests and the outputs; blank the answers."""
     sheet = copy.deepcopy(solutions)
-    sheet.cells = [cell for cell in sheet.cells if "solution" not in cell.metadata.get("tags", [])]
+    sheet.cells = [cell for cell in sheet.cells if not has_tag(cell, "solution")]
     for i, cell in enumerate(sheet.cells):
         cell.metadata.pop("nbgrader", None)
         if cell.cell_type == "markdown":

@@ -35,6 +35,9 @@ class Explorer:
         Everything that `update` changes, from back to front.
     alt : str
         What the picture shows, for somebody who cannot see it.
+    stops : mapping, optional
+        For a slider, the positions that the lesson tells the reader to try. The website has
+        pictures for only some positions, and always has them for these.
 
     Attributes
     ----------
@@ -51,8 +54,9 @@ class Explorer:
         update: Callable[..., str],
         moving: Sequence[Artist],
         alt: str,
+        stops: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
-        self.controls = dict(controls)
+        self.controls, self.stops = dict(controls), dict(stops or {})
         self.png, self.readout = b"", ""
         self._update, self._moving, self._alt = update, list(moving), alt
         self._drawn: dict[str, Any] | None = None

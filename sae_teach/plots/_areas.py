@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sae_teach._results import AreaEstimates
-from sae_teach.plots._values import Named, aligned, as_series, named_series
+from sae_teach.plots._values import Labels, Named, aligned, as_series, named_series, shown_as
 from sae_teach.plots.style import canvas, finish, label_axes, legend_below, plain, styles
 
 _MOST_NAMES = 80
@@ -22,6 +22,7 @@ def estimates(
     intervals: bool = False,
     level: float = 0.95,
     name_areas: bool = True,
+    labels: Labels = None,
 ) -> Figure:
     """Plot estimates area by area, sorted by `order`, with results' `intervals` if asked.
 
@@ -30,6 +31,7 @@ def estimates(
     """
     areas = as_series(order).sort_values(kind="stable").index
     series = named_series(values)
+    words = shown_as(series, labels)
     figure, (panel,) = canvas(height=4.6)
     entries = []
     for i, ((name, y), style) in enumerate(zip(series.items(), styles(series), strict=True)):
@@ -37,7 +39,7 @@ def estimates(
             0.45 / len(series) * (i - (len(series) - 1) / 2) if intervals else 0
         )
         y = aligned(y, areas, name, "order")
-        entries.append((panel.plot(x, y, **style.points(4.5), zorder=3)[0], name))
+        entries.append((panel.plot(x, y, **style.points(4.5), zorder=3)[0], words[name]))
         given = values.get(name)
         table = given.table if isinstance(given, AreaEstimates) else given
         if intervals and isinstance(table, pd.DataFrame):
@@ -49,43 +51,53 @@ def estimates(
         _name_runs(panel, as_series(order)[areas])
     label_axes(panel, xlabel, ylabel)
     legend_below(figure, entries)
-    shown = "; ".join(series) + (f", with {level:.0%} intervals" if intervals else "")
+    shown = "; ".join(words.values()) + (f", with {level:.0%} intervals" if intervals else "")
     return finish(figure, title, f"Dot plot of {ylabel} by {xlabel}, showing: {shown}.")
 
 
 def stacked(
-    values: Named, *, order: pd.Series, xlabel: str, ylabel: str, title: str = ""
+    values: Named,
+    *,
+    order: pd.Series,
+    xlabel: str,
+    ylabel: str,
+    title: str = "",
+    labels: Labels = None,
 ) -> Figure:
     """Stack the parts of a quantity in one bar per area, sorted by `order`."""
     areas = as_series(order).sort_values(kind="stable").index
     series = named_series(values)
+    words = shown_as(series, labels)
     figure, (panel,) = canvas(height=4.3)
     entries, bottom = [], np.zeros(len(areas))
     for (name, y), style in zip(series.items(), styles(series), strict=True):
         heights = aligned(y, areas, name, "order").fillna(0).to_numpy()
         bars = panel.bar(np.arange(len(areas)), heights, bottom=bottom, color=style.colour)
-        entries.append((bars, name))
+        entries.append((bars, words[name]))
         bottom = bottom + heights
     _name_areas(panel, areas)
     label_axes(panel, xlabel, ylabel)
     legend_below(figure, entries)
-    shown = "; ".join(series)
+    shown = "; ".join(words.values())
     return finish(figure, title, f"Stacked bars of {ylabel} by {xlabel}, showing: {shown}.")
 
 
-def shrinkage(values: Named, *, xlabel: str, title: str = "") -> Figure:
+def shrinkage(values: Named, *, xlabel: str, title: str = "", labels: Labels = None) -> Figure:
     """Put each series on its own row, and join each area's values from row to row."""
     series = named_series(values)
+    words = shown_as(series, labels)
     first, areas = next((name, each.index) for name, each in series.items())
     rows = np.array([aligned(each, areas, name, repr(first)) for name, each in series.items()])
     figure, (panel,) = canvas(height=1.4 + 0.9 * len(series), width=7.5)
     panel.plot(rows, np.arange(len(rows)), color="#999999", linewidth=0.7)
     for i, style in enumerate(styles(series)):
         panel.plot(rows[i], np.full(len(areas), i), **style.points())
-    panel.set_yticks(range(len(rows)), [plain(name) for name in series], fontsize=10)
+    panel.set_yticks(range(len(rows)), [plain(name) for name in words.values()], fontsize=10)
     panel.invert_yaxis()
     label_axes(panel, xlabel)
-    return finish(figure, title, f"Lines join each area's {xlabel} across: {'; '.join(series)}.")
+    return finish(
+        figure, title, f"Lines join each area's {xlabel} across: {'; '.join(words.values())}."
+    )
 
 
 def _name_areas(panel: Axes, areas: pd.Index) -> None:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sae_teach import _checks as checks
-from sae_teach.plots._values import Named, aligned, as_series, named_series
+from sae_teach.plots._values import Labels, Named, aligned, as_series, named_series, shown_as
 from sae_teach.plots.quantiles import draw_qq
 from sae_teach.plots.style import (
     GUIDE,
@@ -37,6 +37,7 @@ def scatter(
     log: str = "",
     label_areas: Iterable[Hashable] = (),
     label_on: str | None = None,
+    labels: Labels = None,
 ) -> Figure:
     """Plot each series against x, matched by index.
 
@@ -47,6 +48,7 @@ def scatter(
     x = as_series(x)
     points = {n: aligned(s, x.index, n, "x") for n, s in named_series(values).items()}
     joined = {} if lines is None else named_series(lines)
+    words = shown_as(points | joined, labels)
     figure, (panel,) = canvas(width=7, height=4.2)
     entries = []
     for (name, y), style in zip((points | joined).items(), styles(points | joined), strict=True):
@@ -55,7 +57,7 @@ def scatter(
             drawn = panel.plot(x[order], aligned(y, order, name, "x"), **style.curve())
         else:
             drawn = panel.plot(x, y, **style.points(5.5 if len(x) < 500 else 2, alpha=0.8))
-        entries.append((drawn[0], name))
+        entries.append((drawn[0], words[name]))
     if label_on is not None:
         checks.one_of("label_on", label_on, list(points))
     last = points[label_on or list(points)[-1]]
@@ -68,7 +70,7 @@ def scatter(
     if level is not None:
         panel.axhline(level, **GUIDE)
     _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
-    shown = "; ".join(points | joined)
+    shown = "; ".join(words.values())
     return finish(figure, title, f"Scatter plot of {ylabel} against {xlabel}, showing: {shown}.")
 
 
@@ -81,20 +83,22 @@ def curves(
     level: float | None = None,
     mark: float | None = None,
     log: str = "",
+    labels: Labels = None,
 ) -> Figure:
     """Draw each series against its index, with guides at the height `level` and at x = `mark`."""
     series = named_series(values)
+    words = shown_as(series, labels)
     figure, (panel,) = canvas(width=7)
     entries = []
     for (name, y), style in zip(series.items(), styles(series), strict=True):
         marker = style.marker if len(y) <= 15 else ""
-        entries.append((panel.plot(y.index, y, **style.curve(marker=marker))[0], name))
+        entries.append((panel.plot(y.index, y, **style.curve(marker=marker))[0], words[name]))
     if level is not None:
         panel.axhline(level, **GUIDE)
     if mark is not None:
         panel.axvline(mark, **GUIDE)
     _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
-    shown = "; ".join(series)
+    shown = "; ".join(words.values())
     return finish(figure, title, f"Line chart of {ylabel} against {xlabel}, showing: {shown}.")
 
 
@@ -118,27 +122,30 @@ def histograms(
     bins: int = 50,
     shared: bool = True,
     line_name: str = "truth",
+    labels: Labels = None,
 ) -> Figure:
     """One histogram per series, with a line at the `truth`. `shared` gives them one x axis."""
     series = {name: each.dropna() for name, each in named_series(values).items()}
+    words = shown_as(series, labels)
     height = 1.5 + (1.15 if shared else 1.4) * len(series)
     figure, panels = canvas(rows=len(series), height=height, width=7, sharex=shared)
     edges = np.histogram_bin_edges(np.concatenate(list(series.values())), bins).tolist()
     for panel, (name, each), style in zip(panels, series.items(), styles(series), strict=True):
         colour = "#777777" if style is TRUTH else style.colour
         panel.hist(each, edges if shared else bins, color=colour)
-        label_axes(panel, xlabel if panel is panels[-1] else "", ylabel, name)
+        label_axes(panel, xlabel if panel is panels[-1] else "", ylabel, words[name])
         if truth is not None:
             panel.axvline(truth, **TRUTH.curve(linewidth=1.5), label=line_name)
     if truth is not None:
         legend_below(figure)
-    return finish(figure, title, f"Histograms of {xlabel}, showing: {'; '.join(series)}.")
+    return finish(figure, title, f"Histograms of {xlabel}, showing: {'; '.join(words.values())}.")
 
 
-def qq(values: Named, *, title: str = "") -> Figure:
+def qq(values: Named, *, title: str = "", labels: Labels = None) -> Figure:
     """Normal Q-Q plots of the standardised values: normal data follow the dotted line."""
     series = {name: each.dropna() for name, each in named_series(values).items()}
+    words = shown_as(series, labels)
     figure, panels = canvas(len(series), width=min(8.4, 4.5 * len(series)), sharey=True)
     for panel, (name, each), style in zip(panels, series.items(), styles(series), strict=True):
-        draw_qq(panel, each, style.points(4), name, labelled=panel is panels[0])
-    return finish(figure, title, f"Normal Q-Q plots, showing: {'; '.join(series)}.")
+        draw_qq(panel, each, style.points(4), words[name], labelled=panel is panels[0])
+    return finish(figure, title, f"Normal Q-Q plots, showing: {'; '.join(words.values())}.")

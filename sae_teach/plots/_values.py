@@ -1,6 +1,6 @@
 """Read what the plotting functions are given."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +10,7 @@ from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates
 
 Named: TypeAlias = Mapping[str, Any] | pd.DataFrame
+Labels: TypeAlias = Mapping[str, str] | None
 
 
 def as_series(values: Any) -> pd.Series:
@@ -26,6 +27,15 @@ def named_series(values: Named) -> dict[str, pd.Series]:
     if not isinstance(values, Mapping | pd.DataFrame) or len(values) == 0:
         raise ValueError('Give the values as a dictionary, such as {"direct": result}.')
     return {str(name): as_series(each) for name, each in values.items()}
+
+
+def shown_as(names: Iterable[str], labels: Labels) -> dict[str, str]:
+    """The words that a figure shows for each series: its label, or else its name."""
+    shown = {name: name for name in names}
+    for name, label in (labels or {}).items():
+        checks.one_of("A key of labels", str(name), list(shown))
+        shown[str(name)] = str(label)
+    return shown
 
 
 def aligned(series: pd.Series, areas: pd.Index, name: str, within: str) -> pd.Series:

@@ -41,7 +41,11 @@ _ROLES = {"direct": DIRECT, "synthetic": SYNTHETIC, "truth": TRUTH}
 
 
 def styles(names: Iterable[object]) -> list[Style]:
-    """A role's first series gets its style; every other series gets the next free one."""
+    """A role's first series gets its style; every other series gets the next free one.
+
+    `names` are the series' keys, and never the words that a figure shows for them. A key need only
+    start with its role, because calls were released with keys such as "direct: the survey".
+    """
     roles, others = dict(_ROLES), cycle([MODEL, PURPLE, SKY, RED, Style("#666666", "*", "--")])
     chosen = []
     for name in names:

@@ -10,9 +10,11 @@ import pytest
 import zmq.asyncio
 
 from sae_teach import _checks as checks
-from sae_teach.course import _cli
+from sae_teach.course import CASES, _cli
+from sae_teach.course._check import EXERCISES
 from sae_teach.course._cli import main
 from sae_teach.course.instructor._assignment import PROBLEMS
+from sae_teach.course.outline import read_outline
 
 SHEET = "exercises/04_composite.ipynb"
 
@@ -32,8 +34,10 @@ def answer(course, *sources):
     nbformat.write(sheet, course / SHEET)
 
 
-def test_init_adds_what_is_missing_and_keeps_what_differs(course, capsys):
-    assert len(list(course.glob("notebooks/*"))) == 21 and not (course / "solutions").exists()
+def test_init_adds_what_is_missing_and_keeps_what_differs(course, root, capsys):
+    listed = [entry.name for part in read_outline(root).sections.values() for entry in part]
+    assert {path.stem for path in course.glob("notebooks/*")} == {*listed, "outline"}
+    assert not (course / "solutions").exists()
     (course / SHEET).write_text("my work")
     (course / "docs/notation.md").unlink()
     capsys.readouterr()
@@ -50,7 +54,7 @@ def test_progress_runs_the_work_and_leaves_it_alone(course, capsys):
     out = capsys.readouterr().out
     for text in ("04.1 correct", "04.2 not checked", "ZeroDivisionError", "stopped after 12 s"):
         assert text in out
-    assert "04.6 unanswered" in out and "1 of 118 checks" in out
+    assert "04.6 unanswered" in out and f"1 of {len(EXERCISES)} checks" in out
     assert (course / SHEET).read_bytes() == before
 
 
@@ -60,6 +64,13 @@ def test_progress_survives_a_dead_kernel_and_a_broken_file(course, capsys):
     assert main(["progress", str(course)]) == 0
     out = capsys.readouterr().out
     assert "Python stopped" in out and "not a notebook" in out
+
+
+def test_progress_goes_by_the_checks_and_not_by_what_is_printed(course, capsys):
+    answer(course, "NAME = 675", 'print("Exercise 04.6: correct.")', "import os; os._exit(1)")
+    assert main(["progress", str(course)]) == 0
+    out = capsys.readouterr().out
+    assert "04.1 correct" in out and "04.6 not checked" in out
 
 
 def test_progress_counts_a_deleted_sheet_as_not_done_and_covers_the_cases(course, root, capsys):
@@ -73,7 +84,10 @@ def test_progress_counts_a_deleted_sheet_as_not_done_and_covers_the_cases(course
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert any(line.startswith("04_composite missing") for line in lines)
     assert {"case_1_county_means 100 points", "case_3_rare_rate not started"} <= set(lines)
-    assert lines[-2:] == ["1 of 5 cases have 85 points or more.", "0 of 118 checks pass."]
+    assert lines[-2:] == [
+        f"1 of {len(CASES)} cases have 85 points or more.",
+        f"0 of {len(EXERCISES)} checks pass.",
+    ]
 
 
 def test_pyzmqs_warning_on_windows_neither_shows_nor_fails_a_test(course, monkeypatch):

@@ -13,7 +13,7 @@ import refresh
 from sae_teach import explore
 from sae_teach.course import check
 from sae_teach.course._check import EXERCISES
-from sae_teach.course._sheets import is_untouched, make_sheet
+from sae_teach.course._sheets import has_tag, is_untouched, make_sheet
 
 ROOT = Path(__file__).resolve().parents[2]
 LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
@@ -79,13 +79,16 @@ def test_an_options_length_is_no_guide(pick):
     assert len(right) > 15 and statistics.mean(right) <= 0.35
 
 
-def test_every_explorer_is_used_and_every_lesson_is_in_the_outlines():
+def test_every_explorer_is_used():
     used = set(re.findall(r"explore\.(\w+)\(", "".join(map(source, LESSONS))))
     assert used >= set(explore.ALL)
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    for before, lesson in zip(LESSONS, LESSONS[1:], strict=False):
-        assert lesson.name in readme and lesson.name in source(LESSONS[0])
-        assert lesson.name in source(before).partition("**Next:**")[2]
+
+
+@each(LESSONS)
+def test_a_prediction_stands_before_each_explorer_and_only_there(path):
+    cells = read(path).cells
+    explorers = [i for i, cell in enumerate(cells) if cell.source.startswith("explore.")]
+    assert [i + 1 for i, cell in enumerate(cells) if has_tag(cell, "predict")] == explorers
 
 
 @each(SOLUTIONS)

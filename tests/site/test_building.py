@@ -3,16 +3,16 @@
 import base64
 import io
 import math
+import re
 import shutil
 
 import nbformat
 import pytest
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_markdown_cell, new_notebook
 from PIL import Image
 
 from sae_teach import explore
 from sae_teach.course._cli import main
-from sae_teach.course.site._lessons import read_notebooks, teaching_notes, texts_about_explorers
 from sae_teach.course.site._positions import positions
 from sae_teach.course.site.build import _binder
 
@@ -38,10 +38,10 @@ ASKED = {
 
 
 @pytest.mark.parametrize("name", ASKED)
-def test_thinning_keeps_what_the_lesson_asks_for_however_few_frames_are_allowed(root, name):
-    text = texts_about_explorers(read_notebooks(root / "notebooks"), teaching_notes(root))[name]
-    controls = getattr(explore, name)().controls
-    least, usual = positions(controls, text, most=1), positions(controls, text)
+def test_thinning_keeps_what_the_lesson_asks_for_however_few_frames_are_allowed(name):
+    explorer = getattr(explore, name)()
+    controls, stops = explorer.controls, explorer.stops
+    least, usual = positions(controls, stops, most=1), positions(controls, stops)
     assert all(
         set(values) <= set(least[key]) <= set(usual[key]) for key, values in ASKED[name].items()
     )
@@ -79,6 +79,30 @@ def test_an_edited_copy_with_solutions_and_then_without(mine, tmp_path):
     assert main(command) == 0
     assert not list(out.glob("solutions/*")) and (out / "CNAME").read_text() == "mine"
     assert "solutions/04" not in (out / "searchindex.js").read_text(encoding="utf-8")
+
+
+def test_a_copy_from_the_second_release_keeps_its_slides_and_its_sliders(root, tmp_path, capsys):
+    mine, out = tmp_path / "mine", tmp_path / "out"
+    shutil.unpack_archive(root / "tests/course/copy-0.2.0.zip", mine)
+    path = mine / "notebooks/04_composite.ipynb"
+    lesson = nbformat.read(path, as_version=4)
+    nbformat.write(new_notebook(cells=[new_markdown_cell("# Ours")]), mine / "notebooks/ours.ipynb")
+    explorer = next(cell for cell in lesson.cells if "explore.sample_size_rule" in cell.source)
+
+    def built(stops):
+        explorer.metadata["stops"] = stops
+        nbformat.write(lesson, path)
+        return main(["site", str(out), "--course", str(mine)]) == 0
+
+    assert not built({"delta": [0.123]}) and "has 0.123 for delta" in capsys.readouterr().err
+    assert not built([1]) and '"stops" must give' in capsys.readouterr().err
+    assert built({"delta": [0.67]})
+    deck = (out / "slides/04_composite.html").read_text("utf-8")
+    titles = re.findall("<h2>(.*?)</h2>", deck)
+    assert titles.count("Predict") == 2 and titles[-2:] == ["What to remember", "To discuss"]
+    assert "&quot;0.56&quot;" in deck and "&quot;0.67&quot;" in deck
+    front = re.findall("<h2>(.*?)<", (out / "index.html").read_text("utf-8"))
+    assert front == ["Borrowing strength", "Other lessons"]
 
 
 def test_an_instructors_pictures_lists_and_slips(mine, tmp_path, capsys):

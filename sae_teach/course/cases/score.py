@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._results import AreaEstimates
+from sae_teach.course._results_log import log_result
 from sae_teach.course.cases.submitted import check_answer
 from sae_teach.course.cases.world import Trouble
 
@@ -77,6 +78,7 @@ class Score:
     _nothing: float = field(default=np.inf)  # the interval score that earns no points
 
     def __repr__(self) -> str:
+        log_result("points", round(self.points))  # a score counts only once it is shown
         return f"{self.points:.0f} points of 100.\n\n{self._shown().to_string()}\n\n" + fill(
             self._reading(), 90
         )

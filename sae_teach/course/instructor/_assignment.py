@@ -16,7 +16,7 @@ from sae_teach import _checks as checks
 from sae_teach import lessons
 from sae_teach._writing import write_whole
 from sae_teach.course._materials import solutions_of
-from sae_teach.course._sheets import SOLUTION, grading, without_course_links
+from sae_teach.course._sheets import SOLUTION, grading, has_tag, without_course_links
 from sae_teach.lessons.problems import Problem
 
 PROBLEMS: dict[str, Problem] = {
@@ -43,7 +43,7 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
 
     notebook = nbformat.read(source, as_version=4)
     opening, *sections = _sections(notebook)
-    title = opening[0].source.splitlines()[0].removeprefix("# Exercises ")
+    title = re.sub(r"^\D*", "", opening[0].source.splitlines()[0])  # from the lesson's number on
     setup = [cell for cell in opening if cell.cell_type == "code"]
     if "import pandas" not in setup[0].source:
         setup[0].source = setup[0].source.replace("as np\n", "as np\nimport pandas as pd\n", 1)
@@ -58,7 +58,6 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         if cell.cell_type == "markdown":
-            cell.source = cell.source.replace(": compare it with the worked solution.", ".")
             cell.source = without_course_links(cell.source)
         else:
             cell.outputs, cell.execution_count = [], None
@@ -71,12 +70,12 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
 
 
 def _sections(solutions: NotebookNode) -> list[list[NotebookNode]]:
-    """The cells under each heading, without the worked explanations."""
+    """The cells under each heading, without those for somebody who studies alone."""
     sections: list[list[NotebookNode]] = [[]]
     for cell in solutions.cells:
         if cell.cell_type == "markdown" and cell.source.startswith("## "):
             sections.append([])
-        if "solution" not in cell.metadata.get("tags", []):
+        if not (has_tag(cell, "solution") or has_tag(cell, "alone")):
             sections[-1].append(cell)
     return sections
 

@@ -7,9 +7,10 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from sae_teach.course._materials import worked_case
-from sae_teach.course._sheets import make_sheet, without_course_links
+from sae_teach.course._sheets import has_tag, make_sheet, without_course_links
 from sae_teach.course.cases.job import PLANS, Case, references_in_words
 
+_LINK_TO_A_PAGE = r"\[[^]]*\]\(\.\./(docs/[^)#]*)[^)]*\)"
 _STARTING = """\
 ## Where to start
 
@@ -80,14 +81,12 @@ def _opening(name: str) -> str:
 def notebook(job: Case, name: str) -> str:
     """The public sheet, with files in place of the seed, and saving in place of the score."""
     sheet, area = nbformat.reads(_sheet(job.name), as_version=4), job.areas.name
-    sheet.cells = [cell for cell in sheet.cells if "alone" not in cell.metadata.get("tags", [])]
+    sheet.cells = [cell for cell in sheet.cells if not has_tag(cell, "alone")]
     for cell in sheet.cells:
         if cell.source.startswith("job = case("):
             cell.source = "\n".join(f'{each} = pd.read_csv("{each}.csv")' for each in job.tables)
         cell.source = cell.source.replace("course import case", "course import check_answer")
-        cell.source = re.sub(
-            r"\[Checking the tables\]", r"In the course's docs/cases.md, \g<0>", cell.source
-        )
+        cell.source = re.sub(_LINK_TO_A_PAGE, r"In the course's \1, \g<0>", cell.source)
         cell.source = without_course_links(cell.source)
     table, options = PLANS[job.name].tables[-1], ", fractions=True" if job._key.fractions else ""
     sheet.cells += [

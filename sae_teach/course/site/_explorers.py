@@ -13,26 +13,33 @@ from PIL import Image
 from sae_teach import explore
 from sae_teach._progress_bar import repeat
 from sae_teach.course._processes import worker_pool
+from sae_teach.course.site._lessons import Stops
 from sae_teach.course.site._positions import is_slider, positions
 
 _FOLDER = "_explorers"
 
 
-def draw_explorers(texts: dict[str, str], out: Path) -> dict[str, str]:
-    """Each explorer's HTML, for a page that is one folder below `out`."""
-    jobs = [(name, text, out) for name, text in texts.items()]
+def draw_explorers(stops: dict[str, Stops], out: Path) -> dict[str, str]:
+    """Each explorer's HTML, for a page that is one folder below `out`.
+
+    `stops` names the explorers, each with any positions to keep besides its own.
+    """
+    jobs = [(name, more, out) for name, more in stops.items()]
     workers = max(min(os.cpu_count() or 1, 8, len(jobs)), 1)
     with worker_pool(workers) as pool:
         drawn = pool.imap_unordered(_draw_frames, jobs)
         return dict(next(drawn) for _ in repeat(len(jobs), "Explorers", True))
 
 
-def _draw_frames(job: tuple[str, str, Path]) -> tuple[str, str]:
+def _draw_frames(job: tuple[str, Stops, Path]) -> tuple[str, str]:
     """Frames are numbered as the controls' positions are counted, with the last control fastest."""
-    name, text, out = job
+    name, more, out = job
     explorer, folder = getattr(explore, name)(), out / _FOLDER / name
     start = tuple(control.value for control in explorer.controls.values())
-    kept = positions(explorer.controls, text)
+    stops = {
+        key: [*explorer.stops.get(key, []), *more.get(key, [])] for key in explorer.stops | more
+    }
+    kept = positions(explorer.controls, stops)
     controls = [_control(explorer.controls[key], values) for key, values in kept.items()]
     frames, readouts = list(product(*kept.values())), []
     folder.mkdir(parents=True)

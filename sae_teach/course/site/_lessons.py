@@ -3,11 +3,14 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import nbformat
 from nbformat import NotebookNode
 
 from sae_teach import explore
+
+Stops = dict[str, list[float]]  # for each slider, positions that must have a picture
 
 
 @dataclass
@@ -33,12 +36,6 @@ class Notebook:
         return found[1].strip() if found else self.name
 
     @property
-    def part(self) -> str:
-        """The bold word in the line "Direct estimates › **Borrowing strength** › ..."."""
-        found = re.search(r"^(?=.*›).*\*\*(.*?)\*\*", self.opening, re.M)
-        return found[1] if found else "Start"
-
-    @property
     def question(self) -> str:
         found = re.search(r"^\*\*(.*)\*\*$", unwrapped(self.opening), re.M)
         return found[1] if found else ""
@@ -49,7 +46,6 @@ class Notebook:
 
 
 def read_notebooks(folder: Path) -> list[Notebook]:
-    """In the order in which the first one lists the others. Those that it omits come last."""
     found = []
     for path in sorted(folder.glob("[!.]*.ipynb")):
         if re.search(r"\.new\d*$", path.stem):
@@ -58,10 +54,7 @@ def read_notebooks(folder: Path) -> list[Notebook]:
             found.append(Notebook(path, nbformat.read(path, as_version=4)))
         except (ValueError, AttributeError, nbformat.ValidationError):
             raise ValueError(f"{path} is not a notebook that can be opened.") from None
-    text = "\n".join(cell.source for cell in found[0].cells) if found else ""
-    listed = re.findall(r"^\| \[.*?\]\(([^/)]*)\.ipynb\)", text, re.M)
-    rank = {name: i for i, name in enumerate(listed)}
-    return found[:1] + sorted(found[1:], key=lambda each: rank.get(each.name, len(rank)))
+    return found
 
 
 def unwrapped(text: str) -> str:
@@ -79,41 +72,51 @@ def explorer_in(cell: NotebookNode) -> str | None:
     return found[1] if found and found[1] in explore.ALL else None
 
 
-def prediction(cell: NotebookNode) -> str:
-    """From "Predict, then slide" to the end of the cell."""
-    found = cell.cell_type == "markdown" and re.search(r"\*\*Predict\b.*", cell.source, re.S)
-    return found[0] if found else ""
-
-
 def folded_answer(cell: NotebookNode) -> str:
     found = re.match(r"\s*<details>.*?</summary>(.*?)</details>", cell.source, re.S)
     return found[1].strip() if found and cell.cell_type == "markdown" else ""
 
 
-def teaching_notes(course: Path) -> dict[str, list[str]]:
-    """The lines under each lesson's heading in docs/teaching.md."""
-    file = course / "docs/teaching.md"
-    text = file.read_text(encoding="utf-8") if file.is_file() else ""
+def without_label(text: str) -> str:
+    """Drop a bold label that opens the text. It ends in a full stop or a colon."""
+    return re.sub(r"^\*\*[^*]*([.:]\*\*|\*\*:)\s*", "", text)
+
+
+class Notes(NamedTuple):
+    """A lesson's teaching notes. Those that stand as a quotation are to be discussed in class."""
+
+    lines: list[str]
+    to_discuss: list[str]
+
+
+def teaching_notes(text: str) -> dict[str, Notes]:
+    """What stands under each lesson's heading in the text of docs/teaching.md."""
     found = re.findall(
         r"^### \[.*?\]\(\.\./notebooks/(.*?)\.ipynb\)\n(.*?)(?=^#|\Z)", text, re.S | re.M
     )
     return {
-        name: [line.removeprefix("- ") for line in body.splitlines() if line]
+        name: Notes(
+            [re.sub(r"^[->] ", "", line) for line in body.splitlines() if line],
+            [without_label(line) for line in re.findall(r"^> (.*)", body, re.M)],
+        )
         for name, body in found
     }
 
 
-def texts_about_explorers(lessons: list[Notebook], notes: dict[str, list[str]]) -> dict[str, str]:
-    """For each explorer, all that asks somebody to try it, or says what they will see."""
-    texts: dict[str, str] = {}
-    for lesson in lessons:
-        cells = lesson.cells
-        for i, cell in enumerate(cells):
+def explorers_shown(notebooks: list[Notebook]) -> dict[str, Stops]:
+    """Each explorer that a cell shows, with any "stops" in the metadata of its cells."""
+    shown: dict[str, Stops] = {}
+    for notebook in notebooks:
+        for cell in notebook.cells:
             if name := explorer_in(cell):
-                around = [
-                    *map(prediction, cells[:i][-1:]),
-                    *map(folded_answer, cells[i + 1 : i + 2]),
-                ]
-                around += [line for line in notes.get(lesson.name, []) if f"`{name}`" in line]
-                texts[name] = " ".join([texts.get(name, ""), *around])
-    return texts
+                stops, kept = cell.metadata.get("stops", {}), shown.setdefault(name, {})
+                if not isinstance(stops, dict) or not all(
+                    isinstance(v, list) for v in stops.values()
+                ):
+                    raise ValueError(
+                        f'In {notebook.path.name}, "stops" must give a list of positions for each '
+                        'slider, as in {"weight": [0.25, 0.75]}.'
+                    )
+                for slider, values in stops.items():
+                    kept.setdefault(slider, []).extend(values)
+    return shown

@@ -7,7 +7,6 @@ import shutil
 from dataclasses import dataclass
 from html import escape
 from importlib import import_module
-from itertools import groupby
 from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
@@ -15,6 +14,7 @@ import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 
 from sae_teach import _checks as checks
+from sae_teach.course.outline import Outline
 from sae_teach.course.site._figures import figure_html, with_pictures
 from sae_teach.course.site._lessons import Notebook, explorer_in
 
@@ -23,6 +23,8 @@ _REFERENCE = {
     "design": "Samples and direct estimates",
     "shrinkage": "Shrinkage",
     "models": "Models",
+    "models.area": "The formulas of area-level models",
+    "models.unit": "The formulas of unit-level models",
     "evaluate": "Scores and checks",
     "data": "Datasets",
     "files": "Your own files",
@@ -48,6 +50,7 @@ class Pages:
     stage: Path
     out: Path
     books: dict[str, list[Notebook]]  # by folder
+    outline: Outline
     explorers: dict[str, str]
     binder: str  # the start of an address, or nothing
 
@@ -161,11 +164,20 @@ class Pages:
             self._save(f"{name}.rst", text)
         return list(pages)
 
+    def _parts(self) -> dict[str, list[Notebook]]:
+        """As the outline has them. Notebooks that it does not list come last."""
+        left = {notebook.name: notebook for notebook in self.books["notebooks"]}
+        parts = {
+            title: [left.pop(entry.name) for entry in entries if entry.name in left]
+            for title, entries in self.outline.sections.items()
+        }
+        parts.setdefault("Other lessons", []).extend(left.values())
+        return {title: notebooks for title, notebooks in parts.items() if notebooks}
+
     def _front(self, manual: list[str], reference: list[str]) -> None:
         text = [self._linked(_FRONT, "index.md")]
         trees: dict[str, list[str]] = {}
-        lessons = sorted(self.books["notebooks"], key=lambda each: each.part != "Start")
-        for part, group in groupby(lessons, lambda each: each.part):
+        for part, group in self._parts().items():
             text += [f"## {part}", "", "| Lesson | Its question |", "|---|---|"]
             for lesson in group:
                 trees.setdefault(part, []).append(f"notebooks/{lesson.name}")

@@ -1,12 +1,12 @@
 """Choose the positions of an explorer's controls for which pictures are drawn."""
 
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from sae_teach import _checks as checks
+
 MOST_FRAMES = 450
-_WORDS = "zero one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
 
 
 def every_position(control: Any) -> list[Any]:
@@ -23,27 +23,28 @@ def is_slider(control: Any) -> bool:
     return type(control).__name__.endswith("Slider")
 
 
-def asked_for(control: Any, text: str) -> set[Any]:
-    """The ends, the start, and any number in the text at which the slider can stand."""
+def _must_keep(control: Any, stops: Collection[Any]) -> set[Any]:
+    """All of a menu or a short slider. Of a long one, the ends, the start and the stops."""
     every = every_position(control)
     if not is_slider(control) or len(every) <= 5:
         return set(every)
-    text = re.sub(r"(?<=\d),(?=\d{3})", "", text.replace("−", "-"))
-    found = re.findall(r"(?<![\w.])(-?\d+(?:\.\d+)?)(%?)", text)
-    numbers = {float(number) for number, sign in found if not sign or "%" in control.description}
-    numbers |= {i for i, word in enumerate(_WORDS) if re.search(rf"\b{word}\b", text)}
-    if "double" in text and isinstance(control.value, int | float):
-        numbers.add(2 * control.value)
-    return {every[0], every[-1], control.value, *(each for each in every if each in numbers)}
+    return {every[0], every[-1], control.value, *stops}
 
 
 def positions(
-    controls: Mapping[str, Any], text: str, most: int = MOST_FRAMES
+    controls: Mapping[str, Any], stops: Mapping[str, Collection[Any]], most: int = MOST_FRAMES
 ) -> dict[str, list[Any]]:
-    """All that the text asks for. Then the widest gaps are halved, while the frames allow."""
+    """Keep the stops. Then the widest gaps are halved, while the frames allow."""
     every = {name: every_position(control) for name, control in controls.items()}
+    for name, values in stops.items():
+        checks.one_of('A name under "stops"', name, list(controls))
+        if absent := [value for value in values if value not in every[name]]:
+            raise ValueError(
+                f'"stops" has {absent[0]!r} for {name}, whose positions are '
+                f"{checks.listing(every[name], 12)}."
+            )
     kept = {
-        name: sorted(map(every[name].index, asked_for(control, text)))
+        name: sorted(map(every[name].index, _must_keep(control, stops.get(name, ()))))
         for name, control in controls.items()
     }
     while True:

@@ -1,4 +1,4 @@
-"""Turn a tagged Markdown cell into slides. What it gives depends on what is in it."""
+"""Turn a tagged Markdown cell into slides. Its tags and its metadata say which."""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +8,8 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
 
-from sae_teach.course.site._lessons import Notebook, prediction, unwrapped
+from sae_teach.course._sheets import has_tag
+from sae_teach.course.site._lessons import Notebook, unwrapped, without_label
 from sae_teach.course.site._math import mathml
 
 _MARKDOWN = MarkdownIt().enable("table")
@@ -21,15 +22,15 @@ _END = r"(?<!\b\w\.\w\.)(?:(?<=[.?])|(?<=[.?]\))|(?<=[.?]\*\*))\s+(?=[A-Z(*$`])"
 
 def slide_options(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
     """What the cell's metadata asks for, once it is known to make sense."""
-    wanted, count = cell.metadata.get("slides", []), len(_formulas(_open_text(cell.source)))
+    wanted, count = cell.metadata.get("slides", []), len(_formulas(open_text(cell.source)))
 
-    def sound(key: str, value: Any) -> bool:
+    def is_valid(key: str, value: Any) -> bool:
         if key == "formula":
             return value in range(1, count + 1)
         return key in ("title", "text") and isinstance(value, str)
 
     if not isinstance(wanted, list) or not all(
-        isinstance(each, dict) and all(sound(*pair) for pair in each.items()) for each in wanted
+        isinstance(each, dict) and all(is_valid(*pair) for pair in each.items()) for each in wanted
     ):
         raise ValueError(
             f'In {lesson.path.name}, "slides" must be a list whose entries have a "title", a '
@@ -40,16 +41,24 @@ def slide_options(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
 
 def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook) -> Iterator[str]:
     """`source` is the cell's text, with its pictures in place."""
-    text, asked, wanted = _open_text(source), prediction(cell), slide_options(cell, lesson)
+    text, wanted = open_text(source), slide_options(cell, lesson)
     formulas = _formulas(text)
-    last = re.search(r"^## What to remember\n(.*?)(?=^#|\Z)", text, re.S | re.M)
-    if not (wanted or asked or last):
-        wanted = [{"formula": number} for number in range(1, len(formulas) + 1)]
     if cell.source == lesson.opening:
         yield from _texts("The question", sentences(lesson.question))
-        aims = [point.rstrip(";.") for point in _points(text)]
+        aims = [point.rstrip(";.") for point in list_items(text)]
         yield from _texts("By the end you will be able to", aims, listed=True)
-    elif not (wanted or asked or last):
+    if has_tag(cell, "predict") and not wanted:
+        asked = without_label(text.strip())
+        if list_items(asked) or formulas:
+            yield slide(heading("Predict") + _html(asked), "long")
+        else:
+            yield from _texts("Predict", sentences(asked))
+    elif has_tag(cell, "summary") and not wanted:
+        for point in list_items(text):
+            yield from _texts([section, *headings(text)][-1], sentences(point))
+    elif not wanted and formulas:
+        wanted = [{"formula": number} for number in range(1, len(formulas) + 1)]
+    elif not wanted and cell.source != lesson.opening:
         title = [section, *headings(text)][-1]
         yield slide(heading(title) + _html(re.sub(r"^#+ .*", "", text, flags=re.M)), "long")
 
@@ -63,17 +72,10 @@ def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook)
             yield slide(heading(title) + drawn + _html(each.get("text", "")), notes=said)
         else:
             yield from _texts(each.get("title", section), sentences(each.get("text", "")))
-    if asked and not any(each.get("title") == "Predict" for each in wanted):
-        asked = re.sub(r"^\*\*Predict(, then \w+)?[.:]?\*\*:?", "", unwrapped(asked)).strip()
-        if _points(asked) or _formulas(asked):
-            yield slide(heading("Predict") + _html(asked), "long")
-        else:
-            yield from _texts("Predict", sentences(asked))
-    for point in _points(last[1]) if last else []:
-        yield from _texts("What to remember", sentences(point))
 
 
-def _open_text(source: str) -> str:
+def open_text(source: str) -> str:
+    """The text without its folded boxes."""
     return unwrapped(re.sub(r"<details>.*?</details>", "", source, flags=re.S))
 
 
@@ -81,7 +83,7 @@ def _formulas(text: str) -> list[re.Match[str]]:
     return list(re.finditer(r"\$\$.*?\$\$", text, re.S))
 
 
-def _points(text: str) -> list[str]:
+def list_items(text: str) -> list[str]:
     return re.findall(r"^ *(?:[-*+]|\d+\.) +(.*)", text, re.M)
 
 
@@ -96,7 +98,8 @@ def _texts(title: str, parts: list[str], listed: bool = False) -> Iterator[str]:
     for group in groups.values():
         lines = (f"<strong>{_inline(p)}</strong>" if p.endswith("?") else _inline(p) for p in group)
         body = bullets(group) if listed else "".join(f"<p>{each}</p>" for each in lines)
-        yield slide(heading(title) + body, "long" * (len(" ".join(group)) + 25 * len(group) > 340))
+        is_long = len(" ".join(group)) + 25 * len(group) > 340
+        yield slide(heading(title) + body, "long" if is_long else "")
 
 
 def sentences(text: str) -> list[str]:

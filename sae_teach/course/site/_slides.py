@@ -10,8 +10,9 @@ from urllib.parse import quote
 from nbformat import NotebookNode
 
 from sae_teach import _checks as checks
+from sae_teach.course._sheets import has_tag
 from sae_teach.course.site._figures import figure_html, with_pictures
-from sae_teach.course.site._lessons import Notebook, explorer_in, folded_answer, prediction
+from sae_teach.course.site._lessons import Notebook, Notes, explorer_in, folded_answer
 from sae_teach.course.site._slide_text import (
     bullets,
     heading,
@@ -60,28 +61,29 @@ def copy_reveal(out: Path) -> None:
         shutil.copyfile(source, out / "_static/reveal" / Path(name).name)
 
 
-def write_deck(lesson: Notebook, explorers: dict[str, str], notes: list[str], out: Path) -> None:
+def write_deck(lesson: Notebook, explorers: dict[str, str], notes: Notes, out: Path) -> None:
     name = quote(lesson.name)
     about = (
         f'<p class="aside screen-only"><a href="../notebooks/{name}.html">The lesson</a> · '
         f'<a href="{name}.html?print-pdf">To print</a> · '
         "Arrow keys turn the slides, and S opens the notes</p>"
     )
-    slides = [slide(f"<h1>{escape(lesson.title)}</h1>{about}", notes="\n\n".join(notes))]
+    slides = [slide(f"<h1>{escape(lesson.title)}</h1>{about}", notes="\n\n".join(notes.lines))]
     section, cells = "", lesson.cells
     for i, cell in enumerate(cells):
         before = section
         if cell.cell_type == "markdown":
             section = [section, *headings(cell.source)][-1]
-        if "slide" not in cell.metadata.get("tags", []):
+        if not has_tag(cell, "slide"):
             continue
         title = next(
             (each["title"] for each in slide_options(cell, lesson) if "title" in each), section
         )
         following = next((c for c in cells[i + 1 : i + 2] if c.cell_type == "markdown"), None)
         if explorer := explorer_in(cell):
-            lines = [line for line in notes if f"`{explorer}`" in line]
-            lines += [*map(prediction, cells[:i][-1:]), folded_answer(following or cell)]
+            lines = [line for line in notes.lines if f"`{explorer}`" in line]
+            lines += [each.source for each in cells[:i][-1:] if has_tag(each, "predict")]
+            lines.append(folded_answer(following or cell))
             body = explorers[explorer].replace("<form ", "<form data-prevent-swipe ")
             made = [slide(heading(title) + body, "picture", "\n\n".join(lines))]
         elif cell.cell_type == "code":
@@ -95,8 +97,7 @@ def write_deck(lesson: Notebook, explorers: dict[str, str], notes: list[str], ou
                 f"{lesson.path.name}: this tagged cell gives no slide: {cell.source[:50]!r}"
             )
         slides += made
-    discuss = [line.removeprefix("**Discuss:**") for line in notes if line.startswith("**Discuss")]
-    slides += [slide(heading("To discuss") + bullets(sentences(line))) for line in discuss]
+    slides += [slide(heading("To discuss") + bullets(sentences(line))) for line in notes.to_discuss]
     deck = _DECK.format(title=escape(lesson.title), slides="\n".join(slides))
     (out / "slides").mkdir(exist_ok=True)
     (out / "slides" / f"{lesson.name}.html").write_text(

@@ -15,12 +15,14 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 from sae_teach import _checks as checks
 from sae_teach._paths import course_root
 from sae_teach._writing import write_whole
+from sae_teach.course.outline import read_outline
 from sae_teach.course.site import _math
 from sae_teach.course.site._explorers import draw_explorers
-from sae_teach.course.site._lessons import read_notebooks, teaching_notes, texts_about_explorers
+from sae_teach.course.site._lessons import Notes, explorers_shown, read_notebooks, teaching_notes
 from sae_teach.course.site._pages import Pages
 from sae_teach.course.site._slide_text import slide_options
 from sae_teach.course.site._slides import copy_reveal, write_deck
+from sae_teach.course.site._untagged import quote_discussions, spell_out_slides
 
 _LIST = ".sae-teach-site.json"
 _LINKS = {"color-brand-primary": "#005a8c", "color-brand-content": "#005a8c"}
@@ -72,9 +74,12 @@ def build_site(
     if solutions and not books["solutions"]:
         raise ValueError(f"{course.resolve()} has no solutions. sae-teach init adds them.")
     earlier = _earlier_files(out)
-    notes = teaching_notes(course)
+    outline, file = read_outline(course), course / "docs/teaching.md"
+    teaching = file.read_text(encoding="utf-8") if file.is_file() else ""
+    notes = teaching_notes(quote_discussions(teaching))
 
     for lesson in books["notebooks"]:
+        spell_out_slides(lesson)
         for cell in lesson.cells:
             slide_options(cell, lesson)  # so that a mistake shows before the slow steps
 
@@ -82,14 +87,14 @@ def build_site(
         stage, site = Path(scratch, "stage"), Path(scratch, "site")
         (site / "_static").mkdir(parents=True)
         every = [notebook for notebooks in books.values() for notebook in notebooks]
-        explorers = draw_explorers(texts_about_explorers(every, notes), site)
+        explorers = draw_explorers(explorers_shown(every), site)
         for lesson in (each for each in books["notebooks"] if each.is_lesson):
-            write_deck(lesson, explorers, notes.get(lesson.name, []), site)
+            write_deck(lesson, explorers, notes.get(lesson.name, Notes([], [])), site)
         copy_reveal(site)
         (site / "_static/math.css").write_text(_math.font_css(), encoding="utf-8")
         (site / ".nojekyll").touch()  # or GitHub Pages leaves out the folders that start with _
         print("Writing the pages.", file=sys.stderr, flush=True)
-        Pages(course, stage, site, books, explorers, binder).write()
+        Pages(course, stage, site, books, outline, explorers, binder).write()
         warnings = _sphinx(stage, site, Path(scratch, "work"))
         _publish(site, out, earlier)
     return [*dict.fromkeys(map(str, ours)), *warnings]

@@ -53,4 +53,5 @@ def shrinking_sample() -> Explorer:
         update,
         [*direct_map.artists, *model_map.artists],
         "Three maps of California's counties: direct estimates, model estimates and the truth.",
+        stops={"n": [1600], "sample": [3, 8]},
     )

@@ -124,4 +124,5 @@ def size_measure() -> Explorer:
         update,
         [cloud, by_size, by_lot],
         "Outcome against size measure, beside histograms of the total's error under two designs.",
+        stops={"noise": [0.65, 1]},
     )

@@ -69,6 +69,7 @@ def cluster_size() -> Explorer:
         update,
         [dots, curve, naive, dot],
         "One two-stage sample, beside its standard error against the schools taken per cluster.",
+        stops={"m": [2, 5], "travel": [2, 5, 20]},
     )
 
 
@@ -120,4 +121,5 @@ def publishable_counties() -> Explorer:
         update,
         [*layer.artists, *marks, cursor],
         "A map of the counties that are published, beside each one's CV against its true error.",
+        stops={"limit": [10], "least": [4, 10]},
     )

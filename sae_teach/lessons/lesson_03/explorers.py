@@ -198,4 +198,5 @@ def refusals() -> Explorer:
         update,
         [raw, fixed],
         "The error in 60 samples, with and without the adjustment for refusals.",
+        stops={"rate": [30]},
     )

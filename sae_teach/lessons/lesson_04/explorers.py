@@ -110,6 +110,7 @@ def composite_weight() -> Explorer:
         update,
         [other, own, mix, *lines, cursor, dot],
         "Composite estimates against the truth, beside curves of squared bias, variance and MSE.",
+        stops={"weight": [0.1, 0.56, 0.6, 0.68]},
     )
 
 
@@ -165,4 +166,5 @@ def sample_size_rule() -> Explorer:
         update,
         [dots, cursor],
         "Each county's weight against its size, beside the RMSE against delta.",
+        stops={"delta": [3, 8]},
     )

@@ -83,6 +83,7 @@ def neighbour_likeness() -> Explorer:
         update,
         [truth, direct, rings, plain, gain, cursor],
         "True, direct and composite values along a road, beside the MSE against likeness.",
+        stops={"likeness": [0.3], "se": [4]},
     )
 
 
@@ -132,6 +133,7 @@ def ring_weights() -> Explorer:
         update,
         [layer.shapes, *bars],
         "A map of one province's rings, beside the weight on each ring.",
+        stops={"sample": [4]},
     )
 
 

@@ -70,6 +70,7 @@ def shrinkage_factor() -> Explorer:
         update,
         [misses, dots, dot],
         "Each batter's direct, shrunk and later average, beside the total squared error.",
+        stops={"factor": [0.2]},
     )
 
 
@@ -139,4 +140,5 @@ def stein_risk() -> Explorer:
         update,
         [curve, cursor, dot, each],
         "James-Stein's relative MSE against distance from the target, and for each area.",
+        stops={"dimension": [2, 3, 5, 9, 20, 39], "distance": [2]},
     )

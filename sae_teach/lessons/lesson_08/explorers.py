@@ -76,6 +76,7 @@ def area_variance() -> Explorer:
         update,
         [cursor, dot, weights, line, dots],
         "The likelihood, the weight of each area, and the estimates for the 43 milk areas.",
+        stops={"sigma2_u": [0.007, 0.019, 0.04]},
     )
 
 
@@ -132,4 +133,5 @@ def mse_parts() -> Explorer:
         update,
         [*lines, cursor, *bars],
         "The parts of the MSE against the sample size, and their sum beside the direct variance.",
+        stops={"n": [2, 8]},
     )

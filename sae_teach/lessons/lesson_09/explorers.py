@@ -191,4 +191,5 @@ def national_map() -> Explorer:
         update,
         [layer.shapes],
         "A map of Mexico's municipalities, published or withheld.",
+        stops={"limit": [14, 35, 45]},
     )

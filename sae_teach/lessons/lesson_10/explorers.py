@@ -100,6 +100,7 @@ def box_cox_lambda() -> Explorer:
         update,
         [cloud, line, quantiles, profile, cursor],
         "Transformed state incomes against a covariate, a Q-Q plot, and the profile likelihood.",
+        stops={"lam": [0, 0.8]},
     )
 
 
@@ -163,4 +164,5 @@ def back_transformation() -> Explorer:
         update,
         [bars, naive, corrected, true_mean, *lines, cursor],
         "A histogram of true values with two estimates of their mean, beside each one's bias.",
+        stops={"spread": [0.2, 0.4]},
     )

@@ -99,6 +99,7 @@ def lambda_and_error() -> Explorer:
         update,
         [*lines[0], *lines[1], *cursors],
         "The estimated CV and the true error against lambda, for sampled and unsampled areas.",
+        stops={"lam": [0]},
     )
 
 
@@ -116,7 +117,7 @@ def sample_size_gain() -> Explorer:
         for label, spread in spreads.items()
     }
     figure, (left, right) = canvas(2)
-    looks = styles(scales)
+    looks = styles(scales.values())
     lines = [
         left.plot([], [], **look.curve(marker=look.marker), label=name)[0]
         for name, look in zip(scales, looks, strict=True)

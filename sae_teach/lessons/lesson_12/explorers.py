@@ -79,6 +79,7 @@ def two_variances() -> Explorer:
         update,
         [common, own, dots, gaps, effects, *bars],
         "The corn data, each county's residuals and effect, and the weight by sample size.",
+        stops={"sigma2_u": [120]},
     )
 
 
@@ -132,4 +133,5 @@ def poverty_line() -> Explorer:
         update,
         [direct, model, bias, cursor],
         "The error in each state's poverty rate, and the mean error by line.",
+        stops={"line": [1000]},
     )

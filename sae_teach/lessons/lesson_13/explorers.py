@@ -75,6 +75,7 @@ def spatial_correlation() -> Explorer:
         update,
         [layer.shapes, curve, dot],
         "A map of correlated area effects, and the gain from modelling the correlation.",
+        stops={"rho": [0, 0.4, 0.5, 0.7]},
     )
 
 
@@ -153,4 +154,5 @@ def covariate_noise() -> Explorer:
         update,
         [dots, cursor],
         "The noisy covariate against the truth, and three estimators' errors against its sample.",
+        stops={"size": [4]},
     )

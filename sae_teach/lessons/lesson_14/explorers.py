@@ -84,6 +84,7 @@ def poverty_fund() -> Explorer:
         update,
         [rest, funded, missed, edge, cursor],
         "The states that a fund reaches and misses, and each method's success against k.",
+        stops={"k": [2, 3, 5, 7, 9]},
     )
 
 
@@ -137,4 +138,5 @@ def map_classes() -> Explorer:
         update,
         [*(artist for layer in layers for artist in layer.artists), *swatches, *limits],
         "Maps of the direct, model and true mean school scores, in classes.",
+        stops={"classes": [4]},
     )

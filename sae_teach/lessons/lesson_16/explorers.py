@@ -69,6 +69,7 @@ def prior_and_posterior() -> Explorer:
         update,
         [before, after, peak],
         "The prior and the posterior of the area effects' standard deviation.",
+        stops={"areas": [57]},
     )
 
 
@@ -140,4 +141,5 @@ def interval_repairs() -> Explorer:
         update,
         [bars, hits, misses, overall, promise],
         "Each county's 95% interval, measured from its truth, and the coverage over many surveys.",
+        stops={"survey": [30]},
     )

@@ -75,6 +75,7 @@ def one_rate() -> Explorer:
         update,
         [*lines, interval],
         "The prior, the likelihood and the posterior of one area's rate.",
+        stops={"count": [1, 2, 3, 5], "n": [50, 100, 200], "sigma_u": [1]},
     )
 
 

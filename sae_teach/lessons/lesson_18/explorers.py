@@ -179,4 +179,5 @@ def error_shape() -> Explorer:
         update,
         [shaded, cut, dots, cursor],
         "Two shapes for the errors, each state's predicted and true rate, and the bias by line.",
+        stops={"line": [500, 700, 1200]},
     )

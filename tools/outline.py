@@ -1,0 +1,86 @@
+"""Write what follows from notebooks/outline.toml into the README and the lessons."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import nbformat
+
+from sae_teach.course.outline import Entry, Outline, read_outline
+
+_README_TABLES = re.compile(r"(<!-- Made from notebooks/outline.*? -->\n).*?(<!-- end -->)", re.S)
+_TITLE_AND_PARTS = re.compile(r"\A(# .*\n\n)(?:.* › .*\n\n)?")
+_NUMERALS = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
+
+
+class Writer:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.outline: Outline = read_outline(root)
+        self.notebooks = {
+            entry.name: nbformat.read(self._file(entry.name), as_version=4)
+            for section in self.outline.sections.values()
+            for entry in section
+        }
+        titles = self.outline.parts
+        self.parts = {f"{n} · {t}": titles[t] for n, t in zip(_NUMERALS, titles, strict=False)}
+
+    def _file(self, name: str) -> Path:
+        return self.root / f"notebooks/{name}.ipynb"
+
+    def _link(self, entry: Entry, folder: str = "") -> str:
+        """Its text is the notebook's title, up to any colon."""
+        title = self.notebooks[entry.name].cells[0].source.splitlines()[0].removeprefix("# ")
+        return f"[{title.partition(':')[0]}]({folder}{entry.name}.ipynb)"
+
+    def _readme_tables(self) -> str:
+        def rows(entries: list[Entry]) -> list[str]:
+            return [
+                f"| {self._link(e, 'notebooks/')} | {e.teaches} | {e.data} | {', '.join(e.needs)} |"
+                for e in entries
+            ]
+
+        lines = ["| Lesson | Teaches | Data | Needs |", "|---|---|---|---|"]
+        lines += rows(self.outline.start)
+        for title, entries in self.parts.items():
+            lines += [f"| **{title}** | | | |", *rows(entries)]
+        lines += ["", "| Template | Fits | Data | Needs |", "|---|---|---|---|"]
+        return "\n".join(["", *lines, *rows(self.outline.templates), "", ""])
+
+    def _contents(self) -> str:
+        def table(title: str, kind: str, entries: list[Entry]) -> str:
+            rows = [f"| {self._link(e)} | {e.question} | {', '.join(e.needs)} |" for e in entries]
+            head = [f"**{title}**", "", f"| {kind} | The question | Needs |", "|---|---|---|"]
+            return "\n".join([*head, *rows])
+
+        tables = [table(f"Part {title}", "Lesson", part) for title, part in self.parts.items()]
+        tables.append(table("Templates for your own data", "Template", self.outline.templates))
+        return "\n\n".join(["## The lessons", *tables])
+
+    def _renew(self, name: str) -> None:
+        cells, path = self.notebooks[name].cells, self.outline.path
+        parts = [
+            f"**{title}**" if name in [entry.name for entry in entries] else title
+            for title, entries in self.outline.parts.items()
+        ]
+        line = "" if parts == list(self.outline.parts) else f"{' › '.join(parts)}\n\n"
+        cells[0].source = _TITLE_AND_PARTS.sub(lambda found: found[1] + line, cells[0].source)
+        after = dict(zip((entry.name for entry in path), path[1:], strict=False)).get(name)
+        for cell in cells:
+            if "contents" in cell.metadata.get("tags", []):
+                cell.source = self._contents()
+            if "next" in cell.metadata.get("tags", []):
+                last = "This is the last lesson."
+                cell.source = f"**Next:** {self._link(after)}." if after else last
+
+    def outdated(self) -> Iterator[tuple[Path, str]]:
+        """Each file that does not agree with the outline, and what it should hold."""
+        old = (self.root / "README.md").read_text(encoding="utf-8")
+        new = _README_TABLES.sub(lambda found: found[1] + self._readme_tables() + found[2], old)
+        if new != old:
+            yield self.root / "README.md", new
+        for name, notebook in self.notebooks.items():
+            before = [cell.source for cell in notebook.cells]
+            self._renew(name)
+            if before != [cell.source for cell in notebook.cells]:
+                yield self._file(name), f"{nbformat.writes(notebook)}\n"
