@@ -24,18 +24,8 @@ FOOTNOTE = rf"^(?:(?:{_CALL}) ?)+|(?: ?(?:{_CALL}|⁽?[⁰¹²³⁴⁵⁶⁷⁸�
 
 DASHES = {"-", "--", "–", "—", "−"}
 NEVER_A_NAME = DASHES - {"−"} | {"", ".", "..", "...", "…", "?", "\\n", "null", "nan", "<na>"}
-NEVER_A_NAME |= {
-    "n/a",
-    "s/d",
-    "n/d",
-    "n.d.",
-    "n.a.",
-    "#n/a",
-    "#n/d",
-    "#div/0!",
-    "#value!",
-    "#null!",
-}
+NEVER_A_NAME |= {"n/a", "s/d", "n/d", "n.d.", "n.a."}
+NEVER_A_NAME |= {"#n/a", "#n/d", "#div/0!", "#value!", "#null!"}
 NEVER_A_CODE = NEVER_A_NAME | {"na", "nd", "none", "nil", "missing", "unknown", "no data", ":"}
 NEVER_A_CODE |= {"sin dato", "sin datos", "not available", "no disponible", "no aplica"}
 NO_NUMBER = NEVER_A_CODE | DASHES | {"x", "*", "**", "***", "....", "---", "s/i", "s.i.", "s.i"}
@@ -47,6 +37,18 @@ NO_NUMBER |= {
     for form in ("{}{}", "{}{}.", "{}.{}", "{}.{}.", "{}. {}.", "{}/{}", "{}/{}.", "({}{})")
 }
 NO_NUMBER |= {form.format(letter) for letter in "cdsuxz" for form in ("({})", "[{}]")}
+
+
+class Notes(list[str]):
+    """The sentences for ``attrs["notes"]``, with the facts that later steps need."""
+
+    def __init__(self) -> None:
+        self.skipped_rows: list[str] = []
+        self.dash_read_as_missing = False
+
+    def skip_row(self, number: int, row: list[Any]) -> None:
+        self.skipped_rows.append(shown(row))
+        self.append(f"Skipped row {number}: {shown(row)}")
 
 
 def tidy(cell: Any) -> Any:

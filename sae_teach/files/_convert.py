@@ -12,14 +12,15 @@ import pyarrow.compute as pc
 
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Cells, ahead
-from sae_teach.files._cells import DASHES, as_text
+from sae_teach.files._cells import DASHES, Notes, as_text
 from sae_teach.files._columns import TRUTHS, Column
+from sae_teach.files.formats import UnclearDecimalError
 
 
 def convert(
     cells: dict[str, Cells], rows: pd.Index, others: list[Cells], *, decimal: str | None,
     usual: str | None, percent: str, dash: str, text: Collection[str], labels: Collection[str],
-    missing: Mapping[str, Collection[Any]], notes: list[str],
+    missing: Mapping[str, Collection[Any]], notes: Notes,
 ) -> pd.DataFrame:  # fmt: skip
     """`cells` is emptied, to free its memory. `usual` is the decimal mark if nothing settles it.
 
@@ -76,7 +77,9 @@ def convert(
 
     for (mark, meaning), counts in marked.items():
         where = f"{counts.total():,} cell{'s' * (counts.total() > 1)}"
-        advice = " If it means zero, give dash='zero'." * (mark in DASHES and dash != "zero")
+        advice = ""
+        if mark in DASHES and dash != "zero":
+            advice, notes.dash_read_as_missing = " If it means zero, give dash='zero'.", True
         names = checks.listing(map(repr, counts))
         notes.append(f"{mark!r} was read as {meaning} in {where} of {names}.{advice}")
     for name, values in table.items():
@@ -118,14 +121,14 @@ def _mark(column: Column, decimal: str | None, assumed: str | None, usual: str |
             )
         return "," if dots.all() else "."
     if assumed is None and not (usual == "." and dots.all()):
-        raise ValueError(
+        raise UnclearDecimalError(
             f"Column {column.name!r} has {column.example(differ)}, and nothing shows whether that "
             "mark is for decimals or thousands. Give decimal='.' or decimal=','."
         )
     return assumed or "."
 
 
-def _doubts(column: Column, notes: list[str]) -> None:
+def _doubts(column: Column, notes: Notes) -> None:
     """Point out numbers that may have been meant as something else."""
     if count := column.count(noted := column.footnoted & column.numeric):
         notes.append(
@@ -134,10 +137,8 @@ def _doubts(column: Column, notes: list[str]) -> None:
         )
     if column.numeric.any() and (column.matches(r"^\(") & ~noted)[column.numeric].all():
         checks.warn(f"Column {column.name!r} is all in brackets, and is read as negative.")
-    calls = re.findall(r"^Skipped row \d+: (\(\d\))", "\n".join(notes), re.M)
-    if found := [
-        call for call in calls if call not in column.missing and column.cells.equals(call).any()
-    ]:
+    calls = [row[:3] for row in notes.skipped_rows if re.match(r"\(\d\)", row)]
+    if found := [c for c in calls if c not in column.missing and column.cells.equals(c).any()]:
         checks.warn(
             f"Column {column.name!r} has {found[0]}, which is read as a negative number. If it "
             "stands for the footnote, list it in missing=."
@@ -157,7 +158,7 @@ def _doubts(column: Column, notes: list[str]) -> None:
             break
 
 
-def _percentages(column: Column, values: np.ndarray, percent: str, notes: list[str]) -> np.ndarray:
+def _percentages(column: Column, values: np.ndarray, percent: str, notes: Notes) -> np.ndarray:
     signed = column.matches("%") & column.numeric
     if not signed.any() or percent == "number":
         return values

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.files._cells import is_word, is_year, looks_numeric, shown
+from sae_teach.files._cells import Notes, is_word, is_year, looks_numeric
 
 SOURCE = re.compile(
     r"(sources?|fuentes?|fontes?|(foot)?not[ea]s?|legenda?|leyenda|elabor\w+( por)?|convenções|"
@@ -21,7 +21,7 @@ _PERHAPS = re.compile(r"(source|fuente|fonte|not[ea]s?)\b", re.I)  # or Fonte Bo
 Rows = dict[int, list[Any]]  # by their numbers in the file
 
 
-def footer(tail: Rows, width: int, gaps: pd.Index, notes: list[str]) -> list[int]:
+def footer(tail: Rows, width: int, gaps: pd.Index, notes: Notes) -> list[int]:
     """Which of the last filled rows, by their numbers, are not data.
 
     `gaps` are the empty rows. A row after one stands apart, unless the table itself has gaps.
@@ -36,7 +36,8 @@ def footer(tail: Rows, width: int, gaps: pd.Index, notes: list[str]) -> list[int
     legend = _legend(cells, width, apart, short, has_numbers=bool(numeric))
     above = {number: row for number, row in cells.items() if number not in legend}
     certain, guessed = _lone_notes(above, apart, short)
-    notes += [f"Skipped row {number}: {shown(tail[number])}" for number in certain + legend]
+    for number in certain + legend:
+        notes.skip_row(number, tail[number])
     return sorted(certain + guessed + legend)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Block, Cells
 from sae_teach.files._body import LOOK, Body, Facts
-from sae_teach.files._cells import looks_numeric, shown
+from sae_teach.files._cells import Notes, looks_numeric, shown
 from sae_teach.files._footer import footer
 from sae_teach.files._header import Merged, Top
 
@@ -20,7 +20,7 @@ _TOTAL = re.compile(r"(grand )?totale?s?\b|na[ct]ional$", re.I)
 
 def find_table(
     blocks: Iterator[Block], merged: list[Merged] | None, header: list[int], last_row: int | None,
-    choose: Callable[[list[str]], list[str]], notes: list[str],
+    choose: Callable[[list[str]], list[str]], notes: Notes,
 ) -> tuple[dict[str, Cells], pd.Index, list[Cells]]:  # fmt: skip
     """The chosen columns, their rows' numbers in the file, and the start of each other column.
 
@@ -73,17 +73,15 @@ def find_table(
     return table, kept, [cells.where(keep[: len(first.lengths)]) for cells in others]
 
 
-def _header_rows(top: Top, rows: list[list[Any]], header: list[int], notes: list[str]) -> list[int]:
+def _header_rows(top: Top, rows: list[list[Any]], header: list[int], notes: Notes) -> list[int]:
     """Those that were given, or else those that are found, counted from 0."""
     for number in header:
         if number > len(rows) or not shown(top.seen[number - 1]):
             raise ValueError(f"Row {number} is empty, so it cannot be the header. Give header=.")
     heads = [number - 1 for number in header] or top.header()
-    notes += [
-        f"Skipped row {i + 1}: {shown(row)}"
-        for i, row in enumerate(rows[: heads[-1]])
-        if i not in heads and shown(row)
-    ]
+    for i, row in enumerate(rows[: heads[-1]]):
+        if i not in heads and shown(row):
+            notes.skip_row(i + 1, row)
     if len(heads) > 1:
         notes.append(f"The names join rows {checks.listing(i + 1 for i in heads)}.")
     return heads
@@ -115,7 +113,7 @@ def _check_total(number: int, row: list[Any]) -> None:
 
 
 def _filled_down(
-    cells: Cells, j: int, merged: list[Merged], keep: np.ndarray, name: str, notes: list[str]
+    cells: Cells, j: int, merged: list[Merged], keep: np.ndarray, name: str, notes: Notes
 ) -> Cells:
     source = np.arange(len(keep) if merged else 0)
     for m in merged:

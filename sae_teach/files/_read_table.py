@@ -11,6 +11,7 @@ from sae_teach import _checks as checks
 from sae_teach._types import File
 from sae_teach.files._blocks import Cells
 from sae_teach.files._body import LOOK
+from sae_teach.files._cells import Notes
 from sae_teach.files._convert import convert
 from sae_teach.files._encodings import given_codec
 from sae_teach.files._layout import find_table
@@ -19,9 +20,7 @@ from sae_teach.files._workbooks import read_sheet
 from sae_teach.files.delimited import open_text, text_blocks
 from sae_teach.files.formats import PROGRAMS, existing, kind_of
 
-_DASH_IS_ZERO = (
-    r"(?ims)^Skipped row \d+: .?[-–—].? [|=:]? ?(\w+ ){0,3}(zero|cero|nil)\b.*dash=.zero"
-)
+_DASH_IS_ZERO = re.compile(r".?[-–—].? [|=:]? ?(\w+ ){0,3}(zero|cero|nil)\b", re.I)
 
 
 def read_table(
@@ -105,7 +104,7 @@ def read_table(
 
     file, start = existing(path, max_mb)
     kind = kind_of(file, start)
-    notes: list[str] = []
+    notes = Notes()
     others: list[Cells] = []
     meanings: dict[str, dict[Any, str]] = {}
     if kind == "text":
@@ -138,9 +137,9 @@ def read_table(
         cells, rows, others, decimal=decimal, usual=usual, percent=percent, dash=dash, text=as_text,
         labels=replaced, missing=gone, notes=notes,
     )  # fmt: skip
-    if re.search(_DASH_IS_ZERO, "\n".join(notes)):
+    if notes.dash_read_as_missing and any(map(_DASH_IS_ZERO.match, notes.skipped_rows)):
         checks.warn(f"The legend of {file.name} says that a dash is zero. Give dash='zero'.")
-    table.attrs["notes"] = notes
+    table.attrs["notes"] = list(notes)
     return table
 
 

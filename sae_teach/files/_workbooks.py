@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Block, block_of
 from sae_teach.files._header import Merged
-from sae_teach.files.formats import explained, within_limit
+from sae_teach.files.formats import SeveralSheetsError, explained, within_limit
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+\d+)")'
 _ABOUT = re.compile(r"(?i)(foot)?not[ea]s|contents|[íi]ndice|metadat[ao]s?|legenda?|cover( sheet)?")
@@ -56,7 +56,8 @@ def read_sheet(
             found, xml = this, its_xml
     if len(tables) > 1:
         titles = checks.listing((repr(name) for name in likely if name in tables), 30)
-        raise ValueError(f"{path.name} has tables on the sheets {titles}. Choose one with sheet=.")
+        message = f"{path.name} has tables on the sheets {titles}. Choose one with sheet=."
+        raise SeveralSheetsError(message, names)
     _require_values(xml, path.name)
     with explained(damaged):
         rows: list[list[Any]] = found.to_python(skip_empty_area=False)

@@ -3,7 +3,7 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -28,6 +28,18 @@ _SIGNS = {
     "xport": rb"HEADER RECORD\*{7}LIB",
     "parquet": rb"PAR[1E][\x00-\x1f]",
 }
+
+
+class UnclearDecimalError(ValueError):
+    """Nothing shows whether a mark in a column's numbers is for decimals or for thousands."""
+
+
+class SeveralSheetsError(ValueError):
+    """A workbook has tables on several sheets. `sheets` names all its sheets of cells."""
+
+    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.sheets = sheets
 
 
 def existing(path: File, max_mb: float) -> tuple[Path, bytes]:

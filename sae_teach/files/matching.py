@@ -44,8 +44,8 @@ class Matching:
             "Not used": list(map(repr, self.unused)),
         }
         lines = [
-            f"{title} ({len(items):,}): {checks.listing(items, 3 if title == 'Repaired' else 50)}"
-            for title, items in parts.items()
+            f"{title} ({len(items):,}): {checks.listing(items, most)}"
+            for (title, items), most in zip(parts.items(), (3, 50, 50, 50), strict=True)
             if items
         ]
         return "\n".join(fill(line, 90) for line in lines) or "Every code matches."

@@ -185,6 +185,18 @@ def test_a_dash_can_mean_zero(read):
     assert read(content + legend, dash="zero")["all"].tolist() == [0, 0, 0]
 
 
+def test_a_legend_for_dashes_matters_only_if_the_table_has_one(read):
+    notes = read("mun;n\nAlfa;7\nBeta;8\nFonte: a\n-;Zero absoluto\n").attrs["notes"]
+    assert type(notes) is list and notes[-1] == "Skipped row 5: - | Zero absoluto"
+
+
+def test_a_number_in_brackets_may_stand_for_a_footnote(read):
+    content = "mun;n\nAlfa;7\nBeta;(1)\nGama;9\nFonte: a\n(1) Not counted.\n"
+    with pytest.warns(sae.SmallAreaWarning, match="stands for the footnote"):
+        assert read(content)["n"].tolist() == [7, -1, 9]
+    assert read(content, missing=["(1)"])["n"].count() == 2
+
+
 def test_columns_keeps_the_same_rows_in_the_order_asked(read):
     table = read(DATA + "Source: a\n", columns=["pop", "cod"], text=["mun"])
     assert table.fillna(0).to_dict("list") == {"pop": [220, 1090, 0], "cod": [11, 12, 13]}

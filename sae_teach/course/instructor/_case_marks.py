@@ -102,7 +102,9 @@ def _page(case: str, student: Student, tables: list[Returned]) -> str:
         parts.append(paragraph(f"Not counted: {', '.join(each.name for each in rest)}."))
     score = counted.score
     if score is None:
-        problem = re.sub(r"(another student's data):.*", r"\1.", counted.problem)
+        problem = counted.problem
+        if counted.source and counted.source is not student:  # the problem names that student
+            problem = "Its areas are those of another student's data."
         return document(title, [*parts, paragraph(f"It could not be scored. {problem}")])
     parts += [
         f"<h2>{score.points:.0f} points of 100</h2>",

@@ -91,9 +91,12 @@ def _notebook(content: bytes) -> NotebookNode | None:
 
 def _is_worked(notebook: NotebookNode) -> bool:
     """False if every answer in code is still as it was handed out."""
-    code = [cell for cell in notebook.cells if cell.get("cell_type") == "code"]
-    answers = [cell for cell in code if "'solution': True" in str(cell.metadata.get("nbgrader"))]
-    return not answers or any("raise NotImplementedError" not in cell.source for cell in answers)
+    answers = []
+    for cell in notebook.cells:
+        match cell:
+            case {"cell_type": "code", "metadata": {"nbgrader": {"solution": True}}}:
+                answers.append(cell.source)
+    return not answers or any("raise NotImplementedError" not in each for each in answers)
 
 
 def _source_of(notebook: NotebookNode, sources: dict[Path, NotebookNode | None]) -> Path | None:

@@ -15,8 +15,7 @@ from sae_teach.course.cases.score import Score
 from sae_teach.course.cases.submitted import codes_in
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._roster import words
-from sae_teach.files import read_table
-from sae_teach.files.formats import PROGRAMS, existing, kind_of
+from sae_teach.files import formats, read_table
 
 _TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
 _MAX_MB = 2
@@ -85,17 +84,15 @@ def _examine(file: Path, each: Returned, students: list[Student]) -> None:
 
 def _read(file: Path, **options: str) -> pd.DataFrame:
     """Nobody is here to give `read_table` the options that it asks for."""
-    if kind_of(*existing(file, _MAX_MB)) in PROGRAMS:  # a damaged one can crash its library
+    if formats.kind_of(*formats.existing(file, _MAX_MB)) in formats.PROGRAMS:
+        # A damaged one can crash its library.
         raise ValueError("It is a file of Stata, SPSS or SAS. Save it as CSV.")
     try:
         return read_table(file, max_mb=_MAX_MB, **options)  # type: ignore[arg-type]
-    except ValueError as error:
-        if "decimal=" in str(error) and "decimal" not in options:
-            return _read(file, **options, decimal="," if b";" in file.read_bytes()[:200] else ".")
-        if "sheet=" not in str(error) or "sheet" in options:
-            raise
-    with pd.ExcelFile(file, engine="calamine") as book:
-        sheets = book.sheet_names
+    except formats.UnclearDecimalError:
+        return _read(file, **options, decimal="," if b";" in file.read_bytes()[:200] else ".")
+    except formats.SeveralSheetsError as error:
+        sheets = error.sheets
     answers = []
     for sheet in sheets:
         with suppress(ValueError):

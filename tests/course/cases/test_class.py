@@ -173,6 +173,7 @@ def test_missing_late_renamed_and_malformed_files_are_named_and_cost_nobody_else
     pages = {p.stem: p.read_text(encoding="utf-8") for p in group.glob("marks/1/feedback/*")}
     assert len(pages) == len(NAMES) and not any("<script" in page for page in pages.values())
     assert escape(HOSTILE) in pages[file_name(HOSTILE, ())] and "Ana" not in pages["李明"]
+    assert escape("another student's data.") in pages["李明"]
     assert "What was wrong" in pages["ana"] and "What was wrong" not in pages["ben"] + pages["na"]
 
 
@@ -304,6 +305,17 @@ def test_files_as_spreadsheets_and_platforms_give_them(group):
         "malformed",
     ]
     assert int(table.loc["Ben", "points"]) >= 85 and "ana.pdf is late" in table.loc["Ana", "notes"]
+
+
+def test_stata_files_and_unclear_workbooks_are_refused_whatever_they_are_called(group):
+    solved("Ben")[["estimate", "lower", "upper"]].to_stata(group / "returned/ben.csv")
+    with pd.ExcelWriter(group / "returned/ana.xlsx") as book:
+        for sheet in ("first", "second"):
+            solved("Ana").to_excel(book, sheet_name=sheet)
+    (group / "returned/na sheet=1.csv").write_text("")
+    notes = marks(group)["notes"]
+    assert "Stata, SPSS or SAS" in notes["Ben"] and "2 of its sheets" in notes["Ana"]
+    assert "is empty" in notes["NA"]
 
 
 def test_a_student_who_has_left_the_roster_is_pointed_out(group, capsys):
