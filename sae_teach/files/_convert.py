@@ -76,7 +76,7 @@ def convert(
         table[column.name] = numbers(column, "".join(marks) if len(marks) == 1 else None)
 
     for (mark, meaning), counts in marked.items():
-        where = f"{counts.total():,} cell{'s' * (counts.total() > 1)}"
+        where = f"{counts.total():,} cell{'s' if counts.total() > 1 else ''}"
         advice = ""
         if mark in DASHES and dash != "zero":
             advice, notes.dash_read_as_missing = " If it means zero, give dash='zero'.", True

@@ -26,7 +26,7 @@ _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 def read_sheet(
     path: Path, kind: str, sheet: str | None, max_mb: float, notes: list[str]
 ) -> tuple[Block, list[Merged]]:
-    old = "an old .xls file that is " * (kind == "xls")
+    old = "an old .xls file that is " if kind == "xls" else ""
     damaged = f"{path.name} is {old}damaged, or has a password. Open it, and save it as xlsx."
     with explained(damaged):
         book = _opened(path, kind)

@@ -76,14 +76,16 @@ def _row(student: Student, tables: list[Returned], others: list[Returned]) -> di
     if not tables:
         return row | {"status": "missing", "notes": " ".join(["No table was found.", *remarks])}
     counted, *rest = tables
-    flags = ["late"] * counted.late + ["renamed"] * counted.renamed
-    flags += ["several"] * any(each.score for each in rest)
+    flags = {"late": counted.late, "renamed": counted.renamed}
+    flags["several"] = any(each.score for each in rest)
     notes = [counted.problem] if counted.problem else []
-    notes += ["It was placed by its area codes."] * counted.renamed
+    if counted.renamed:
+        notes.append("It was placed by its area codes.")
     for each in rest:
         outcome = f"would earn {each.score.points:.0f}." if each.score else f"fails. {each.problem}"
-        notes.append(f"Not counted: {each.name}{' (late)' * each.late}, which {outcome}")
-    row["status"] = ", ".join(["scored" if counted.score else "malformed", *flags])
+        notes.append(f"Not counted: {each.name}{' (late)' if each.late else ''}, which {outcome}")
+    status = "scored" if counted.score else "malformed"
+    row["status"] = ", ".join([status, *(flag for flag, applies in flags.items() if applies)])
     if counted.score:
         row |= {name: float(f"{getattr(counted.score, name):.4g}") for name in _FIGURES}
         row["points"] = round(counted.score.points)
@@ -97,7 +99,9 @@ def _page(case: str, student: Student, tables: list[Returned]) -> str:
     if not tables:
         return document(title, [*parts, paragraph("No table of estimates was found.")])
     counted, *rest = tables
-    parts.append(paragraph(f"Your file: {counted.name}{', which was late' * counted.late}."))
+    parts.append(
+        paragraph(f"Your file: {counted.name}{', which was late' if counted.late else ''}.")
+    )
     if rest:
         parts.append(paragraph(f"Not counted: {', '.join(each.name for each in rest)}."))
     score = counted.score

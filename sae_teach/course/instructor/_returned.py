@@ -97,7 +97,8 @@ def _read(file: Path, **options: str) -> pd.DataFrame:
     for sheet in sheets:
         with suppress(ValueError):
             table = _read(file, sheet=sheet)
-            answers += [table] * ("estimate" in table.columns.str.lower())
+            if "estimate" in table.columns.str.lower():
+                answers.append(table)
     if len(answers) != 1:
         raise ValueError(f"{len(answers)} of its sheets have a column 'estimate'. Send just one.")
     return answers[0]

@@ -52,7 +52,7 @@ def collect(
         for student in students or []:
             if login(student).casefold() not in there:
                 _say(f"{student} has no notebook for {name}.")
-        print(f"Next, in {folder}: nbgrader autograde {'--force ' * replace}{name}")
+        print(f"Next, in {folder}: nbgrader autograde {'--force ' if replace else ''}{name}")
 
 
 def rekey(folder: Path) -> None:
