@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 from html import escape
 from itertools import count
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,6 +16,7 @@ from sae_teach.course.instructor import _class_record as record
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._returned import Returned, read_returned
 from sae_teach.course.instructor._roster import words
+from sae_teach.course.instructor._senders import without_endings
 from sae_teach.report.markup import document, image_html, paragraph, table_html
 from sae_teach.report.spreadsheets import csv_bytes
 
@@ -57,7 +58,7 @@ def score_class(
 
 def _preference(each: Returned) -> tuple[bool, bool, bool, bool, float]:
     """Of several tables, the points never choose. Nor can an unnamed one displace a named one."""
-    stem = words(re.sub(r" ?\(\d+\)$", "", PurePosixPath(each.name).stem))
+    stem = words(without_endings(each.name).rpartition("/")[2])
     as_asked = each.owner is not None and f"-{stem}".endswith(f"-{each.owner.file_name}")
     return each.score is None, each.renamed, each.late, not as_asked, -each.changed
 

@@ -23,15 +23,19 @@ class Entry(NamedTuple):
     problem: str = ""
 
 
+def files_in(folder: Path) -> list[Path]:
+    """The files and links at any depth, except hidden ones. No link is followed."""
+    paths = (Path(top, name) for top, dirs, files in os.walk(folder) for name in dirs + files)
+    files = (path for path in paths if path.is_symlink() or not path.is_dir())
+    return sorted(f for f in files if not _CLUTTER.search(f.relative_to(folder).as_posix()))
+
+
 def entries(returned: Path) -> Iterator[Entry]:
     if returned.is_file() and zipfile.is_zipfile(returned):
         yield from _in_zip(returned, "")
     elif returned.is_dir():
-        paths = (Path(top, name) for top, dirs, files in os.walk(returned) for name in dirs + files)
-        for path in sorted(paths):
+        for path in files_in(returned):
             name = path.relative_to(returned).as_posix()
-            if _CLUTTER.search(name) or path.is_dir() and not path.is_symlink():
-                continue
             if path.is_symlink() or not path.is_file() or not os.access(path, os.R_OK):
                 yield Entry(name, 0, problem="It is a link, or cannot be opened.")
                 continue

@@ -1,6 +1,5 @@
 """Find out whose each returned file is, and score it. Tables are read, and nothing is run."""
 
-import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,12 +13,13 @@ from sae_teach._progress_bar import repeat
 from sae_teach.course.cases.score import Score
 from sae_teach.course.cases.submitted import codes_in
 from sae_teach.course.instructor._class_record import Student
+from sae_teach.course.instructor._platforms import files_in
 from sae_teach.course.instructor._roster import words
+from sae_teach.course.instructor._senders import students_named_in
 from sae_teach.files import formats, read_table
 
 _TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
 _MAX_MB = 2
-_HIDDEN = (".", "~$", "__MACOSX", "__pycache__")
 
 
 @dataclass(eq=False)
@@ -44,13 +44,7 @@ def read_returned(
     handed_out: Collection[tuple[str, int]],
 ) -> list[Returned]:
     """`handed_out` has the names and sizes of files that are passed over if they come back."""
-    files = [
-        file
-        for file in sorted(folder.rglob("*"))
-        if (file.is_symlink() or not file.is_dir())
-        and not any(part.startswith(_HIDDEN) for part in file.relative_to(folder).parts)
-    ]
-    found = []
+    files, found = files_in(folder), []
     for i in repeat(len(files), "Files", True):
         path, changed = files[i].relative_to(folder), files[i].lstat().st_mtime
         late = any(words(part).split("-")[0] == "late" for part in path.parts[:-1])
@@ -65,7 +59,7 @@ def read_returned(
 
 
 def _examine(file: Path, each: Returned, students: list[Student]) -> None:
-    named = _named_in(each.name, students)
+    named = students_named_in(each.name, students)
     each.owner = named[0] if named else None
     suffixes = {suffix.lower() for suffix in file.suffixes}
     each.is_table = bool(suffixes & _TABLES)
@@ -122,21 +116,3 @@ def _score(
     if each.owner is None:
         raise ValueError("Neither its name nor its area codes belong to a student.")
     each.score = each.owner.key.score(table)
-
-
-def _named_in(path: str, students: list[Student]) -> list[Student]:
-    """Those whose names are in the path, the longest first. "ana-maria" does not name Ana."""
-    stem = re.sub(r" ?\(\d+\)$", "", path.rpartition(".")[0] or path)  # a browser's second copy
-    text, whole = f"-{words(stem)}-", [words(part) for part in stem.split("/")]
-    places = [
-        (found.start(), found.start() + len(name), each)
-        for each in students
-        for name in dict.fromkeys([each.file_name, words(each.name)])
-        if name and (name in whole or not (name.isdigit() and len(name) < 4))  # not in "case_1"
-        for found in re.finditer(f"(?=-{re.escape(name)}-)", text)
-    ]
-    return [
-        each
-        for start, end, each in sorted(places, key=lambda place: place[0] - place[1])
-        if not any(a <= start and end <= b and b - a > end - start for a, b, _ in places)
-    ]

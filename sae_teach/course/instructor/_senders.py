@@ -2,10 +2,13 @@
 
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
+from functools import cache
 from itertools import permutations
 
+from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._roster import file_name, words
 
 _PLATFORMS = [
@@ -34,12 +37,12 @@ def senders(
         mixed.add(tuple(clues[0][1][:shared]))
     found = []
     for path, pattern, (front, folders, rest) in zip(paths, spelled, clues, strict=True):
-        matches = (re.search(each.replace("ASSIGNMENT", pattern), path) for each in _PLATFORMS)
-        platform = next(filter(None, matches), None)
+        platform = _platform_match(path, pattern)
         own = [] if tuple(folders) in mixed else folders[shared:] or folders[-1:]
         if roster is not None:
             text = platform["name"] if platform else re.sub(f"(?i){pattern}", "/", path)
-            found.append((_on_roster(text, roster), ""))
+            named = _on_roster(text, dict.fromkeys(roster))
+            found.append((named[0] if len(named) == 1 else "", ""))
         elif platform:
             found.append((platform["name"].strip(), platform.groupdict().get("number", "")))
         else:
@@ -60,17 +63,58 @@ def _clues(path: str, assignment: str) -> tuple[str, list[str], str]:
     return name_in(front) if rest else "", [*filter(None, map(name_in, folders))], name_in(file)
 
 
-def _on_roster(text: str, roster: list[str]) -> str:
-    """A name's words may be in any order, or run together. "Ana María" does not name Ana."""
-    there, found = set(words(text).split("-")), {}
-    for student in roster:
-        parts = words(student).split("-")
-        if set(parts) <= there or len(parts) < 6 and there & set(map("".join, permutations(parts))):
-            found[student] = set(parts)
-    widest = [
-        name for name, parts in found.items() if not any(parts < each for each in found.values())
-    ]
-    return widest[0] if len(widest) == 1 else ""
+def students_named_in(path: str, students: list[Student]) -> list[Student]:
+    """Everybody whom a path may name, the likeliest first. A platform's sender comes first of all.
+
+    A student's number of up to three digits must stand alone, so "case_1" does not name student 1.
+    """
+    stem, platform = without_endings(path), _platform_match(path)
+    texts = dict.fromkeys([stem, *stem.split("/"), *([platform["name"]] if platform else [])])
+    alone, by_name = set(map(words, texts)), {each.name: each for each in students}
+    roster = {
+        each.name: each.file_name
+        for each in students
+        if each.file_name in alone or not re.fullmatch(r"\d{1,3}", each.file_name)
+    }
+    named = dict.fromkeys(name for text in texts for name in _on_roster(text, roster))
+    sent_by = _on_roster(platform["name"], roster) if platform else []
+    return [by_name[name] for name in sorted(named, key=lambda name: name not in sent_by)]
+
+
+def without_endings(path: str) -> str:
+    """The path without its extension, and without the "(1)" that a browser adds to a copy."""
+    return re.sub(r"( ?\(\d+\))?(\.[^./]*)?$", "", path)
+
+
+def _platform_match(path: str, assignment: str = "") -> re.Match[str] | None:
+    matches = (re.search(each.replace("ASSIGNMENT", assignment), path) for each in _PLATFORMS)
+    return next(filter(None, matches), None)
+
+
+def _on_roster(text: str, roster: Mapping[str, str | None]) -> list[str]:
+    """The students whom the text names. `roster` gives the name of each one's folder, if any.
+
+    A name's words may be in any order, or run together. A folder's name must be exact, and ranks
+    higher. A name within a longer one does not count: "Ana María" does not name Ana.
+    """
+    line = f"-{words(text)}-"
+    there, found, exact = set(line[1:-1].split("-")), {}, {}
+    for student, folder in roster.items():
+        parts, run_together = _spellings(student)
+        if parts <= there or there & run_together:
+            found[student] = parts
+        if folder and f"-{folder}-" in line:
+            found[student] = found.get(student, set()) | set(folder.split("-"))
+            exact[student] = len(folder)
+    widest = [name for name in found if not any(found[name] < each for each in found.values())]
+    return sorted(widest, key=lambda name: -exact.get(name, 0))
+
+
+@cache
+def _spellings(name: str) -> tuple[set[str], set[str]]:
+    """A name's words, and every way to run them together."""
+    parts = words(name).split("-")
+    return set(parts), set(map("".join, permutations(parts))) if len(parts) < 6 else set()
 
 
 def login(name: str) -> str:

@@ -15,7 +15,9 @@ import pytest
 from sae_teach.course import CASES, case
 from sae_teach.course._cli import main
 from sae_teach.course.instructor import _case_folders
+from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._roster import file_name, read_roster
+from sae_teach.course.instructor._senders import students_named_in
 from tests.course.cases.analysts import detective
 
 SEED = "a secret that nobody will guess"
@@ -305,6 +307,58 @@ def test_files_as_spreadsheets_and_platforms_give_them(group):
         "malformed",
     ]
     assert int(table.loc["Ben", "points"]) >= 85 and "ana.pdf is late" in table.loc["Ana", "notes"]
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "mariaana_123_456_",
+        "María, Ana_71_assignsubmission_file_/",
+        "Case 1_maria.ana_attempt_2027-03-01-17-00-00_",
+        "11-900 - Maria Ana - Mar 1, 2027 500 PM/",
+    ],
+    ids=["Canvas", "Moodle", "Blackboard", "Brightspace"],
+)
+def test_a_platform_says_whose_a_file_is(group, start):
+    table, page = group / f"returned/{start}x.csv", group / f"returned/{start}reply to ben.pdf"
+    table.parent.mkdir(exist_ok=True)
+    solved("Ana María").to_csv(table)
+    page.write_bytes(b"%PDF")
+    row = marks(group).loc["Ana María"]
+    assert (row["status"], row["half_page"]) == ("scored", f"{start}reply to ben.pdf")
+
+    solved("Ben").to_csv(table)
+    assert marks(group).loc[["Ana María", "Ben"], "status"].tolist() == ["malformed", "missing"]
+
+
+LONG = "María de los Ángeles Fernández de Córdoba y Villaseñor"
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("ana.csv", ["Ana", "Aná"]),
+        ("ana (2).csv", ["Ana", "Aná"]),
+        ("ana_case_2.csv", ["Ana", "Aná"]),
+        ("ana-2.csv", ["Aná"]),
+        ("ana-maria.csv", ["Ana María"]),
+        ("ana/ana-maria.csv", ["Ana María", "Ana", "Aná"]),
+        ("Aná_71_assignsubmission_file_/ana-2.pdf", ["Aná", "Ana"]),
+        ("Unknown_71_assignsubmission_file_/李明.csv", ["李明"]),
+        (f"{file_name(LONG, ())}.csv", [LONG]),
+        (f"{LONG}.csv", [LONG]),
+        ("wei-li.pdf", ["Wei Li", "Li Wei"]),
+        ("1/answer.csv", ["1"]),
+        ("1 (2).csv", ["1"]),
+        ("case_1.csv", []),
+        ("case_2027_001_1001.csv", ["1001"]),
+    ],
+)
+def test_whom_a_path_names(path, expected):
+    students = []
+    for name in ["Ana", "Aná", "Ana María", "李明", LONG, "Li Wei", "Wei Li", "1", "1001"]:
+        students.append(Student(name, file_name(name, [s.file_name for s in students]), None))
+    assert [each.name for each in students_named_in(path, students)] == expected
 
 
 def test_stata_files_and_unclear_workbooks_are_refused_whatever_they_are_called(group):
