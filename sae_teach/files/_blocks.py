@@ -48,7 +48,7 @@ class Cells(NamedTuple):
             return text
         return [t if np.isnan(n) else n for t, n in zip(text, self.numbers.tolist(), strict=True)]
 
-    def words(self) -> pa.ChunkedArray:
+    def written_out(self) -> pa.ChunkedArray:
         """With the numbers written out."""
         if self.numbers is None:
             return self.text
@@ -68,17 +68,17 @@ class Block(NamedTuple):
         return [list(row[:n]) for row, n in zip(rows, self.lengths[chosen], strict=True)]
 
 
-def ahead(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+def map_in_threads(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
     """Like `map`, with other cores at work on the next few items."""
     threads = min(pa.cpu_count(), 4)
     with ThreadPoolExecutor(threads) as pool:
-        begun: deque[Future[Any]] = deque()
+        pending: deque[Future[Any]] = deque()
         for item in items:
-            begun.append(pool.submit(work, item))
-            if len(begun) > threads:
-                yield begun.popleft().result()
-        while begun:
-            yield begun.popleft().result()
+            pending.append(pool.submit(work, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
 
 
 def bytes_of(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
@@ -92,10 +92,10 @@ def bytes_of(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
 def text_cells(text: pa.Array | pa.ChunkedArray) -> Cells:
     text = text.cast(pa.string()) if text.type != pa.string() else text
     text = text.fill_null("") if text.null_count else text
-    return Cells(pa.chunked_array(map(_tidied, getattr(text, "chunks", [text])), pa.string()))
+    return Cells(pa.chunked_array(map(_tidy_column, getattr(text, "chunks", [text])), pa.string()))
 
 
-def _tidied(text: pa.Array) -> pa.Array:
+def _tidy_column(text: pa.Array) -> pa.Array:
     """As `tidy` would leave it. A look at the bytes shows that most columns need nothing."""
     raw = bytes_of(text)[0]
     least, most = raw.min(initial=255), raw.max(initial=0)

@@ -10,16 +10,16 @@ import pyarrow.compute as pc
 from sae_teach.files._blocks import Block, Cells
 from sae_teach.files._footer import SOURCE
 
-LOOK, _LONGEST_FOOTER = 100, 2000  # rows
+SAMPLE_ROWS, _LONGEST_FOOTER = 100, 2000  # rows
 
 
-class Facts(NamedTuple):
+class RowFacts(NamedTuple):
     """Each array has a value for every row."""
 
     keep: np.ndarray  # it may be data
     lengths: np.ndarray
-    beyond: np.ndarray  # it has cells to the right of the header's
-    lone: np.ndarray  # it has just one filled cell
+    too_wide: np.ndarray  # it has cells to the right of the header's
+    one_cell: np.ndarray  # it has just one filled cell
     empty: np.ndarray
 
 
@@ -36,8 +36,8 @@ class Body:
     ) -> None:
         self._width, self._heads, self._start, self._end = width, heads, start, last_row or np.inf
         self._parts: dict[int, list[Cells]] = {j: [] for j in places}
-        self._last: deque[tuple[int, Block, np.ndarray]] = deque(maxlen=2)
-        self._facts: list[Facts] = []
+        self._last_blocks: deque[tuple[int, Block, np.ndarray]] = deque(maxlen=2)
+        self._facts: list[RowFacts] = []
         self.sources: list[int] = []  # rows that read like a source line
         self.headers: list[int] = []  # rows that start as the header does
         self.done = 0
@@ -55,35 +55,35 @@ class Body:
                 if same.any():
                     same &= column.equals(cell)
             keep &= ~same
-        if isinstance(corner := self._heads[0][0], str) and corner and self._width > 1:
-            self.headers += (at[keep & columns[0].equals(corner)] + 1).tolist()
-        lone = keep & (counts == 1)
-        if lone.any() and self._width > 1:
+        if isinstance(heading := self._heads[0][0], str) and heading and self._width > 1:
+            self.headers += (at[keep & columns[0].equals(heading)] + 1).tolist()
+        one_cell = keep & (counts == 1)
+        if one_cell.any() and self._width > 1:
             found = pc.match_substring_regex(
                 columns[0].text, f"^({SOURCE.pattern})", ignore_case=True
             )
-            self.sources += (at[lone & found.to_numpy()] + 1).tolist()
-        beyond = np.asarray(filled[self._width :].any(axis=0))
-        self._facts.append(Facts(keep, block.lengths, beyond, lone, counts == 0))
+            self.sources += (at[one_cell & found.to_numpy()] + 1).tolist()
+        too_wide = np.asarray(filled[self._width :].any(axis=0))
+        self._facts.append(RowFacts(keep, block.lengths, too_wide, one_cell, counts == 0))
         for j, parts in self._parts.items():
             parts.append(columns[j])
         if keep.any():
-            self._last.append((self.done, block, keep * counts))
+            self._last_blocks.append((self.done, block, keep * counts))
         self.done += n
 
-    def facts(self) -> Facts:
-        return Facts(*map(np.concatenate, zip(*self._facts, strict=True)))
+    def facts(self) -> RowFacts:
+        return RowFacts(*map(np.concatenate, zip(*self._facts, strict=True)))
 
     def tail(self) -> dict[int, list[Any]]:
         """The last rows, by their numbers, from well above the last one that is half full."""
         rows: dict[int, list[Any]] = {}
         full = 0
-        for done, block, counts in reversed(self._last):
+        for done, block, counts in reversed(self._last_blocks):
             chosen = np.flatnonzero(counts)[-_LONGEST_FOOTER:]
             later = full + np.cumsum(
                 counts[chosen[::-1]] > max(self._width / 2, 2 * (self._width > 2))
             )
-            chosen, full = chosen[later[::-1] <= LOOK], later[-1]
+            chosen, full = chosen[later[::-1] <= SAMPLE_ROWS], later[-1]
             rows = dict(zip((done + chosen + 1).tolist(), block.rows(chosen), strict=True)) | rows
         return {number: row for number, row in rows.items() if any(cell != "" for cell in row)}
 

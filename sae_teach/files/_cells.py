@@ -9,34 +9,45 @@ import numpy as np
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | dict.fromkeys(
     (0xA0, 0x202F, 0x2009), " "
 )
-_DRESSED = re.compile(
+_FORMATTED_NUMBER = re.compile(
     r"(\()?([-+]?)[$€£]? ?([-+]?[\d.,' ’]*\d[.,]?(?:[eE][-+]?\d+)?) ?[$€£]?(%?)(?(1)\))", re.A
 )
-_DIGITS = {
+_DIGITS_BY_MARK = {
     mark: re.compile(
         rf"[-+]?(\d*(\{mark}\d*)?([eE].+)?"
         rf"|[1-9]\d{{0,2}}({group}\d{{2,3}})*{group}\d{{3}}(\{mark}\d*)?)"
     )
     for mark, group in ((".", "[,' ’]"), (",", "[.' ’]"))
 }
-_CALL = r"\((?:\d\d?|[a-zA-Z]|\*+)\)|\[(?:note )?\w\w?\]|[*†‡]+"
-FOOTNOTE = rf"^(?:(?:{_CALL}) ?)+|(?: ?(?:{_CALL}|⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ]+⁾?)| [1-9a-z]/)+$"
+_NOTE_MARK = r"\((?:\d\d?|[a-zA-Z]|\*+)\)|\[(?:note )?\w\w?\]|[*†‡]+"
+FOOTNOTE = rf"^(?:(?:{_NOTE_MARK}) ?)+|(?: ?(?:{_NOTE_MARK}|⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ]+⁾?)| [1-9a-z]/)+$"
 
 DASHES = {"-", "--", "–", "—", "−"}
-NEVER_A_NAME = DASHES - {"−"} | {"", ".", "..", "...", "…", "?", "\\n", "null", "nan", "<na>"}
-NEVER_A_NAME |= {"n/a", "s/d", "n/d", "n.d.", "n.a."}
-NEVER_A_NAME |= {"#n/a", "#n/d", "#div/0!", "#value!", "#null!"}
-NEVER_A_CODE = NEVER_A_NAME | {"na", "nd", "none", "nil", "missing", "unknown", "no data", ":"}
-NEVER_A_CODE |= {"sin dato", "sin datos", "not available", "no disponible", "no aplica"}
-NO_NUMBER = NEVER_A_CODE | DASHES | {"x", "*", "**", "***", "....", "---", "s/i", "s.i.", "s.i"}
-NO_NUMBER |= {"sem dado", "sem dados", "sem informação", "não disponível", "não se aplica"}
-NO_NUMBER |= {"sin información", "not applicable", "suppressed", "non disponible"}
-NO_NUMBER |= {
+MISSING_IN_TEXT = DASHES - {"−"} | {"", ".", "..", "...", "…", "?", "\\n", "null", "nan", "<na>"}
+MISSING_IN_TEXT |= {"n/a", "s/d", "n/d", "n.d.", "n.a."}
+MISSING_IN_TEXT |= {"#n/a", "#n/d", "#div/0!", "#value!", "#null!"}
+MISSING_IN_CODES = MISSING_IN_TEXT | {
+    "na",
+    "nd",
+    "none",
+    "nil",
+    "missing",
+    "unknown",
+    "no data",
+    ":",
+}
+MISSING_IN_CODES |= {"sin dato", "sin datos", "not available", "no disponible", "no aplica"}
+MISSING_IN_NUMBERS = (
+    MISSING_IN_CODES | DASHES | {"x", "*", "**", "***", "....", "---", "s/i", "s.i.", "s.i"}
+)
+MISSING_IN_NUMBERS |= {"sem dado", "sem dados", "sem informação", "não disponível", "não se aplica"}
+MISSING_IN_NUMBERS |= {"sin información", "not applicable", "suppressed", "non disponible"}
+MISSING_IN_NUMBERS |= {
     form.format(*letters)
     for letters in ("na", "nd", "ne", "nr", "ns", "sd")
     for form in ("{}{}", "{}{}.", "{}.{}", "{}.{}.", "{}. {}.", "{}/{}", "{}/{}.", "({}{})")
 }
-NO_NUMBER |= {form.format(letter) for letter in "cdsuxz" for form in ("({})", "[{}]")}
+MISSING_IN_NUMBERS |= {form.format(letter) for letter in "cdsuxz" for form in ("({})", "[{}]")}
 
 
 class Notes(list[str]):
@@ -47,8 +58,8 @@ class Notes(list[str]):
         self.dash_read_as_missing = False
 
     def skip_row(self, number: int, row: list[Any]) -> None:
-        self.skipped_rows.append(shown(row))
-        self.append(f"Skipped row {number}: {shown(row)}")
+        self.skipped_rows.append(row_text(row))
+        self.append(f"Skipped row {number}: {row_text(row)}")
 
 
 def tidy(cell: Any) -> Any:
@@ -68,31 +79,31 @@ def readings(cell: Any) -> tuple[float, float] | None:
     if not isinstance(cell, str):
         return (cell, cell) if isinstance(cell, int | float) else None
     cell = cell.replace("−", "-")
-    if not (found := _DRESSED.fullmatch("-" + cell[:-1] if cell.endswith("-") else cell)):
+    if not (found := _FORMATTED_NUMBER.fullmatch("-" + cell[:-1] if cell.endswith("-") else cell)):
         return None
     digits, sign = found[3], -1 if found[1] or found[2] == "-" else 1
     point, comma = (
         sign * float(re.sub(rf"[^-+\deE{mark}]", "", digits).replace(",", "."))
-        if _DIGITS[mark].fullmatch(digits)
+        if _DIGITS_BY_MARK[mark].fullmatch(digits)
         else np.nan
         for mark in ".,"
     )
     return None if np.isnan(point) and np.isnan(comma) else (point, comma)
 
 
-def bare(cell: str) -> str:
+def without_footnotes(cell: str) -> str:
     """Without its footnote marks, unless it is a number as it stands: "(1)" is -1."""
     return cell if readings(cell) else re.sub(FOOTNOTE, "", cell)
 
 
 def looks_numeric(cell: Any) -> bool:
-    return readings(bare(cell) if isinstance(cell, str) else cell) is not None
+    return readings(without_footnotes(cell) if isinstance(cell, str) else cell) is not None
 
 
 def is_word(cell: Any) -> bool:
     """Is it neither blank, nor a number, nor a mark for no data?"""
     heading = cell in ("x", "sd", "SD")
-    return heading or not (looks_numeric(cell) or str(cell).lower() in NO_NUMBER)
+    return heading or not (looks_numeric(cell) or str(cell).lower() in MISSING_IN_NUMBERS)
 
 
 def is_year(cell: Any) -> bool:
@@ -103,5 +114,5 @@ def as_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def shown(row: list[Any]) -> str:
+def row_text(row: list[Any]) -> str:
     return " | ".join(" ".join(as_text(cell).split()) for cell in row if cell != "")[:80]

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sae_teach import _checks as checks
-from sae_teach.files._blocks import Cells, ahead
+from sae_teach.files._blocks import Cells, map_in_threads
 from sae_teach.files._cells import DASHES, Notes, as_text
-from sae_teach.files._columns import TRUTHS, Column
+from sae_teach.files._columns import BOOLEANS, Column
 from sae_teach.files.formats import UnclearDecimalError
 
 
@@ -28,17 +28,17 @@ def convert(
     """
 
     def examined(name: str) -> Column:
-        whole, start = cells.pop(name), None
+        whole, top = cells.pop(name), None
         if len(chunks := [chunk for chunk in whole.text.chunks if len(chunk)]) > 1:
             first = Cells(pa.chunked_array(chunks[:1]))
-            start = Column(name, first, rows[: len(first.text)], missing[name])
-            start = start if name in text else start.examine(name in labels, dash)
-        column = Column(name, whole, rows, missing[name], start)
+            top = Column(name, first, rows[: len(first.text)], missing[name])
+            top = top if name in text else top.examine(name in labels, dash)
+        column = Column(name, whole, rows, missing[name], top)
         return column if name in text else column.examine(name in labels, dash)
 
     def numbers(column: Column, assumed: str | None) -> np.ndarray:
-        values = column.numbers(_mark(column, decimal, assumed, usual))
-        _doubts(column, notes)
+        values = column.numbers(_decimal_mark(column, decimal, assumed, usual))
+        _report_possible_misreadings(column, notes)
         values = _percentages(column, values, percent, notes)
         with np.errstate(invalid="ignore"):
             whole = values.astype(np.int64)
@@ -46,8 +46,8 @@ def convert(
 
     table: dict[str, Any] = dict.fromkeys(cells)
     marked: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    marks, waiting = set(), []
-    for column in ahead(examined, list(table)):
+    marks, undecided = set(), []
+    for column in map_in_threads(examined, list(table)):
         name, zeros = column.name, column.among(DASHES if column.kind == "numbers" else [])
         for i in np.flatnonzero(
             (column.blanked | zeros) & ~column.among([""]) & (column.counts > 0)
@@ -59,20 +59,20 @@ def convert(
             if decimal or column.marks or not column.ambiguous.any():
                 table[name] = numbers(column, None)
             else:
-                waiting.append(column)  # for the other columns to show the decimal mark
-        elif name not in text and column.truths:
-            table[name] = column.among([word for word in TRUTHS if TRUTHS[word]])[column.codes]
+                undecided.append(column)  # for the other columns to show the decimal mark
+        elif name not in text and column.is_boolean:
+            table[name] = column.among([word for word in BOOLEANS if BOOLEANS[word]])[column.codes]
         else:
             table[name] = column.text()
-            if column.kind == "mostly numbers" and not (column.coded or name in labels):
+            if column.kind == "mostly numbers" and not (column.has_codes or name in labels):
                 checks.warn(
                     f"Column {name!r} is text, because of {column.example(column.words)}. "
                     "Correct it, or list it in missing=."
                 )
-    for other in others if waiting else []:
+    for other in others if undecided else []:
         column = Column("", other, rows[: len(other.text)], ()).examine(False, dash)
         marks |= column.marks if column.kind == "numbers" else set()
-    for column in waiting:
+    for column in undecided:
         table[column.name] = numbers(column, "".join(marks) if len(marks) == 1 else None)
 
     for (mark, meaning), counts in marked.items():
@@ -88,7 +88,9 @@ def convert(
     return pd.DataFrame(table, copy=False)
 
 
-def _mark(column: Column, decimal: str | None, assumed: str | None, usual: str | None) -> str:
+def _decimal_mark(
+    column: Column, decimal: str | None, assumed: str | None, usual: str | None
+) -> str:
     """The column's decimal mark."""
     (point, comma), marks = column.readings.T, column.marks
     if len(marks) == 2:
@@ -128,7 +130,7 @@ def _mark(column: Column, decimal: str | None, assumed: str | None, usual: str |
     return assumed or "."
 
 
-def _doubts(column: Column, notes: Notes) -> None:
+def _report_possible_misreadings(column: Column, notes: Notes) -> None:
     """Point out numbers that may have been meant as something else."""
     if count := column.count(noted := column.footnoted & column.numeric):
         notes.append(
@@ -137,8 +139,8 @@ def _doubts(column: Column, notes: Notes) -> None:
         )
     if column.numeric.any() and (column.matches(r"^\(") & ~noted)[column.numeric].all():
         checks.warn(f"Column {column.name!r} is all in brackets, and is read as negative.")
-    calls = [row[:3] for row in notes.skipped_rows if re.match(r"\(\d\)", row)]
-    if found := [c for c in calls if c not in column.missing and column.cells.equals(c).any()]:
+    note_marks = [row[:3] for row in notes.skipped_rows if re.match(r"\(\d\)", row)]
+    if found := [c for c in note_marks if c not in column.missing and column.cells.equals(c).any()]:
         checks.warn(
             f"Column {column.name!r} has {found[0]}, which is read as a negative number. If it "
             "stands for the footnote, list it in missing=."
@@ -159,14 +161,14 @@ def _doubts(column: Column, notes: Notes) -> None:
 
 
 def _percentages(column: Column, values: np.ndarray, percent: str, notes: Notes) -> np.ndarray:
-    signed = column.matches("%") & column.numeric
-    if not signed.any() or percent == "number":
+    has_percent = column.matches("%") & column.numeric
+    if not has_percent.any() or percent == "number":
         return values
-    if (plain := ~signed[column.codes] & (np.abs(values) > 0)).any():
+    if (plain := ~has_percent[column.codes] & (np.abs(values) > 0)).any():
         first = int(plain.argmax())
         raise ValueError(
-            f"Column {column.name!r} has {column.example(signed)} but {as_text(values[first])} in "
-            f"row {column.rows[first]}. If all are in percent, give percent='number'."
+            f"Column {column.name!r} has {column.example(has_percent)} but {as_text(values[first])}"
+            f" in row {column.rows[first]}. If all are in percent, give percent='number'."
         )
     notes.append(f"Column {column.name!r} is read as fractions: 12% is 0.12.")
     codes, distinct = pd.factorize(values, use_na_sentinel=False)

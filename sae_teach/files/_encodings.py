@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 from sae_teach import _checks as checks
 
 RAW = "ISO-8859-1"  # gives each byte a character, so that nothing is lost before we decide
-_NAMES = {
+_ALIASES = {
     r"ansi|windows|wlatin1": "cp1252",
     r"utf8(bom)?|(cp)?65001": "utf-8",
     r"(?:iso)?8859(\d+)": r"iso8859-\1",
@@ -19,7 +19,7 @@ def codec(name: object) -> str | None:
     """Python's name for an encoding, however R, Stata, SAS or a .cpg file spells it."""
     short = re.sub(r"[\W_]", "", str(name).lower())
     spellings = [
-        found.expand(new) for old, new in _NAMES.items() if (found := re.fullmatch(old, short))
+        found.expand(new) for old, new in _ALIASES.items() if (found := re.fullmatch(old, short))
     ]
     for spelling in [*spellings, str(name).strip(), short]:
         try:
@@ -36,7 +36,7 @@ def given_codec(encoding: str | None) -> str | None:
     return encoding and codec(encoding)
 
 
-def fits(pieces: Iterable[bytes], name: str) -> bool:
+def decodes_as(pieces: Iterable[bytes], name: str) -> bool:
     try:
         for piece in pieces:
             if not piece.isascii():
@@ -46,12 +46,12 @@ def fits(pieces: Iterable[bytes], name: str) -> bool:
     return True
 
 
-def guess(pieces: Callable[[], Iterable[bytes]], file: str) -> str | None:
+def guess_encoding(pieces: Callable[[], Iterable[bytes]], file: str) -> str | None:
     """UTF-8 is never an accident. Failing that, Windows-1252, unless the file mixes the two."""
-    if fits(pieces(), "utf-8"):
+    if decodes_as(pieces(), "utf-8"):
         return "utf-8"
     mixed = any(re.search("[À-ÿ]", piece.decode(errors="ignore")) for piece in pieces())
-    if mixed or not fits(pieces(), "cp1252"):
+    if mixed or not decodes_as(pieces(), "cp1252"):
         return None
     text = next(piece for piece in pieces() if not piece.isascii()).decode("cp1252")
     example = re.findall(r"\w{0,15}[^\x00-\x7f]\w{0,15}", text)[0]
@@ -67,14 +67,14 @@ def recoded(
 ) -> dict[str, str]:
     """What each text that was read as RAW really says. Plain ASCII is left out."""
     raw = {text: text.encode(RAW) for text in texts if not text.isascii()}
-    if "utf-8" in (given or declared or "") and not fits(raw.values(), "utf-8"):
+    if "utf-8" in (given or declared or "") and not decodes_as(raw.values(), "utf-8"):
         # A field of fixed width can end in half a character.
         whole = {text: re.sub(rb"[\xc2-\xf4][\x80-\xbf]{0,2}$", b"", b) for text, b in raw.items()}
-        if fits(whole.values(), "utf-8") and not b"".join(whole.values()).isascii():
-            raw = {text: b if fits([b], "utf-8") else whole[text] for text, b in raw.items()}
+        if decodes_as(whole.values(), "utf-8") and not b"".join(whole.values()).isascii():
+            raw = {text: b if decodes_as([b], "utf-8") else whole[text] for text, b in raw.items()}
     likely = [given] if given else ["utf-8", declared]
-    name = next((each for each in likely if each and fits(raw.values(), each)), None)
-    name = name or (None if given else guess(raw.values, file))
+    name = next((each for each in likely if each and decodes_as(raw.values(), each)), None)
+    name = name or (None if given else guess_encoding(raw.values, file))
     if name is None:
         raise ValueError(
             f"The text in {file} is not {given or 'all UTF-8, or all Windows-1252'}. Name its "

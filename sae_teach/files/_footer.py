@@ -16,7 +16,7 @@ SOURCE = re.compile(
 _NOTE = re.compile(
     r"(elabor\w+|end of)\b|[*#(†©]|\d[/)] |.*:( |$)|.* .*(?<!\.\w)\.$|.{90}", re.I | re.S
 )
-_PERHAPS = re.compile(r"(source|fuente|fonte|not[ea]s?)\b", re.I)  # or Fonte Boa, a town
+_PERHAPS_A_NOTE = re.compile(r"(source|fuente|fonte|not[ea]s?)\b", re.I)  # or Fonte Boa, a town
 
 Rows = dict[int, list[Any]]  # by their numbers in the file
 
@@ -29,30 +29,32 @@ def footer(tail: Rows, width: int, gaps: pd.Index, notes: Notes) -> list[int]:
     cells = {number: [cell for cell in row if cell != ""] for number, row in tail.items()}
     numeric = [number for number, row in cells.items() if any(map(looks_numeric, row[1:]))]
     several = [number for number, row in cells.items() if len(row) > 1]
-    solid = not (gaps < max(numeric or several, default=0)).any()
-    apart = {number for number in tail if solid and number - 1 in gaps}
+    no_gaps = not (gaps < max(numeric or several, default=0)).any()
+    after_gap = {number for number in tail if no_gaps and number - 1 in gaps}
     short = {number for number, row in tail.items() if len(row) < width}
 
-    legend = _legend(cells, width, apart, short, has_numbers=bool(numeric))
+    legend = _legend(cells, width, after_gap, short, has_numbers=bool(numeric))
     above = {number: row for number, row in cells.items() if number not in legend}
-    certain, guessed = _lone_notes(above, apart, short)
+    certain, guessed = _one_cell_notes(above, after_gap, short)
     for number in certain + legend:
         notes.skip_row(number, tail[number])
     return sorted(certain + guessed + legend)
 
 
 def _legend(
-    cells: Rows, width: int, apart: set[int], short: set[int], has_numbers: bool
+    cells: Rows, width: int, after_gap: set[int], short: set[int], has_numbers: bool
 ) -> list[int]:
     """The rows from a source line or a gap to the end. They may have several cells each."""
     start, sure = None, False
     for number in reversed(list(cells)[1:]):
         first, *rest = cells[number]
-        if _is_source(first, rest, set_off=number in apart or number in short):
+        if _is_source(first, rest, set_off=number in after_gap or number in short):
             start, sure = number, True
         elif _is_data(first, rest, width, has_numbers):
             break
-        elif number in apart and not sure and (_is_key(first) or not rest or number in short):
+        elif (
+            number in after_gap and not sure and (_is_symbol(first) or not rest or number in short)
+        ):
             start = number
     found = [number for number in cells if start is not None and number >= start]
     if sure:
@@ -72,31 +74,35 @@ def _is_source(first: Any, rest: list[Any], set_off: bool) -> bool:
     return bool(SOURCE.match(str(first))) and marked and not values
 
 
-def _is_key(cell: Any) -> bool:
+def _is_symbol(cell: Any) -> bool:
     """Is it what a legend explains, such as "..." or "x:"?"""
     return isinstance(cell, str) and (cell.endswith(":") or not any(map(str.isalnum, cell)))
 
 
 def _is_data(first: Any, rest: list[Any], width: int, has_numbers: bool) -> bool:
-    if not rest or (_is_key(first) and len(rest) == 1):
+    if not rest or (_is_symbol(first) and len(rest) == 1):
         return False
     return not all(map(is_word, rest)) if has_numbers else len(rest) + 1 >= width
 
 
-def _lone_notes(cells: Rows, apart: set[int], short: set[int]) -> tuple[list[int], list[int]]:
+def _one_cell_notes(
+    cells: Rows, after_gap: set[int], short: set[int]
+) -> tuple[list[int], list[int]]:
     """Of the last rows with one cell, those that read like notes, and those that only look so.
 
     Any other is an area with nothing but a name, and stays.
     """
     last = max((number for number, row in cells.items() if len(row) > 1), default=None)
-    certain, guessed, away = [], [], False
+    certain, guessed, past_end = [], [], False
     for number in [number for number in cells if last and number > last]:
         (text,) = cells[number]
-        away = away or number in apart
+        past_end = past_end or number in after_gap
         if isinstance(text, str) and (_NOTE.match(text) or SOURCE.match(text)):
-            away = True
+            past_end = True
             certain.append(number)
-        elif not looks_numeric(text) and (away or number in short or _PERHAPS.match(str(text))):
+        elif not looks_numeric(text) and (
+            past_end or number in short or _PERHAPS_A_NOTE.match(str(text))
+        ):
             guessed.append(number)
             checks.warn(f"Row {number}, {text!r}, was taken for a note and left out.")
     return certain, guessed

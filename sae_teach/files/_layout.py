@@ -10,10 +10,10 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Block, Cells
-from sae_teach.files._body import LOOK, Body, Facts
-from sae_teach.files._cells import Notes, looks_numeric, shown
+from sae_teach.files._body import SAMPLE_ROWS, Body, RowFacts
+from sae_teach.files._cells import Notes, looks_numeric, row_text
 from sae_teach.files._footer import footer
-from sae_teach.files._header import Merged, Top
+from sae_teach.files._header import Merged, TopRows
 
 _TOTAL = re.compile(r"(grand )?totale?s?\b|na[ct]ional$", re.I)
 
@@ -29,20 +29,20 @@ def find_table(
     first = next(blocks, None)
     if first is None:
         raise ValueError("The file holds no data in its first rows.")
-    look = min(len(first.lengths), max(header, default=0) + LOOK, last_row or np.inf)
-    rows = first.rows(np.arange(look))
+    n_top = min(len(first.lengths), max(header, default=0) + SAMPLE_ROWS, last_row or np.inf)
+    rows = first.rows(np.arange(n_top))
     for row in rows if merged is not None else []:
         while row and row[-1] == "":
             row.pop()
-    top = Top(rows, merged or [])
+    top = TopRows(rows, merged or [])
     heads = _header_rows(top, rows, header, notes)
     start = heads[-1] + 1
     width = max(len(rows[i]) for i in heads) if merged is None else len(first.columns)
-    given = (top.names(heads) + [""] * width)[:width]
-    names = _unique([name or f"column {j + 1}" for j, name in enumerate(given)])
+    headings = (top.names(heads) + [""] * width)[:width]
+    names = _unique_names([name or f"column {j + 1}" for j, name in enumerate(headings)])
     places = {name: names.index(name) for name in choose(names)}
 
-    body = Body(width, list(places.values()), [top.own[i] for i in heads], start, last_row)
+    body = Body(width, list(places.values()), [top.raw[i] for i in heads], start, last_row)
     for block in chain([first], blocks):
         body.add(block)
         if last_row and body.done >= last_row:
@@ -50,16 +50,16 @@ def find_table(
             break
     facts, tail = body.facts(), body.tail()
     keep, numbers = facts.keep, pd.RangeIndex(1, body.done + 1, name="row")
-    if last_row is None and sum(map(bool, given)) > 1:
-        gaps = numbers[facts.empty & (numbers > (keep & ~facts.lone).argmax())]
+    if last_row is None and sum(map(bool, headings)) > 1:
+        gaps = numbers[facts.empty & (numbers > (keep & ~facts.one_cell).argmax())]
         keep[[number - 1 for number in footer(tail, width, gaps, notes)]] = False
-    below = top.own[start : start + 2]
+    below = top.raw[start : start + 2]
     if len(below) == 2 and keep[start : start + 2].all() and _is_units(*below):
         keep[start] = False
-        checks.warn(f"Row {start + 1} was taken for units and left out: {shown(rows[start])}")
+        checks.warn(f"Row {start + 1} was taken for units and left out: {row_text(rows[start])}")
     if not keep.any():
         raise ValueError(f"There are no data below the header in row {start}.")
-    _check_rows(body, facts, numbers, named=max(j + 1 for j, name in enumerate(given) if name))
+    _check_rows(body, facts, numbers, named=max(j + 1 for j, name in enumerate(headings) if name))
     kept = numbers[keep]
     for number in sorted({kept[0], kept[-1]}):
         _check_total(number, rows[number - 1] if number <= len(rows) else tail.get(number, []))
@@ -67,31 +67,31 @@ def find_table(
     table = {}
     for name, j in places.items():
         cells = _filled_down(body.column(j), j, merged or [], keep, name, notes).where(keep)
-        if given[j] or len(places) < len(names) or cells.filled().any():
+        if headings[j] or len(places) < len(names) or cells.filled().any():
             table[name] = cells
     others = (cells for j, cells in enumerate(first.columns) if j not in places.values())
     return table, kept, [cells.where(keep[: len(first.lengths)]) for cells in others]
 
 
-def _header_rows(top: Top, rows: list[list[Any]], header: list[int], notes: Notes) -> list[int]:
+def _header_rows(top: TopRows, rows: list[list[Any]], header: list[int], notes: Notes) -> list[int]:
     """Those that were given, or else those that are found, counted from 0."""
     for number in header:
-        if number > len(rows) or not shown(top.seen[number - 1]):
+        if number > len(rows) or not row_text(top.unmerged[number - 1]):
             raise ValueError(f"Row {number} is empty, so it cannot be the header. Give header=.")
     heads = [number - 1 for number in header] or top.header()
     for i, row in enumerate(rows[: heads[-1]]):
-        if i not in heads and shown(row):
+        if i not in heads and row_text(row):
             notes.skip_row(i + 1, row)
     if len(heads) > 1:
         notes.append(f"The names join rows {checks.listing(i + 1 for i in heads)}.")
     return heads
 
 
-def _check_rows(body: Body, facts: Facts, numbers: pd.Index, named: int) -> None:
+def _check_rows(body: Body, facts: RowFacts, numbers: pd.Index, named: int) -> None:
     """Point out kept rows that do not fit. The header's last name is in column `named`."""
     keep = facts.keep
     checks.refuse(
-        keep & facts.beyond,
+        keep & facts.too_wide,
         numbers,
         "There are more cells than the header has",
         "Put quotes around text that has the separator, or give separator=, header= or last_row=.",
@@ -132,7 +132,7 @@ def _is_units(row: list[Any], following: list[Any]) -> bool:
     return row[0] == "" and any(numeric) and blank and not any(map(looks_numeric, row))
 
 
-def _unique(names: list[str]) -> list[str]:
+def _unique_names(names: list[str]) -> list[str]:
     unique: dict[str, None] = {}
     for name in names:
         new, copy = name, 1

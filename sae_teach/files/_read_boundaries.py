@@ -8,10 +8,10 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._types import File
-from sae_teach.files._encodings import RAW, codec, fits, given_codec, recoded
-from sae_teach.files.formats import existing, explained, is_zip, members, within_limit
+from sae_teach.files._encodings import RAW, codec, decodes_as, given_codec, recoded
+from sae_teach.files.formats import check_size, errors_replaced, existing_file, is_zip, members
 
-_COMPANIONS = {".shx": "index", ".dbf": "codes and names"}
+_REQUIRED_PARTS = {".shx": "index", ".dbf": "codes and names"}
 
 
 def read_boundaries(
@@ -28,16 +28,16 @@ def read_boundaries(
     >>> len(read_boundaries(sae.example_file("counties.zip")))
     58
     """
-    file, start = existing(path, max_mb)
+    file, start = existing_file(path, max_mb)
     encoding = given_codec(encoding)
     if is_zip(start) or start.startswith(b"\0\0\x27\x0a"):
-        shapes = _shapefile(file, is_zip(start), layer, encoding, max_mb)
+        shapes = _read_shapefile(file, is_zip(start), layer, encoding, max_mb)
     elif start.startswith(b"SQLite format 3"):
-        shapes = _layer(file, file, layer)
+        shapes = _read_layer(file, file, layer)
     elif start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
         text = file.read_bytes().removeprefix(b"\xef\xbb\xbf").decode(RAW)
         text = recoded([text], file.name, encoding, None).get(text, text)
-        shapes = _layer(file, text.encode(), layer)
+        shapes = _read_layer(file, text.encode(), layer)
         if "id" in shapes and shapes["id"].isna().all():  # which GDAL adds to TopoJSON
             shapes = shapes.drop(columns="id")
     else:
@@ -53,7 +53,7 @@ def read_boundaries(
     return _repaired(shapes)
 
 
-def _damaged(file: Path) -> str:
+def _damage_message(file: Path) -> str:
     return (
         f"Cannot read the boundaries in {file.name}: it is damaged, or holds no map. Save it again."
     )
@@ -62,26 +62,26 @@ def _damaged(file: Path) -> str:
 def _read(file: Path, source: Any, **options: Any) -> Any:
     import pyogrio
 
-    with explained(_damaged(file)):
+    with errors_replaced(_damage_message(file)):
         return pyogrio.read_dataframe(source, on_invalid="fix", **options)  # closes open rings
 
 
-def _layer(file: Path, source: Path | bytes, layer: str | None) -> Any:
+def _read_layer(file: Path, source: Path | bytes, layer: str | None) -> Any:
     import pyogrio
 
-    with explained(_damaged(file)):
+    with errors_replaced(_damage_message(file)):
         layers = [name for name, kind in pyogrio.list_layers(source) if kind]
     only = len(layers) == 1 and isinstance(source, bytes)  # GeoJSON's one layer has no real name
-    return _read(file, source, layer=None if only else _choose(layers, layer, file.name))
+    return _read(file, source, layer=None if only else _choose_layer(layers, layer, file.name))
 
 
-def _shapefile(
+def _read_shapefile(
     file: Path, zipped: bool, layer: str | None, encoding: str | None, max_mb: float
 ) -> Any:
     if zipped:
         names = [each.filename for each in members(file) if "__MACOSX" not in each.filename]
         found = {n.split("/")[-1][:-4]: n for n in names if n.lower().endswith(".shp")}
-        chosen = found[_choose(list(found), layer, file.name)]
+        chosen = found[_choose_layer(list(found), layer, file.name)]
         source = f"/vsizip/{{{file.resolve().as_posix()}}}/{chosen}"
     else:
         names, chosen, source = (
@@ -90,7 +90,7 @@ def _shapefile(
             str(file.resolve()),
         )
     parts = {name[-4:].lower(): name for name in names if name[:-4] == chosen[:-4]}
-    for ending, holds in _COMPANIONS.items():
+    for ending, holds in _REQUIRED_PARTS.items():
         if ending not in parts:
             raise ValueError(
                 f"{file.name} lacks {Path(chosen).stem}{ending}, which holds its {holds}. "
@@ -98,18 +98,18 @@ def _shapefile(
             )
     if not zipped:
         size = sum((file.parent / name).stat().st_size for name in parts.values())
-        within_limit(file, size, max_mb, "and its companions take")
+        check_size(file, size, max_mb, "and its companions take")
 
     def start_of(ending: str) -> bytes:
         folder = zipfile.Path(file) if zipped else file.parent
-        with explained(_damaged(file)), (folder / parts[ending]).open("rb") as part:
+        with errors_replaced(_damage_message(file)), (folder / parts[ending]).open("rb") as part:
             return part.read(40)
 
     declared = codec(start_of(".cpg").decode(RAW)) if ".cpg" in parts else None
     shapes = _read(file, source, encoding=RAW)
     texts = [name for name in shapes if pd.api.types.infer_dtype(shapes[name]) == "string"]
     words = {word for name in texts for word in shapes[name].dropna()}
-    utf8 = fits((word.encode(RAW) for word in [*words, *shapes]), "utf-8")
+    utf8 = decodes_as((word.encode(RAW) for word in [*words, *shapes]), "utf-8")
     if not (encoding or declared or utf8 or start_of(".dbf")[29:30] in (b"\0", b"W", b"\3")):
         return _read(file, source)  # the .dbf names a code page, and not just a program's default
     spelled = recoded([*sorted(words), *shapes], file.name, encoding, declared)
@@ -143,7 +143,7 @@ def _repaired(shapes: Any) -> Any:
     return shapes
 
 
-def _choose(layers: list[str], layer: str | None, name: str) -> str:
+def _choose_layer(layers: list[str], layer: str | None, name: str) -> str:
     if not layers:
         raise ValueError(f"{name} holds no shapefile or layer of shapes.")
     if layer is None and len(layers) > 1:

@@ -10,7 +10,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._types import File
 from sae_teach.files._blocks import Cells
-from sae_teach.files._body import LOOK
+from sae_teach.files._body import SAMPLE_ROWS
 from sae_teach.files._cells import Notes
 from sae_teach.files._convert import convert
 from sae_teach.files._encodings import given_codec
@@ -18,7 +18,7 @@ from sae_teach.files._layout import find_table
 from sae_teach.files._statistical import labelled, parquet_table, statistical_table
 from sae_teach.files._workbooks import read_sheet
 from sae_teach.files.delimited import open_text, text_blocks
-from sae_teach.files.formats import PROGRAMS, existing, kind_of
+from sae_teach.files.formats import PROGRAMS, existing_file, kind_of
 
 _DASH_IS_ZERO = re.compile(r".?[-–—].? [|=:]? ?(\w+ ){0,3}(zero|cero|nil)\b", re.I)
 
@@ -102,15 +102,15 @@ def read_table(
     def missing_in(name: str) -> list[Any]:
         return _listed(missing.get(name, ()) if isinstance(missing, Mapping) else missing)
 
-    file, start = existing(path, max_mb)
+    file, start = existing_file(path, max_mb)
     kind = kind_of(file, start)
     notes = Notes()
     others: list[Cells] = []
     meanings: dict[str, dict[Any, str]] = {}
     if kind == "text":
         with open_text(file, encoding) as opened:
-            look = 2 * (max(heads, default=0) + LOOK)
-            blocks, separator = text_blocks(opened, file.name, separator, look, last_row)
+            n_top = 2 * (max(heads, default=0) + SAMPLE_ROWS)
+            blocks, separator = text_blocks(opened, file.name, separator, n_top, last_row)
             cells, rows, others = find_table(blocks, None, heads, last_row, choose, notes)
     elif kind == "parquet" or kind in PROGRAMS:
         if kind == "parquet":
@@ -125,17 +125,20 @@ def read_table(
         block, merged = read_sheet(file, kind, sheet, max_mb, notes)
         cells, rows, others = find_table(iter([block]), merged, heads, last_row, choose, notes)
 
-    gone, replaced = {name: missing_in(name) for name in cells}, []
+    no_data, replaced = {name: missing_in(name) for name in cells}, []
     for name in (name for name in cells if meanings.get(name)):
         wanted = name not in as_text if labels is True else name in with_labels
-        if wanted and (found := labelled(name, cells[name], meanings[name], gone[name])):
-            cells[name], gone[name] = found, [each for each in gone[name] if isinstance(each, str)]
+        if wanted and (found := labelled(name, cells[name], meanings[name], no_data[name])):
+            cells[name], no_data[name] = (
+                found,
+                [each for each in no_data[name] if isinstance(each, str)],
+            )
             replaced.append(name)
 
     usual = "." if separator == "," else None  # commas between cells leave the point for decimals
     table = convert(
         cells, rows, others, decimal=decimal, usual=usual, percent=percent, dash=dash, text=as_text,
-        labels=replaced, missing=gone, notes=notes,
+        labels=replaced, missing=no_data, notes=notes,
     )  # fmt: skip
     if notes.dash_read_as_missing and any(map(_DASH_IS_ZERO.match, notes.skipped_rows)):
         checks.warn(f"The legend of {file.name} says that a dash is zero. Give dash='zero'.")

@@ -36,7 +36,7 @@ def yes_or_no(
     if not isinstance(answers, pd.Series):
         raise ValueError("answers must be one column of a table.")
     given = answers.dropna().unique().tolist()
-    shown = checks.listing(map(repr, given), 12)
+    listed = checks.listing(map(repr, given), 12)
 
     def found(wanted: Hashable | Iterable[Hashable]) -> list[Hashable]:
         values: Any = wanted if pd.api.types.is_list_like(wanted) else [wanted]
@@ -45,7 +45,7 @@ def yes_or_no(
             for value in values
         ]
         if absent := [value for value, each in zip(values, matches, strict=True) if not each]:
-            raise ValueError(f"Nobody's answer is {absent[0]!r}. The answers are {shown}.")
+            raise ValueError(f"Nobody's answer is {absent[0]!r}. The answers are {listed}.")
         return [each for match in matches for each in match]
 
     ones = found(yes)
@@ -53,7 +53,7 @@ def yes_or_no(
         zeros = [a for a in given if a not in ones and not _is_no_answer(a)]
         if not zeros:
             raise ValueError(
-                f"No answer is left to mean no: the answers are {shown}. If a blank means no, "
+                f"No answer is left to mean no: the answers are {listed}. If a blank means no, "
                 "fill the blanks in first."
             )
         if len(set(map(loosely, zeros))) > 1 or _CODE_FOR_NO_ANSWER.fullmatch(loosely(zeros[0])):

@@ -17,11 +17,11 @@ def shapes_of(chunks: list[pa.Array], longest: int | None) -> tuple[pa.Array, li
         return pa.array([], pa.string()), []
     if longest:
         chunks = [pc.if_else(pc.greater(pc.binary_length(c), longest), "w", c) for c in chunks]
-    coded = pa.chunked_array(map(_shaped, chunks), pa.string()).dictionary_encode().chunks
+    coded = pa.chunked_array(map(_to_shapes, chunks), pa.string()).dictionary_encode().chunks
     return coded[-1].dictionary, [chunk.indices.to_numpy() for chunk in coded]
 
 
-def _shaped(text: pa.Array) -> pa.Array:
+def _to_shapes(text: pa.Array) -> pa.Array:
     raw, ends = bytes_of(text)
     digit = raw - ord("0") < 10  # smaller bytes wrap round
     after_digit = np.concatenate([[False], digit])

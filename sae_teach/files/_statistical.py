@@ -16,11 +16,11 @@ from sae_teach import _checks as checks
 from sae_teach.files._blocks import Cells, mixed_cells, number_cells, text_cells
 from sae_teach.files._cells import as_text
 from sae_teach.files._encodings import RAW, codec, recoded
-from sae_teach.files.formats import PROGRAMS, explained, within_limit
+from sae_teach.files.formats import PROGRAMS, check_size, errors_replaced
 
 Choose = Callable[[list[str]], list[str]]
-_DAYS = r"[AEJS]?DATE\d|YYMMDD|DDMMYY|MMDDYY|WEEKDATE|%t?d"
-_MOMENTS, _TIMES = r"DATETIME|YMDHMS|[BE]8601DT|%t[cC](?!HH)", r"D?TIME|HHMM|TOD|%tcHH"
+_DATES = r"[AEJS]?DATE\d|YYMMDD|DDMMYY|MMDDYY|WEEKDATE|%t?d"
+_DATETIMES, _TIMES = r"DATETIME|YMDHMS|[BE]8601DT|%t[cC](?!HH)", r"D?TIME|HHMM|TOD|%tcHH"
 
 
 def statistical_table(
@@ -34,47 +34,49 @@ def statistical_table(
     damaged = (
         f"Cannot read {path.name}: it is a damaged or unusual {PROGRAMS[kind]} file. Save it again."
     )
-    with explained(damaged):
-        about = read(metadataonly=True)[1]
+    with errors_replaced(damaged):
+        meta = read(metadataonly=True)[1]
     declared = None
-    with suppress(ValueError), explained(damaged):
+    with suppress(ValueError), errors_replaced(damaged):
         declared = codec(plain(metadataonly=True)[1].file_encoding)
 
-    def meant(texts: Collection[str]) -> dict[str, str]:
+    def decoded(texts: Collection[str]) -> dict[str, str]:
         return {} if kind == "por" else recoded(texts, path.name, encoding, declared)
 
     with checks.quiet():
-        spelled = meant(about.column_names)
-    names = {spelled.get(name, name): name for name in about.column_names}
+        spelled = decoded(meta.column_names)
+    names = {spelled.get(name, name): name for name in meta.column_names}
     wanted = {name: names[name] for name in choose(list(names))}
-    width = sum(max(8, about.variable_storage_width[name]) for name in wanted.values())
-    within_limit(path, (about.number_rows or 0) * width, max_mb, "expands to")
-    with explained(damaged):
+    width = sum(max(8, meta.variable_storage_width[name]) for name in wanted.values())
+    check_size(path, (meta.number_rows or 0) * width, max_mb, "expands to")
+    with errors_replaced(damaged):
         read = partial(read, usecols=list(wanted.values()) if len(wanted) < len(names) else None)
         try:
             table = read()[0]
         except (OverflowError, ValueError):
             table = read(disable_datetime_conversion=True)[0]
-            dated = True
+            raw_dates = True
         else:
-            dated = False
-    for name in table if dated else []:
-        table[name] = _dates(table[name], about.original_variable_types[name] or "", kind)
+            raw_dates = False
+    for name in table if raw_dates else []:
+        table[name] = _dates(table[name], meta.original_variable_types[name] or "", kind)
 
-    values = {name: _arrow(table.pop(raw)) for name, raw in wanted.items()}
-    labels = {name: about.variable_value_labels.get(raw, {}) for name, raw in wanted.items()}
+    values = {name: _text_or_cells(table.pop(raw)) for name, raw in wanted.items()}
+    labels = {name: meta.variable_value_labels.get(raw, {}) for name, raw in wanted.items()}
     for name, raw in wanted.items():  # Stata's long strings have no width, and come decoded
-        if not (isinstance(values[name], Cells) or about.variable_storage_width[raw]):
+        if not (isinstance(values[name], Cells) or meta.variable_storage_width[raw]):
             values[name] = text_cells(values[name])
     words = {n: pc.unique(v).drop_null() for n, v in values.items() if not isinstance(v, Cells)}
     words = {name: w.filter(pc.invert(pc.string_is_ascii(w))) for name, w in words.items()}
     texts = [text for each in words.values() for text in each.to_pylist()]
     texts += [str(part) for each in labels.values() for pair in each.items() for part in pair]
-    spelled = meant([*texts, *about.column_names])
-    for name, odd in words.items():
-        right = pa.array([spelled.get(text, text) for text in odd.to_pylist()], odd.type)
+    spelled = decoded([*texts, *meta.column_names])
+    for name, non_ascii in words.items():
+        right = pa.array(
+            [spelled.get(text, text) for text in non_ascii.to_pylist()], non_ascii.type
+        )
         values[name] = text_cells(
-            pc.coalesce(right.take(pc.index_in(values[name], odd)), values[name])
+            pc.coalesce(right.take(pc.index_in(values[name], non_ascii)), values[name])
         )
     return values, {
         name: {spelled.get(code, code): spelled.get(label, label) for code, label in each.items()}
@@ -82,7 +84,7 @@ def statistical_table(
     }
 
 
-def _arrow(values: pd.Series) -> Any:
+def _text_or_cells(values: pd.Series) -> Any:
     """Text as a pyarrow array, which is still to be decoded. Anything else as cells."""
     kind = pd.api.types.infer_dtype(values)
     if kind == "string":
@@ -95,52 +97,52 @@ def _arrow(values: pd.Series) -> Any:
 
 def _dates(values: pd.Series, form: str, kind: str) -> pd.Series:
     """NumPy's calendar goes past the year 9999, where Python's stops."""
-    part = next((p for p in (_MOMENTS, _TIMES, _DAYS) if re.match(p, form + "0")), None)
+    part = next((p for p in (_DATETIMES, _TIMES, _DATES) if re.match(p, form + "0")), None)
     if part is None or not pd.api.types.is_numeric_dtype(values):
         return values
     spss = kind in ("sav", "por")
-    unit = 86_400 if part == _DAYS and not spss else 0.001 if kind == "dta" else 1
+    unit = 86_400 if part == _DATES and not spss else 0.001 if kind == "dta" else 1
     seconds = (values * unit).where((values * unit).abs() < 1e17).dropna()
     moments = np.datetime64("1582-10-14" if spss else "1960-01-01") + seconds.to_numpy().astype(
         "m8[s]"
     )
     written = pd.Series(np.datetime_as_string(moments), seconds.index, str).str.replace("T", " ")
-    odd = values.notna() & ~written.str.match(r"(?!0000)\d{4}-").reindex(
+    impossible = values.notna() & ~written.str.match(r"(?!0000)\d{4}-").reindex(
         values.index, fill_value=False
     )
-    if odd.any():
-        rows = checks.listing(values.index[odd] + 1)
+    if impossible.any():
+        rows = checks.listing(values.index[impossible] + 1)
         checks.warn(f"Column {values.name!r} has an impossible date in row {rows}.")
-    return written.str[:-9] if part == _DAYS else written.str[-8:] if part == _TIMES else written
+    return written.str[:-9] if part == _DATES else written.str[-8:] if part == _TIMES else written
 
 
 def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]:
     import pyarrow.parquet
 
     damaged = f"Cannot read {path.name}: it is a damaged or encrypted Parquet file. Save it again."
-    with explained(damaged):
-        about = pyarrow.parquet.read_metadata(path)
-        schema = about.schema.to_arrow_schema()
+    with errors_replaced(damaged):
+        meta = pyarrow.parquet.read_metadata(path)
+        schema = meta.schema.to_arrow_schema()
         fields = {f.name: f.type for f in schema}
         indexes = (schema.pandas_metadata or {}).get("index_columns", [])
-        counted = {  # pandas stores an index such as 1, 2, 3 as its ends alone
+        ranges = {  # pandas stores an index such as 1, 2, 3 as its ends alone
             str(each["name"]): range(each["start"], each["stop"], each["step"])
             for each in indexes
             if isinstance(each, dict) and each["name"] is not None and each["name"] not in fields
         }
-    wanted = choose([*counted, *(n for n in fields if not re.fullmatch(r"__index_level_\d+__", n))])
-    groups = map(about.row_group, range(about.num_row_groups))
+    wanted = choose([*ranges, *(n for n in fields if not re.fullmatch(r"__index_level_\d+__", n))])
+    groups = map(meta.row_group, range(meta.num_row_groups))
     pieces = [group.column(i) for group in groups for i in range(group.num_columns)]
     size = sum(p.total_uncompressed_size for p in pieces if p.path_in_schema in wanted)
-    within_limit(path, max(size, 8 * about.num_rows * len(wanted)), max_mb, "expands to")
+    check_size(path, max(size, 8 * meta.num_rows * len(wanted)), max_mb, "expands to")
     cells = {}
     for name in wanted:
-        if name in counted:
-            cells[name] = number_cells(np.array(counted[name][: about.num_rows]))
+        if name in ranges:
+            cells[name] = number_cells(np.array(ranges[name][: meta.num_rows]))
             continue
-        with explained(damaged), pyarrow.parquet.ParquetFile(path) as file:
+        with errors_replaced(damaged), pyarrow.parquet.ParquetFile(path) as file:
             values = file.read([name])[name]
-        with explained(f"Column {name!r} holds {fields[name]}. Leave it out with columns=."):
+        with errors_replaced(f"Column {name!r} holds {fields[name]}. Leave it out with columns=."):
             if pa.types.is_dictionary(values.type):
                 values = values.cast(values.type.value_type)
             whole = pa.types.is_integer(values.type) or getattr(values.type, "scale", None) == 0

@@ -16,10 +16,12 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Block, block_of
 from sae_teach.files._header import Merged
-from sae_teach.files.formats import SeveralSheetsError, explained, within_limit
+from sae_teach.files.formats import SeveralSheetsError, check_size, errors_replaced
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+\d+)")'
-_ABOUT = re.compile(r"(?i)(foot)?not[ea]s|contents|[íi]ndice|metadat[ao]s?|legenda?|cover( sheet)?")
+_NOTES_SHEET = re.compile(
+    r"(?i)(foot)?not[ea]s|contents|[íi]ndice|metadat[ao]s?|legenda?|cover( sheet)?"
+)
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
@@ -28,8 +30,8 @@ def read_sheet(
 ) -> tuple[Block, list[Merged]]:
     old = "an old .xls file that is " if kind == "xls" else ""
     damaged = f"{path.name} is {old}damaged, or has a password. Open it, and save it as xlsx."
-    with explained(damaged):
-        book = _opened(path, kind)
+    with errors_replaced(damaged):
+        book = _open_workbook(path, kind)
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     names = [each.name for each in sheets]
     if not names:
@@ -40,15 +42,19 @@ def read_sheet(
     likely = [sheet] if sheet is not None else visible or names[:1]
 
     tables: list[str] = []
-    for name in sorted(likely, key=lambda name: bool(_ABOUT.fullmatch(name.strip()))):
-        if len(tables) == 1 and _ABOUT.fullmatch(name.strip()) and not _ABOUT.fullmatch(tables[0]):
+    for name in sorted(likely, key=lambda name: bool(_NOTES_SHEET.fullmatch(name.strip()))):
+        if (
+            len(tables) == 1
+            and _NOTES_SHEET.fullmatch(name.strip())
+            and not _NOTES_SHEET.fullmatch(tables[0])
+        ):
             notes.append(f"Skipped the sheet {name!r}, which may say what the marks mean.")
             continue
-        with explained(damaged):
+        with errors_replaced(damaged):
             its_xml = _sheet_xml(path, name) if kind == "xlsx" else b""
         size = 8 * _cells_spanned(its_xml)
-        within_limit(path, size, max_mb, "has cells so far apart that it takes")
-        with explained(damaged):
+        check_size(path, size, max_mb, "has cells so far apart that it takes")
+        with errors_replaced(damaged):
             this = book.get_sheet_by_name(name)
         if sum(sum(cell != "" for cell in row) > 1 for row in this.to_python(False, 100)) > 1:
             tables.append(name)
@@ -58,18 +64,18 @@ def read_sheet(
         titles = checks.listing((repr(name) for name in likely if name in tables), 30)
         message = f"{path.name} has tables on the sheets {titles}. Choose one with sheet=."
         raise SeveralSheetsError(message, names)
-    _require_values(xml, path.name)
-    with explained(damaged):
+    _refuse_uncalculated(xml, path.name)
+    with errors_replaced(damaged):
         rows: list[list[Any]] = found.to_python(skip_empty_area=False)
         if kind == "xlsx":
-            _as_shown(rows, xml, path)
+            _restore_errors_and_zeros(rows, xml, path)
         ranges = _ods_merges(path, found.name) if kind == "ods" else found.merged_cell_ranges
     if date in set(map(type, chain.from_iterable(rows))):  # to a workbook, a day is a moment
         rows = [[datetime.combine(c, time()) if type(c) is date else c for c in r] for r in rows]
     return block_of(rows), [Merged(*first, *last) for first, last in ranges or []]
 
 
-def _opened(path: Path, kind: str) -> CalamineWorkbook:
+def _open_workbook(path: Path, kind: str) -> CalamineWorkbook:
     """Some offices' programs write an untidy container, which calamine refuses. Pack it anew."""
     with suppress(CalamineError), path.open("rb") as file:
         return CalamineWorkbook.from_filelike(file)
@@ -117,7 +123,7 @@ def _sheet_xml(path: Path, name: str) -> bytes:
         return archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/"))
 
 
-def _place(reference: bytes) -> tuple[int, int]:
+def _position(reference: bytes) -> tuple[int, int]:
     """b"B3" is (2, 1)."""
     letters = reference.rstrip(b"0123456789")
     column = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
@@ -129,13 +135,13 @@ def _cells_spanned(xml: bytes) -> int:
     last = re.match(_CELL, xml[(at := xml.rfind(b"<c ", 0, xml.rfind(b"</c>"))) : at + 200])
     wide = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
     return (
-        (_place(last[1])[0] + 1) * max((_place(c + b"1")[1] for c in wide), default=1)
+        (_position(last[1])[0] + 1) * max((_position(c + b"1")[1] for c in wide), default=1)
         if last
         else 0
     )
 
 
-def _require_values(xml: bytes, name: str) -> None:
+def _refuse_uncalculated(xml: bytes, name: str) -> None:
     pattern = rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>|</c>)'
     if b"<f>" in xml and (empty := re.search(pattern, xml)):
         raise ValueError(
@@ -144,11 +150,11 @@ def _require_values(xml: bytes, name: str) -> None:
         )
 
 
-def _as_shown(rows: list[list[Any]], xml: bytes, path: Path) -> None:
+def _restore_errors_and_zeros(rows: list[list[Any]], xml: bytes, path: Path) -> None:
     """Put back errors, such as #REF!, and the zeros of a code that is formatted as 00000."""
     if b't="e"' in xml:
         for reference, error in re.findall(_CELL + rb'[^>]*t="e"[^#]*?v>(#[^<]*)', xml):
-            row, column = _place(reference)
+            row, column = _position(reference)
             rows[row][column] = error.decode()
     with zipfile.ZipFile(path) as archive:
         if "xl/styles.xml" not in archive.namelist():
@@ -159,7 +165,7 @@ def _as_shown(rows: list[list[Any]], xml: bytes, path: Path) -> None:
     widths = {b"%d" % i: len(code) for i, code in enumerate(codes) if re.fullmatch("00+", code)}
     pattern = _CELL + rb'[^>]*?\bs="(%s)"[^>/]*>' % b"|".join(widths)
     for reference, style in re.findall(pattern, xml) if widths else []:
-        row, column = _place(reference)
+        row, column = _position(reference)
         cell = rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
         if isinstance(cell, float) and cell.is_integer():
             rows[row][column] = str(int(cell)).zfill(widths[style])

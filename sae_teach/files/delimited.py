@@ -19,10 +19,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from sae_teach.files._blocks import Block, ahead, block_of, text_cells
-from sae_teach.files._encodings import guess
+from sae_teach.files._blocks import Block, block_of, map_in_threads, text_cells
+from sae_teach.files._encodings import guess_encoding
 
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -30,21 +30,21 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NUMERIC = re.compile(r"[-+]?[\d.,\s]*\d[\d.,\s]*%?")
-_FIRST, _PIECE, _PER_COLUMN = 50_000, 1_000_000, 20_000  # characters
+_FIRST_SIZE, _PIECE_SIZE, _SIZE_PER_COLUMN = 50_000, 1_000_000, 20_000  # characters
 
 
 @contextmanager
 def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
     def pieces() -> Iterator[bytes]:
         with path.open("rb") as file:
-            while piece := file.read(_PIECE) + file.readline():
+            while piece := file.read(_PIECE_SIZE) + file.readline():
                 yield piece
 
     start = next(pieces(), b"")[:2000]
-    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    marked = next((name for mark, name in _BOMS.items() if start.startswith(mark)), None)
     if marked is None and start.count(0) > len(start) / 4:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    chosen = encoding or marked or guess(pieces, path.name)
+    chosen = encoding or marked or guess_encoding(pieces, path.name)
     try:
         if chosen is None:
             raise UnicodeError
@@ -62,25 +62,25 @@ def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
 
 
 def text_blocks(
-    file: TextIO, name: str, separator: str | None, look: int, last_row: int | None
+    file: TextIO, name: str, separator: str | None, min_rows: int, last_row: int | None
 ) -> tuple[Iterator[Block], str]:
-    """The blocks, of which the first has `look` rows or more, and the separator that was used."""
-    first = (_piece(file, _FIRST, name) + "".join(islice(file, look))).lstrip("\ufeff")
+    """Returns the blocks and the separator. The first block has at least `min_rows` rows."""
+    first = (_piece(file, _FIRST_SIZE, name) + "".join(islice(file, min_rows))).lstrip("\ufeff")
     if first.lstrip()[:1] in ("<", "{"):
         raise ValueError(f"{name} holds HTML, XML or JSON. Save it as CSV or xlsx.")
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', first):
         first, separator = first[declared.end() :], separator or declared[1]
-    separator = _separator(first[:100_000]) if separator is None else separator
+    separator = _guess_separator(first[:100_000]) if separator is None else separator
     if not isinstance(separator, str) or len(separator) != 1:
         raise ValueError(f"separator must be one character, such as ';'; got {separator!r}.")
-    return _blocks(_checked(first, name), file, separator, name, last_row), separator
+    return _blocks(_without_zero_bytes(first, name), file, separator, name, last_row), separator
 
 
 def _piece(file: TextIO, size: int, name: str) -> str:
-    return _checked(file.read(size) + file.readline(), name)
+    return _without_zero_bytes(file.read(size) + file.readline(), name)
 
 
-def _checked(text: str, name: str) -> str:
+def _without_zero_bytes(text: str, name: str) -> str:
     if "\0" in (text := text.rstrip("\x1a\0")):
         raise ValueError(
             f"{name} holds zero bytes, unlike plain text. If it is text, give encoding=. If not, "
@@ -95,21 +95,25 @@ def _blocks(
     width, done = 0, 0
 
     def pieces() -> Iterator[tuple[str, int]]:
-        while piece := _piece(file, max(_PIECE, _PER_COLUMN * min(width, 200)), name):
+        while piece := _piece(file, max(_PIECE_SIZE, _SIZE_PER_COLUMN * min(width, 200)), name):
             yield piece, width
 
-    tried = ahead(lambda job: (job[0], _in_bulk(job[0], separator, job[1])), pieces())
+    tried = map_in_threads(
+        lambda job: (job[0], _read_with_pyarrow(job[0], separator, job[1])), pieces()
+    )
     for piece, block in chain([(first, None)], tried):
         if block is None:
             block = block_of(
-                _patiently(piece, (each for each, _ in tried), separator, name, done, last_row)
+                _read_past_open_quote(
+                    piece, (each for each, _ in tried), separator, name, done, last_row
+                )
             )
             width = int(np.bincount(block.lengths).argmax())
         done += len(block.lengths)
         yield block
 
 
-def _in_bulk(piece: str, separator: str, width: int) -> Block | None:
+def _read_with_pyarrow(piece: str, separator: str, width: int) -> Block | None:
     """None, unless each line is one row of `width` cells."""
     if not width or separator == " " or not separator.isascii():
         return None
@@ -135,7 +139,7 @@ def _in_bulk(piece: str, separator: str, width: int) -> Block | None:
     return Block([text_cells(column) for column in table.columns], np.full(lines, width, np.int32))
 
 
-def _patiently(
+def _read_past_open_quote(
     piece: str, later: Iterator[str], separator: str, name: str, done: int, last_row: int | None
 ) -> list[list[str]]:
     """If the piece ends within quotation marks, the next piece is read too."""
@@ -153,7 +157,7 @@ def _patiently(
         while reader.line_num < len(lines) and done + len(rows) != last_row:
             row = next(reader)
             # A quote that is never closed swallows whole rows into one cell.
-            if quoted and any(_swallowed(cell, separator) for cell in row if "\n" in cell):
+            if quoted and any(_holds_rows(cell, separator) for cell in row if "\n" in cell):
                 raise csv.Error("a quotation mark is never closed")
             rows.append(row)
     except csv.Error as error:
@@ -164,12 +168,12 @@ def _patiently(
     return rows
 
 
-def _swallowed(cell: str, separator: str) -> bool:
+def _holds_rows(cell: str, separator: str) -> bool:
     later = cell.split("\n")[1:]
     return any(re.search(rf"{re.escape(separator)}\S", line) for line in later)
 
 
-def _separator(start: str) -> str:
+def _guess_separator(start: str) -> str:
     """The one that cuts the most rows into equally many cells, and into the most numbers."""
     scores = {}
     for separator in "\t;|,":

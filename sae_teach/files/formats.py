@@ -11,7 +11,7 @@ from pathlib import Path
 from sae_teach import _checks as checks
 from sae_teach._types import File
 
-_ZIPPED = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+_KIND_BY_MEMBER = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 PROGRAMS = {
     "dta": "Stata",
     "sav": "SPSS",
@@ -19,7 +19,7 @@ PROGRAMS = {
     "sas7bdat": "SAS",
     "xport": "SAS transport",
 }
-_SIGNS = {
+_SIGNATURES = {
     "xls": rb"\xd0\xcf\x11\xe0",
     "dta": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
     "sav": rb"\$FL[23]",
@@ -42,7 +42,7 @@ class SeveralSheetsError(ValueError):
         self.sheets = sheets
 
 
-def existing(path: File, max_mb: float) -> tuple[Path, bytes]:
+def existing_file(path: File, max_mb: float) -> tuple[Path, bytes]:
     """The path and the file's first bytes, if it is no larger than the limit, zipped or not."""
     if not checks.is_number(max_mb) or max_mb <= 0:
         raise ValueError(f"max_mb must be a number above 0; got {max_mb!r}.")
@@ -53,7 +53,7 @@ def existing(path: File, max_mb: float) -> tuple[Path, bytes]:
         others = [each.name for each in path.parent.iterdir()] if path.parent.is_dir() else []
         hint = " It is a folder." if path.is_dir() else checks.suggestion(path.name, others)
         raise FileNotFoundError(f"There is no file {path.resolve()}.{hint}")
-    within_limit(path, path.stat().st_size, max_mb, "is")
+    check_size(path, path.stat().st_size, max_mb, "is")
     try:
         with path.open("rb") as file:
             start = file.read(1024)
@@ -64,11 +64,11 @@ def existing(path: File, max_mb: float) -> tuple[Path, bytes]:
     if not start:
         raise ValueError(f"{path.name} is empty.")
     if is_zip(start):
-        within_limit(path, sum(each.file_size for each in members(path)), max_mb, "unzips to")
+        check_size(path, sum(each.file_size for each in members(path)), max_mb, "unzips to")
     return path, start
 
 
-def within_limit(path: Path, size: int, max_mb: float, verb: str) -> None:
+def check_size(path: Path, size: int, max_mb: float, verb: str) -> None:
     if size > max_mb * 1e6:
         raise ValueError(
             f"{path.name} {verb} {size / 1e6:,.1f} MB, and the limit is {max_mb:g} MB. Keep only "
@@ -77,7 +77,7 @@ def within_limit(path: Path, size: int, max_mb: float, verb: str) -> None:
 
 
 @contextmanager
-def explained(message: str) -> Iterator[None]:
+def errors_replaced(message: str) -> Iterator[None]:
     """Whatever another library makes of a bad file, the user gets this message."""
     try:
         with warnings.catch_warnings():
@@ -93,14 +93,14 @@ def kind_of(path: Path, start: bytes) -> str:
     """A table's format, by its content. Anything unknown may be "text"."""
     if is_zip(start):
         inside = {each.filename for each in members(path)}
-        for member, kind in _ZIPPED.items():
+        for member, kind in _KIND_BY_MEMBER.items():
             if member in inside:
                 return kind
     if is_zip(start) or start.startswith(b"\x1f\x8b"):
         raise ValueError(f"{path.name} is compressed and is no workbook. Unzip it first.")
     if start.startswith(b"%PDF"):
         raise ValueError(f"{path.name} is a PDF. Look for the same table as a workbook or CSV.")
-    return next((kind for kind, sign in _SIGNS.items() if re.match(sign, start, re.S)), "text")
+    return next((kind for kind, sign in _SIGNATURES.items() if re.match(sign, start, re.S)), "text")
 
 
 def is_zip(start: bytes) -> bool:

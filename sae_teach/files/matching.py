@@ -73,18 +73,21 @@ def match_areas(codes: Iterable[Hashable], known: Iterable[Hashable]) -> Matchin
         ours, theirs = {}, {}
     for code, key in theirs.items():
         loose[key].append(code)
-    fits = {
+    matches = {
         code: [code] if code in exact else loose.get(loosely(code)) or loose.get(ours.get(code), [])
         for code in distinct.tolist()
     }
     spelt = {code: code for code in exact}  # turns 7.0 into the known 7
-    found = {code: spelt[each[0]] for code, each in fits.items() if len(each) == 1}
-    matched, used = pd.Series([found.get(code) for code in fits], dtype=object), set(found.values())
+    found = {code: spelt[each[0]] for code, each in matches.items() if len(each) == 1}
+    matched, used = (
+        pd.Series([found.get(code) for code in matches], dtype=object),
+        set(found.values()),
+    )
     return Matching(
         codes=matched.take(positions).set_axis(given.index).rename(given.name).infer_objects(),
         repaired={code: each for code, each in found.items() if code not in exact},
-        ambiguous={code: each for code, each in fits.items() if len(each) > 1},
-        unmatched=[code for code in fits if code not in found],
+        ambiguous={code: each for code, each in matches.items() if len(each) > 1},
+        unmatched=[code for code in matches if code not in found],
         unused=[code for code in exact if code not in used],
     )
 

@@ -18,7 +18,7 @@ NAMES = ["Alfa", "Bogotá, D.C.", "O'Higgins", 'El "Alto"', "NA", "San\nJosé", 
 @pytest.fixture(autouse=True)
 def small_pieces(monkeypatch):
     """So that a few hundred rows take every path that a census takes."""
-    for name, size in {"_FIRST": 100, "_PIECE": 700, "_PER_COLUMN": 1}.items():
+    for name, size in {"_FIRST_SIZE": 100, "_PIECE_SIZE": 700, "_SIZE_PER_COLUMN": 1}.items():
         monkeypatch.setattr(delimited, name, size)
 
 

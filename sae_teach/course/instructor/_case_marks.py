@@ -20,7 +20,7 @@ from sae_teach.course.instructor._senders import without_endings
 from sae_teach.report.markup import document, image_html, paragraph, table_html
 from sae_teach.report.spreadsheets import csv_bytes
 
-_FIGURES = ["points", "interval_score", "rmse", "coverage"]
+_MEASURES = ["points", "interval_score", "rmse", "coverage"]
 
 
 def score_class(
@@ -41,29 +41,29 @@ def score_class(
     rows = []
     for i in repeat(len(students), "Pages", True):
         theirs = [each for each in files if each.owner is students[i]]
-        tables = sorted((each for each in theirs if each.is_table), key=_preference)
-        rows.append(_row(students[i], tables, [each for each in files if each not in tables]))
-        page = _page(settings[0], students[i], tables)
+        tables = sorted((each for each in theirs if each.is_table), key=_counting_order)
+        rows.append(_marks_row(students[i], tables, [each for each in files if each not in tables]))
+        page = _feedback_page(settings[0], students[i], tables)
         write_whole(target / f"feedback/{students[i].file_name}.html", page.encode(), False)
     rows += [
         {"status": "unplaced", "file": each.name, "notes": each.problem or "No student's name."}
         for each in files
         if each.owner is None
     ]
-    columns = ["student", "status", *_FIGURES, "file", "half_page", "notes", "troubles"]
+    columns = ["student", "status", *_MEASURES, "file", "half_page", "notes", "troubles"]
     table = pd.DataFrame(rows, columns=columns).astype({"points": "Int64"})
     write_whole(target / "marks.csv", csv_bytes(table), overwrite=False)
     return target, table
 
 
-def _preference(each: Returned) -> tuple[bool, bool, bool, bool, float]:
+def _counting_order(each: Returned) -> tuple[bool, bool, bool, bool, float]:
     """Of several tables, the points never choose. Nor can an unnamed one displace a named one."""
     stem = words(without_endings(each.name).rpartition("/")[2])
     as_asked = each.owner is not None and f"-{stem}".endswith(f"-{each.owner.file_name}")
     return each.score is None, each.renamed, each.late, not as_asked, -each.changed
 
 
-def _row(student: Student, tables: list[Returned], others: list[Returned]) -> dict[str, Any]:
+def _marks_row(student: Student, tables: list[Returned], others: list[Returned]) -> dict[str, Any]:
     pages = [each for each in others if each.owner is student]
     row: dict[str, Any] = {"student": student.name}
     row["half_page"] = "; ".join(each.name for each in pages)
@@ -71,7 +71,7 @@ def _row(student: Student, tables: list[Returned], others: list[Returned]) -> di
     remarks += [
         f"{each.name} has this student's areas, and another's name."
         for each in others
-        if each.source is student
+        if each.areas_of is student
     ]
     row["troubles"] = "; ".join(trouble.kind for trouble in student.key.troubles)
     if not tables:
@@ -88,12 +88,12 @@ def _row(student: Student, tables: list[Returned], others: list[Returned]) -> di
     status = "scored" if counted.score else "malformed"
     row["status"] = ", ".join([status, *(flag for flag, applies in flags.items() if applies)])
     if counted.score:
-        row |= {name: float(f"{getattr(counted.score, name):.4g}") for name in _FIGURES}
+        row |= {name: float(f"{getattr(counted.score, name):.4g}") for name in _MEASURES}
         row["points"] = round(counted.score.points)
     return row | {"file": counted.name, "notes": " ".join(notes + remarks)}
 
 
-def _page(case: str, student: Student, tables: list[Returned]) -> str:
+def _feedback_page(case: str, student: Student, tables: list[Returned]) -> str:
     """The truth and the troubles are kept from a student who may still have to hand in."""
     title = f"{PLANS[case].title}: {student.name}"
     parts = [f"<h1>{escape(title)}</h1>"]
@@ -108,7 +108,7 @@ def _page(case: str, student: Student, tables: list[Returned]) -> str:
     score = counted.score
     if score is None:
         problem = counted.problem
-        if counted.source and counted.source is not student:  # the problem names that student
+        if counted.areas_of and counted.areas_of is not student:  # the problem names that student
             problem = "Its areas are those of another student's data."
         return document(title, [*parts, paragraph(f"It could not be scored. {problem}")])
     parts += [
@@ -122,10 +122,10 @@ def _page(case: str, student: Student, tables: list[Returned]) -> str:
         "<h2>What was wrong with your tables</h2>",
     ]
     for trouble in student.key.troubles:
-        parts += [f"<h3>{escape(trouble.kind.capitalize())}</h3>", *map(_prose, trouble.lines())]
+        parts += [f"<h3>{escape(trouble.kind.capitalize())}</h3>", *map(_as_html, trouble.lines())]
     parts += ["<h2>The reference analyses</h2>", paragraph(references_in_words(case))]
     return document(title, parts)
 
 
-def _prose(line: str) -> str:
+def _as_html(line: str) -> str:
     return re.sub(r"`(\w+)`", r"<code>\1</code>", paragraph(line))

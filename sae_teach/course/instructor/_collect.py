@@ -14,14 +14,14 @@ from nbformat import NotebookNode
 
 from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course.instructor._platforms import Entry, entries
-from sae_teach.course.instructor._senders import login, senders, stamp
+from sae_teach.course.instructor._senders import folder_name, senders, time_handed_in
 
 
 @dataclass
 class Submission:
     entry: Entry
     source: Path
-    worked: bool
+    has_answers: bool
     student: str = ""
 
     @property
@@ -37,7 +37,7 @@ def collect_notebooks(
     folder: Path, returned: Path, replace: bool, roster: list[str] | None
 ) -> tuple[list[Submission], list[tuple[str, str]]]:
     """Returns what is in place, and the other files with the reason for each."""
-    sources = {path: _notebook(path.read_bytes()) for path in folder.glob("source/*/*.ipynb")}
+    sources = {path: _parse_notebook(path.read_bytes()) for path in folder.glob("source/*/*.ipynb")}
     if not sources:
         raise ValueError(
             f"{folder} has no assignment in its folder source. Name the class's folder."
@@ -45,9 +45,9 @@ def collect_notebooks(
     handed_out = {path.name for path in folder.glob("source/*/*") if path.suffix != ".ipynb"}
     found, left = [], []
     for entry in entries(returned):
-        notebook = _notebook(entry.content)
+        notebook = _parse_notebook(entry.content)
         if notebook and (source := _source_of(notebook, sources)):
-            found.append(Submission(entry, source, _is_worked(notebook)))
+            found.append(Submission(entry, source, _has_answers(notebook)))
         elif notebook:
             left.append((entry.name, "It is a notebook, but none of this class's assignments."))
         elif entry.name.rpartition("/")[2] not in handed_out:
@@ -77,7 +77,7 @@ def collect_notebooks(
     return placed, sorted(left)
 
 
-def _notebook(content: bytes) -> NotebookNode | None:
+def _parse_notebook(content: bytes) -> NotebookNode | None:
     with suppress(Exception), warnings.catch_warnings():  # one file must not stop the others
         warnings.simplefilter("ignore")
         notebook = nbformat.convert(nbformat.reader.reads(json.dumps(json.loads(content))), 4)
@@ -89,7 +89,7 @@ def _notebook(content: bytes) -> NotebookNode | None:
     return None
 
 
-def _is_worked(notebook: NotebookNode) -> bool:
+def _has_answers(notebook: NotebookNode) -> bool:
     """False if every answer in code is still as it was handed out."""
     answers = []
     for cell in notebook.cells:
@@ -118,10 +118,10 @@ def _source_of(notebook: NotebookNode, sources: dict[Path, NotebookNode | None])
 
 
 def _name_students(
-    folder: Path, found: list[Submission], roster: list[str] | None, alone: str
+    folder: Path, found: list[Submission], roster: list[str] | None, top_folder: str
 ) -> None:
     """The record of who is who keeps namesakes apart from one download to the next."""
-    paths = [f"{alone}/{each.name}" if len(found) == 1 else each.name for each in found]
+    paths = [f"{top_folder}/{each.name}" if len(found) == 1 else each.name for each in found]
     people = senders(paths, [each.assignment for each in found], roster)
     record = folder / "collected.json"
     try:
@@ -131,12 +131,12 @@ def _name_students(
     spelled = {path.name.casefold(): path.name for path in folder.glob("submitted/*")}
     namesakes = defaultdict(set)
     for name, number in people:
-        namesakes[login(name).casefold()].add((name.casefold(), number))
+        namesakes[folder_name(name).casefold()].add((name.casefold(), number))
     for each, (name, number) in zip(found, people, strict=True):
         given, key = known.setdefault(each.assignment, {}), f"{name.casefold()} {number}".strip()
         if name and key not in given:
-            plain = spelled.setdefault(login(name).casefold(), login(name))
-            twins = namesakes[plain.casefold()]
+            plain = spelled.setdefault(folder_name(name).casefold(), folder_name(name))
+            alike = namesakes[plain.casefold()]
             earlier = [k for k, student in given.items() if student == plain]
             # A file that comes by e-mail has no number, and is still the same student's.
             same = [
@@ -145,7 +145,7 @@ def _name_students(
                 if k == name.casefold() or not number and k.rpartition(" ")[0] == key
             ]
             suffix = number or hashlib.sha256(ascii(name).encode()).hexdigest()[:4]
-            given[key] = f"{plain}-{suffix}" if len(twins) > 1 or earlier and not same else plain
+            given[key] = f"{plain}-{suffix}" if len(alike) > 1 or earlier and not same else plain
         each.student = str(given[key]) if name else ""
     if any(known.values()):
         write_whole(record, json.dumps({"format": 1, "students": known}).encode(), overwrite=True)
@@ -154,7 +154,7 @@ def _name_students(
 def _preference(each: Submission) -> tuple[object, ...]:
     """Any work beats none. Then the platform's stamp, the file's time, and a "(2)" in its name."""
     numbers = [int(n) for n in re.findall(r"\d{1,18}", each.name)]
-    return each.worked, stamp(each.name), each.entry.changed, numbers
+    return each.has_answers, time_handed_in(each.name), each.entry.changed, numbers
 
 
 def _place(folder: Path, each: Submission, replace: bool) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 MAX_MB = 50
-_CLUTTER = re.compile(r"(^|/)(\.(?!\.?/)|__MACOSX/|__pycache__/|~\$)")
+_HIDDEN = re.compile(r"(^|/)(\.(?!\.?/)|__MACOSX/|__pycache__/|~\$)")
 
 
 class Entry(NamedTuple):
@@ -27,7 +27,7 @@ def files_in(folder: Path) -> list[Path]:
     """The files and links at any depth, except hidden ones. No link is followed."""
     paths = (Path(top, name) for top, dirs, files in os.walk(folder) for name in dirs + files)
     files = (path for path in paths if path.is_symlink() or not path.is_dir())
-    return sorted(f for f in files if not _CLUTTER.search(f.relative_to(folder).as_posix()))
+    return sorted(f for f in files if not _HIDDEN.search(f.relative_to(folder).as_posix()))
 
 
 def entries(returned: Path) -> Iterator[Entry]:
@@ -76,7 +76,7 @@ def _in_zip(source: Path | IO[bytes], prefix: str) -> Iterator[Entry]:
             with suppress(UnicodeError):  # some programs write UTF-8 and do not say so
                 name = name if member.flag_bits & 0x800 else name.encode("cp437").decode()
             name = prefix + name.replace("\\", "/")
-            if name.endswith("/") or _CLUTTER.search(name):
+            if name.endswith("/") or _HIDDEN.search(name):
                 continue
             try:
                 with archive.open(member) as file:

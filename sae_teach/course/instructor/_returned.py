@@ -18,7 +18,7 @@ from sae_teach.course.instructor._roster import words
 from sae_teach.course.instructor._senders import students_named_in
 from sae_teach.files import formats, read_table
 
-_TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
 _MAX_MB = 2
 
 
@@ -34,7 +34,7 @@ class Returned:
     renamed: bool = False
     score: Score | None = None
     problem: str = ""
-    source: Student | None = None  # whose areas it has
+    areas_of: Student | None = None  # whose areas it has
 
 
 def read_returned(
@@ -52,17 +52,17 @@ def read_returned(
         late |= deadline is not None and changed > deadline.timestamp()
         name = path.as_posix().encode(errors="replace").decode()
         each = Returned(name, changed, late)
-        _examine(files[i], each, students)
+        _place_and_score(files[i], each, students)
         if each.score or (path.name, files[i].lstat().st_size) not in handed_out:
             found.append(each)
     return found
 
 
-def _examine(file: Path, each: Returned, students: list[Student]) -> None:
+def _place_and_score(file: Path, each: Returned, students: list[Student]) -> None:
     named = students_named_in(each.name, students)
     each.owner = named[0] if named else None
     suffixes = {suffix.lower() for suffix in file.suffixes}
-    each.is_table = bool(suffixes & _TABLES)
+    each.is_table = bool(suffixes & _TABLE_SUFFIXES)
     if file.is_symlink() or not file.is_file():
         each.is_table, each.problem = True, "It is a link or a device, and was not opened."
     elif suffixes & {".zip", ".gz", ".7z", ".rar"}:
@@ -78,7 +78,7 @@ def _examine(file: Path, each: Returned, students: list[Student]) -> None:
 
 def _read(file: Path, **options: str) -> pd.DataFrame:
     """Nobody is here to give `read_table` the options that it asks for."""
-    if formats.kind_of(*formats.existing(file, _MAX_MB)) in formats.PROGRAMS:
+    if formats.kind_of(*formats.existing_file(file, _MAX_MB)) in formats.PROGRAMS:
         # A damaged one can crash its library.
         raise ValueError("It is a file of Stata, SPSS or SAS. Save it as CSV.")
     try:
@@ -107,12 +107,12 @@ def _score(
         len(codes.intersection(student.key.truth.index)) / len(student.key.truth)
         for student in students
     ]
-    source = students[shares.index(max(shares))] if max(shares) > 0.5 else None
-    if source is not None:
-        each.is_table, each.source = True, source
-        if named and source.name not in [student.name for student in named]:
-            raise ValueError(f"Its areas are those of another student's data: {source.name}.")
-        each.owner, each.renamed = source, not named
+    areas_of = students[shares.index(max(shares))] if max(shares) > 0.5 else None
+    if areas_of is not None:
+        each.is_table, each.areas_of = True, areas_of
+        if named and areas_of.name not in [student.name for student in named]:
+            raise ValueError(f"Its areas are those of another student's data: {areas_of.name}.")
+        each.owner, each.renamed = areas_of, not named
     if each.owner is None:
         raise ValueError("Neither its name nor its area codes belong to a student.")
     each.score = each.owner.key.score(table)

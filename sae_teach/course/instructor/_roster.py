@@ -57,9 +57,9 @@ def _column(file: Path, column: str | None) -> list[str]:
 
 def words(text: str) -> str:
     """Lower case, with no accents, and a hyphen for everything but letters and digits."""
-    bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
-    bare = unicodedata.normalize("NFC", bare)
-    kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in bare)
+    unaccented = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
+    unaccented = unicodedata.normalize("NFC", unaccented)
+    kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in unaccented)
     return "-".join(kept.split())
 
 

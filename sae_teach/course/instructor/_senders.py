@@ -30,18 +30,18 @@ def senders(
 ) -> list[tuple[str, str]]:
     """For each path a name, which is empty if it is unclear, and any number from the platform."""
     spelled = [r"[\W_]*".join(map(re.escape, each.split("_"))) for each in assignments]
-    clues = [_clues(path, pattern) for path, pattern in zip(paths, spelled, strict=True)]
-    shared = len(os.path.commonprefix([folders for _, folders, _ in clues]))
-    mixed = {tuple(folders) for front, folders, _ in clues if front}  # these hold several students
-    if len({rest for _, _, rest in clues} - {""}) > 1:
-        mixed.add(tuple(clues[0][1][:shared]))
+    names = [_possible_names(path, pattern) for path, pattern in zip(paths, spelled, strict=True)]
+    shared = len(os.path.commonprefix([folders for _, folders, _ in names]))
+    mixed = {tuple(folders) for front, folders, _ in names if front}  # these hold several students
+    if len({rest for _, _, rest in names} - {""}) > 1:
+        mixed.add(tuple(names[0][1][:shared]))
     found = []
-    for path, pattern, (front, folders, rest) in zip(paths, spelled, clues, strict=True):
+    for path, pattern, (front, folders, rest) in zip(paths, spelled, names, strict=True):
         platform = _platform_match(path, pattern)
         own = [] if tuple(folders) in mixed else folders[shared:] or folders[-1:]
         if roster is not None:
             text = platform["name"] if platform else re.sub(f"(?i){pattern}", "/", path)
-            named = _on_roster(text, dict.fromkeys(roster))
+            named = _match_roster(text, dict.fromkeys(roster))
             found.append((named[0] if len(named) == 1 else "", ""))
         elif platform:
             found.append((platform["name"].strip(), platform.groupdict().get("number", "")))
@@ -50,7 +50,7 @@ def senders(
     return found
 
 
-def _clues(path: str, assignment: str) -> tuple[str, list[str], str]:
+def _possible_names(path: str, assignment: str) -> tuple[str, list[str], str]:
     """What precedes the assignment in the file's name; its folders; and the rest of its name."""
 
     def name_in(text: str) -> str:
@@ -76,8 +76,8 @@ def students_named_in(path: str, students: list[Student]) -> list[Student]:
         for each in students
         if each.file_name in alone or not re.fullmatch(r"\d{1,3}", each.file_name)
     }
-    named = dict.fromkeys(name for text in texts for name in _on_roster(text, roster))
-    sent_by = _on_roster(platform["name"], roster) if platform else []
+    named = dict.fromkeys(name for text in texts for name in _match_roster(text, roster))
+    sent_by = _match_roster(platform["name"], roster) if platform else []
     return [by_name[name] for name in sorted(named, key=lambda name: name not in sent_by)]
 
 
@@ -91,23 +91,23 @@ def _platform_match(path: str, assignment: str = "") -> re.Match[str] | None:
     return next(filter(None, matches), None)
 
 
-def _on_roster(text: str, roster: Mapping[str, str | None]) -> list[str]:
+def _match_roster(text: str, roster: Mapping[str, str | None]) -> list[str]:
     """The students whom the text names. `roster` gives the name of each one's folder, if any.
 
     A name's words may be in any order, or run together. A folder's name must be exact, and ranks
     higher. A name within a longer one does not count: "Ana María" does not name Ana.
     """
     line = f"-{words(text)}-"
-    there, found, exact = set(line[1:-1].split("-")), {}, {}
+    text_words, found, exact = set(line[1:-1].split("-")), {}, {}
     for student, folder in roster.items():
         parts, run_together = _spellings(student)
-        if parts <= there or there & run_together:
+        if parts <= text_words or text_words & run_together:
             found[student] = parts
         if folder and f"-{folder}-" in line:
             found[student] = found.get(student, set()) | set(folder.split("-"))
             exact[student] = len(folder)
-    widest = [name for name in found if not any(found[name] < each for each in found.values())]
-    return sorted(widest, key=lambda name: -exact.get(name, 0))
+    longest = [name for name in found if not any(found[name] < each for each in found.values())]
+    return sorted(longest, key=lambda name: -exact.get(name, 0))
 
 
 @cache
@@ -117,14 +117,14 @@ def _spellings(name: str) -> tuple[set[str], set[str]]:
     return set(parts), set(map("".join, permutations(parts))) if len(parts) < 6 else set()
 
 
-def login(name: str) -> str:
+def folder_name(name: str) -> str:
     """A name for the student's folder. A login stays as it is."""
     plain = re.fullmatch(r"[A-Za-z0-9]([\w.@-]{0,60}\w)?", name, re.A)
     start = name.split(".")[0]
     return name if plain and file_name(start, ()) == words(start)[:40] else file_name(name, ())
 
 
-def stamp(path: str) -> datetime:
+def time_handed_in(path: str) -> datetime:
     """When Blackboard or Brightspace says that it was handed in."""
     with suppress(ValueError):
         if found := re.search(r"_attempt_(\d{4}(-\d\d){5})", path):

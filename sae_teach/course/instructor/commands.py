@@ -14,10 +14,10 @@ from sae_teach.course.instructor._collect import collect_notebooks
 from sae_teach.course.instructor._nbgrader_config import configure
 from sae_teach.course.instructor._rekey import rekey as rekey_assignments
 from sae_teach.course.instructor._roster import read_roster
-from sae_teach.course.instructor._senders import login
+from sae_teach.course.instructor._senders import folder_name
 
 
-def _say(line: str) -> None:
+def _print_safely(line: str) -> None:
     """A student's text cannot steer the terminal."""
     print("".join(c if c.isprintable() else " " for c in line).rstrip())
 
@@ -36,22 +36,22 @@ def _configure(folder: Path) -> None:
 def collect(
     folder: Path, returned: Path, replace: bool, roster: Path | None, column: str | None
 ) -> None:
-    students = None if roster is None else _students(roster.expanduser(), column)
+    students = None if roster is None else _read_students(roster.expanduser(), column)
     placed, left = collect_notebooks(folder, returned, replace, students)
     for each in placed:
-        blank = "" if each.worked else " (no answers)"
-        _say(f"{each.student}: {each.assignment}, from {each.name}{blank}")
+        blank = "" if each.has_answers else " (no answers)"
+        _print_safely(f"{each.student}: {each.assignment}, from {each.name}{blank}")
     print(f"Placed {len(placed)} in {folder / 'submitted'}. Not placed: {len(left)}.")
     for name, reason in left:
-        _say(f"  {name}: {reason}")
+        _print_safely(f"  {name}: {reason}")
     _configure(folder)
     if replace and placed:
         print("nbgrader keeps a replaced notebook's written mark. Mark its new answer again.")
     for name in sorted({each.assignment for each in placed}):
         there = {path.parent.name.casefold() for path in folder.glob(f"submitted/*/{escape(name)}")}
         for student in students or []:
-            if login(student).casefold() not in there:
-                _say(f"{student} has no notebook for {name}.")
+            if folder_name(student).casefold() not in there:
+                _print_safely(f"{student} has no notebook for {name}.")
         print(f"Next, in {folder}: nbgrader autograde {'--force ' if replace else ''}{name}")
 
 
@@ -65,7 +65,7 @@ def rekey(folder: Path) -> None:
     _configure(folder)
 
 
-def _students(roster: Path, column: str | None) -> list[str]:
+def _read_students(roster: Path, column: str | None) -> list[str]:
     with checks.quiet() as remarks:
         students = read_roster(roster, column)
     for remark in dict.fromkeys(map(str, remarks)):
@@ -74,7 +74,7 @@ def _students(roster: Path, column: str | None) -> list[str]:
 
 
 def case(name: str, roster: Path, column: str | None, seed: str | None, folder: Path) -> None:
-    students = _students(roster, column)
+    students = _read_students(roster, column)
     if seed is not None and len(seed) < 16:
         remark = "A student could find so short a seed by trial. Leave --seed out for marks."
         print(f"Warning: {remark}", file=sys.stderr)
@@ -88,18 +88,20 @@ def case(name: str, roster: Path, column: str | None, seed: str | None, folder: 
 
 
 def score(folder: Path, returned: Path | None, deadline: str | None) -> None:
-    target, marks = score_class(folder, returned, None if deadline is None else _moment(deadline))
-    words = {"student": "Nobody", "file": "", "notes": ""}
-    marks = marks.astype(dict.fromkeys(words, object)).fillna(words)
+    target, marks = score_class(
+        folder, returned, None if deadline is None else _parse_deadline(deadline)
+    )
+    defaults = {"student": "Nobody", "file": "", "notes": ""}
+    marks = marks.astype(dict.fromkeys(defaults, object)).fillna(defaults)
     for row in marks[(marks["status"] != "scored") | (marks["notes"] != "")].itertuples():
         line = f"{row.student}: {row.status}.{f' {row.file}.' if row.file else ''} {row.notes}"
-        _say(line)
+        _print_safely(line)
     students = marks[marks["status"] != "unplaced"]
     print(f"Scored {students['points'].count()} of {len(students)} students.")
     print(f"The marks are in {target / 'marks.csv'}, and their pages in {target / 'feedback'}.")
 
 
-def _moment(text: str) -> datetime:
+def _parse_deadline(text: str) -> datetime:
     """A date alone means the end of that day."""
     try:
         return datetime.fromisoformat(f"{text} 23:59:59.999" if len(text) <= 10 else text)
