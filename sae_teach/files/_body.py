@@ -59,9 +59,7 @@ class Body:
             self.headers += (at[keep & columns[0].equals(heading)] + 1).tolist()
         one_cell = keep & (counts == 1)
         if one_cell.any() and self._width > 1:
-            found = pc.match_substring_regex(
-                columns[0].text, f"^({SOURCE.pattern})", ignore_case=True
-            )
+            found = pc.match_substring_regex(columns[0].text, f"(?i)^({SOURCE.pattern})")
             self.sources += (at[one_cell & found.to_numpy()] + 1).tolist()
         too_wide = np.asarray(filled[self._width :].any(axis=0))
         self._facts.append(RowFacts(keep, block.lengths, too_wide, one_cell, counts == 0))
@@ -80,9 +78,8 @@ class Body:
         full = 0
         for done, block, counts in reversed(self._last_blocks):
             chosen = np.flatnonzero(counts)[-_LONGEST_FOOTER:]
-            later = full + np.cumsum(
-                counts[chosen[::-1]] > max(self._width / 2, 2 * (self._width > 2))
-            )
+            half = max(self._width / 2, 2 if self._width > 2 else 0)
+            later = full + np.cumsum(counts[chosen[::-1]] > half)
             chosen, full = chosen[later[::-1] <= SAMPLE_ROWS], later[-1]
             rows = dict(zip((done + chosen + 1).tolist(), block.rows(chosen), strict=True)) | rows
         return {number: row for number, row in rows.items() if any(cell != "" for cell in row)}

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | dict.fromkeys(
-    (0xA0, 0x202F, 0x2009), " "
-)
+_INVISIBLE = str.maketrans("\xa0\u202f\u2009", "   ", "\ufeff\u200b\u200e\u200f\u2060")
 _FORMATTED_NUMBER = re.compile(
     r"(\()?([-+]?)[$€£]? ?([-+]?[\d.,' ’]*\d[.,]?(?:[eE][-+]?\d+)?) ?[$€£]?(%?)(?(1)\))", re.A
 )
@@ -26,22 +24,12 @@ DASHES = {"-", "--", "–", "—", "−"}
 MISSING_IN_TEXT = DASHES - {"−"} | {"", ".", "..", "...", "…", "?", "\\n", "null", "nan", "<na>"}
 MISSING_IN_TEXT |= {"n/a", "s/d", "n/d", "n.d.", "n.a."}
 MISSING_IN_TEXT |= {"#n/a", "#n/d", "#div/0!", "#value!", "#null!"}
-MISSING_IN_CODES = MISSING_IN_TEXT | {
-    "na",
-    "nd",
-    "none",
-    "nil",
-    "missing",
-    "unknown",
-    "no data",
-    ":",
-}
-MISSING_IN_CODES |= {"sin dato", "sin datos", "not available", "no disponible", "no aplica"}
-MISSING_IN_NUMBERS = (
-    MISSING_IN_CODES | DASHES | {"x", "*", "**", "***", "....", "---", "s/i", "s.i.", "s.i"}
-)
+MISSING_IN_CODES = MISSING_IN_TEXT | {"na", "nd", "none", "nil", "missing", "unknown", "no data"}
+MISSING_IN_CODES |= {":", "sin dato", "sin datos", "not available", "no disponible", "no aplica"}
+MISSING_IN_NUMBERS = MISSING_IN_CODES | DASHES | {"x", "*", "**", "***", "....", "---"}
 MISSING_IN_NUMBERS |= {"sem dado", "sem dados", "sem informação", "não disponível", "não se aplica"}
 MISSING_IN_NUMBERS |= {"sin información", "not applicable", "suppressed", "non disponible"}
+MISSING_IN_NUMBERS |= {"s/i", "s.i.", "s.i"}
 MISSING_IN_NUMBERS |= {
     form.format(*letters)
     for letters in ("na", "nd", "ne", "nr", "ns", "sd")
@@ -66,9 +54,8 @@ def tidy(cell: Any) -> Any:
     """Text loses its stray spaces, and the wrapping that protects it from spreadsheets."""
     if not isinstance(cell, str):
         return cell
-    text = (
-        cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
-    ).strip()
+    text = cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+    text = text.strip()
     if text[:2] == '="' and text[-1] == '"':
         return text[2:-1]
     return text[1:] if text[:1] == "'" and re.match(r"'([-=+@]|\d+$)", text) else text

@@ -80,9 +80,7 @@ class Column:
         longest = max(map(len, MISSING_IN_TEXT)) if surely_text else None
         shapes, codes = shapes_of([text for _, text in self.unread], longest)
         self.shapes, self.listed_code = pa.concat_arrays([shapes, pa.array(["", "1"])]), len(shapes)
-        self.codes = np.full(
-            len(self.rows), self.listed_code, np.min_scalar_type(self.listed_code + 1)
-        )
+        self.codes = np.full(len(self.rows), len(shapes), np.min_scalar_type(len(shapes) + 1))
         for (part, _), each in zip(self.unread, codes, strict=True):
             self.codes[part] = each
         if self.stored is not None:
@@ -148,10 +146,8 @@ class Column:
         elif self.has_codes:
             self.blanked, self.kind = absent, "codes"
         else:
-            self.blanked, self.kind = (
-                absent & ~self.among(DASHES if dash == "zero" else []),
-                "numbers",
-            )
+            zeros = self.among(DASHES if dash == "zero" else [])
+            self.blanked, self.kind = absent & ~zeros, "numbers"
         return self
 
     def text(self) -> Any:

@@ -49,9 +49,8 @@ def convert(
     marks, undecided = set(), []
     for column in map_in_threads(examined, list(table)):
         name, zeros = column.name, column.among(DASHES if column.kind == "numbers" else [])
-        for i in np.flatnonzero(
-            (column.blanked | zeros) & ~column.among([""]) & (column.counts > 0)
-        ):
+        written = ~column.among([""]) & (column.counts > 0)
+        for i in np.flatnonzero((column.blanked | zeros) & written):
             meaning = "missing" if column.blanked[i] else "0"
             marked[column.shapes[i].as_py(), meaning][name] = int(column.counts[i])
         if column.kind == "numbers":
@@ -108,11 +107,7 @@ def _decimal_mark(
     if (mark := decimal or next(iter(marks), None)) or not differ.any():
         return mark or "."
     dots, stored = (abs(point) < abs(comma))[differ], column.cells.numbers
-    whole = (
-        stored is None
-        or not (np.rint(stored) < stored).any()
-        and not (np.rint(stored) > stored).any()
-    )
+    whole = stored is None or np.array_equal(np.rint(stored), stored, equal_nan=True)
     if whole and column.footnoted[differ].all() and (dots.all() or not dots.any()):
         # A footnote makes somebody type a count by hand, with its thousands mark.
         large = column.matches(r"^\d{4}").any() or stored is not None and (stored >= 1000).any()

@@ -52,10 +52,8 @@ def _legend(
             start, sure = number, True
         elif _is_data(first, rest, width, has_numbers):
             break
-        elif (
-            number in after_gap and not sure and (_is_symbol(first) or not rest or number in short)
-        ):
-            start = number
+        elif number in after_gap and (_is_symbol(first) or not rest or number in short):
+            start = start if sure else number
     found = [number for number in cells if start is not None and number >= start]
     if sure:
         return found
@@ -97,12 +95,11 @@ def _one_cell_notes(
     for number in [number for number in cells if last and number > last]:
         (text,) = cells[number]
         past_end = past_end or number in after_gap
+        set_off = past_end or number in short
         if isinstance(text, str) and (_NOTE.match(text) or SOURCE.match(text)):
             past_end = True
             certain.append(number)
-        elif not looks_numeric(text) and (
-            past_end or number in short or _PERHAPS_A_NOTE.match(str(text))
-        ):
+        elif not looks_numeric(text) and (set_off or _PERHAPS_A_NOTE.match(str(text))):
             guessed.append(number)
             checks.warn(f"Row {number}, {text!r}, was taken for a note and left out.")
     return certain, guessed

@@ -31,10 +31,9 @@ class TopRows:
         inside = (m for m in merged if m.top < len(rows) and m.left < self.width)
         self.merged = [m for m in inside if self.raw[m.top][m.left] != ""]
         for m in self.merged:
+            span = slice(m.left, m.right + 1)
             for row in self.unmerged[m.top : m.bottom + 1]:
-                row[m.left : m.right + 1] = [self.raw[m.top][m.left]] * len(
-                    row[m.left : m.right + 1]
-                )
+                row[span] = [self.raw[m.top][m.left]] * len(row[span])
 
     def names(self, rows: list[int]) -> list[str]:
         """With no merged cells to go by, a heading covers the blanks to its right."""
@@ -71,9 +70,8 @@ class TopRows:
         ):
             full.pop(0)
         first, *later = full
-        if not self._merged_upwards(first) and _is_data(
-            self.raw[first], self.raw[later[0]] if later else []
-        ):
+        following = self.raw[later[0]] if later else []
+        if not self._merged_upwards(first) and _is_data(self.raw[first], following):
             rows = self._with_rows_above([first - 1]) if first > 1 else []
             if len(rows) < 2 or self._count_bad_names(rows):
                 raise ValueError(
@@ -84,12 +82,8 @@ class TopRows:
         rows = [first]
         while rows[-1] + 1 < len(self.raw) and self._next_is_header(rows):
             rows.append(rows[-1] + 1)
-        if (
-            rows == [first]
-            and len(later) > 1
-            and counts[later[0]] >= counts[first]
-            and _is_heading_of(self.raw[later[0]], self.raw[later[1]])
-        ):
+        second_is_as_full = len(later) > 1 and counts[later[0]] >= counts[first]
+        if rows == [first] and second_is_as_full and _is_heading_of(following, self.raw[later[1]]):
             raise ValueError(
                 f"Rows {first + 1} and {later[0] + 1} both look like the header. Choose with "
                 f"header={later[0] + 1}, or take both with header=[{first + 1}, {later[0] + 1}]."
@@ -136,11 +130,9 @@ class TopRows:
         ]
         new = [j for j in _filled_at(row) if row[j] != above[j]]
         numeric = [j for j in new if any(looks_numeric(each[j]) for each in below)]
-        if (
-            len(rows) == _MAX_HEADER_ROWS
-            or not numeric
-            or _is_data([row[j] for j in new], [below[0][j] for j in new])
-        ):
+        if len(rows) == _MAX_HEADER_ROWS or not numeric:
+            return False
+        if _is_data([row[j] for j in new], [below[0][j] for j in new]):
             return False
         years = [j for j in numeric if is_year(row[j])]
         if not all(is_word(row[j]) or looks_numeric(row[j]) for j in numeric) or any(

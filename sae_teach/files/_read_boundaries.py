@@ -84,11 +84,8 @@ def _read_shapefile(
         chosen = found[_choose_layer(list(found), layer, file.name)]
         source = f"/vsizip/{{{file.resolve().as_posix()}}}/{chosen}"
     else:
-        names, chosen, source = (
-            [each.name for each in file.parent.iterdir()],
-            file.name,
-            str(file.resolve()),
-        )
+        names = [each.name for each in file.parent.iterdir()]
+        chosen, source = file.name, str(file.resolve())
     parts = {name[-4:].lower(): name for name in names if name[:-4] == chosen[:-4]}
     for ending, holds in _REQUIRED_PARTS.items():
         if ending not in parts:

@@ -129,10 +129,8 @@ def read_table(
     for name in (name for name in cells if meanings.get(name)):
         wanted = name not in as_text if labels is True else name in with_labels
         if wanted and (found := labelled(name, cells[name], meanings[name], no_data[name])):
-            cells[name], no_data[name] = (
-                found,
-                [each for each in no_data[name] if isinstance(each, str)],
-            )
+            cells[name] = found
+            no_data[name] = [each for each in no_data[name] if isinstance(each, str)]
             replaced.append(name)
 
     usual = "." if separator == "," else None  # commas between cells leave the point for decimals

@@ -52,12 +52,9 @@ def statistical_table(
     with errors_replaced(damaged):
         read = partial(read, usecols=list(wanted.values()) if len(wanted) < len(names) else None)
         try:
-            table = read()[0]
+            table, raw_dates = read()[0], False
         except (OverflowError, ValueError):
-            table = read(disable_datetime_conversion=True)[0]
-            raw_dates = True
-        else:
-            raw_dates = False
+            table, raw_dates = read(disable_datetime_conversion=True)[0], True
     for name in table if raw_dates else []:
         table[name] = _dates(table[name], meta.original_variable_types[name] or "", kind)
 
@@ -71,13 +68,10 @@ def statistical_table(
     texts = [text for each in words.values() for text in each.to_pylist()]
     texts += [str(part) for each in labels.values() for pair in each.items() for part in pair]
     spelled = decoded([*texts, *meta.column_names])
-    for name, non_ascii in words.items():
-        right = pa.array(
-            [spelled.get(text, text) for text in non_ascii.to_pylist()], non_ascii.type
-        )
-        values[name] = text_cells(
-            pc.coalesce(right.take(pc.index_in(values[name], non_ascii)), values[name])
-        )
+    for name, old in words.items():
+        new = pa.array([spelled.get(text, text) for text in old.to_pylist()], old.type)
+        column = values[name]
+        values[name] = text_cells(pc.coalesce(new.take(pc.index_in(column, old)), column))
     return values, {
         name: {spelled.get(code, code): spelled.get(label, label) for code, label in each.items()}
         for name, each in labels.items()
@@ -103,14 +97,11 @@ def _dates(values: pd.Series, form: str, kind: str) -> pd.Series:
     spss = kind in ("sav", "por")
     unit = 86_400 if part == _DATES and not spss else 0.001 if kind == "dta" else 1
     seconds = (values * unit).where((values * unit).abs() < 1e17).dropna()
-    moments = np.datetime64("1582-10-14" if spss else "1960-01-01") + seconds.to_numpy().astype(
-        "m8[s]"
-    )
+    origin = np.datetime64("1582-10-14" if spss else "1960-01-01")
+    moments = origin + seconds.to_numpy().astype("m8[s]")
     written = pd.Series(np.datetime_as_string(moments), seconds.index, str).str.replace("T", " ")
-    impossible = values.notna() & ~written.str.match(r"(?!0000)\d{4}-").reindex(
-        values.index, fill_value=False
-    )
-    if impossible.any():
+    valid = written.str.match(r"(?!0000)\d{4}-").reindex(values.index, fill_value=False)
+    if (impossible := values.notna() & ~valid).any():
         rows = checks.listing(values.index[impossible] + 1)
         checks.warn(f"Column {values.name!r} has an impossible date in row {rows}.")
     return written.str[:-9] if part == _DATES else written.str[-8:] if part == _TIMES else written

@@ -42,12 +42,9 @@ def read_sheet(
     likely = [sheet] if sheet is not None else visible or names[:1]
 
     tables: list[str] = []
-    for name in sorted(likely, key=lambda name: bool(_NOTES_SHEET.fullmatch(name.strip()))):
-        if (
-            len(tables) == 1
-            and _NOTES_SHEET.fullmatch(name.strip())
-            and not _NOTES_SHEET.fullmatch(tables[0])
-        ):
+    explanatory = {name for name in likely if _NOTES_SHEET.fullmatch(name.strip())}
+    for name in sorted(likely, key=lambda name: name in explanatory):
+        if len(tables) == 1 and name in explanatory and not _NOTES_SHEET.fullmatch(tables[0]):
             notes.append(f"Skipped the sheet {name!r}, which may say what the marks mean.")
             continue
         with errors_replaced(damaged):
@@ -134,11 +131,8 @@ def _cells_spanned(xml: bytes) -> int:
     """calamine holds a whole rectangle, so one stray value far away could take all the memory."""
     last = re.match(_CELL, xml[(at := xml.rfind(b"<c ", 0, xml.rfind(b"</c>"))) : at + 200])
     wide = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
-    return (
-        (_position(last[1])[0] + 1) * max((_position(c + b"1")[1] for c in wide), default=1)
-        if last
-        else 0
-    )
+    width = max((_position(letters + b"1")[1] for letters in wide), default=1)
+    return (_position(last[1])[0] + 1) * width if last else 0
 
 
 def _refuse_uncalculated(xml: bytes, name: str) -> None:
@@ -180,10 +174,8 @@ def _ods_merges(path: Path, name: str) -> list[tuple[tuple[int, int], tuple[int,
             elif element.tag == f"{_ODS}table-row" and event == "end":
                 column = 0
                 for cell in element if here else []:
-                    down, across = (
-                        int(cell.get(f"{_ODS}number-{way}-spanned", 1))
-                        for way in ("rows", "columns")
-                    )
+                    down = int(cell.get(f"{_ODS}number-rows-spanned", 1))
+                    across = int(cell.get(f"{_ODS}number-columns-spanned", 1))
                     if down * across > 1:
                         ranges.append(((row, column), (row + down - 1, column + across - 1)))
                     column += int(cell.get(f"{_ODS}number-columns-repeated", 1))

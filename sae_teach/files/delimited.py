@@ -17,7 +17,7 @@ from typing import TextIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
+import pyarrow.csv as pv
 
 from sae_teach.files._blocks import Block, block_of, map_in_threads, text_cells
 from sae_teach.files._encodings import guess_encoding
@@ -51,9 +51,8 @@ def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
         with path.open(encoding=chosen, newline="\n" if b"\r\r\n" in start else None) as file:
             yield file
     except UnicodeError:
-        text = path.read_bytes().decode(
-            codecs.lookup(chosen or "utf-8").name.replace("-sig", ""), "replace"
-        )
+        plain = codecs.lookup(chosen or "utf-8").name.replace("-sig", "")
+        text = path.read_bytes().decode(plain, "replace")
         line = text.count("\n", 0, max(text.find("\ufffd"), 0)) + 1
         raise ValueError(
             f"Line {line} of {path.name} is not {chosen or 'UTF-8, like the rest of the'} text. "
@@ -103,11 +102,8 @@ def _blocks(
     )
     for piece, block in chain([(first, None)], tried):
         if block is None:
-            block = block_of(
-                _read_past_open_quote(
-                    piece, (each for each, _ in tried), separator, name, done, last_row
-                )
-            )
+            later = (each for each, _ in tried)
+            block = block_of(_read_past_open_quote(piece, later, separator, name, done, last_row))
             width = int(np.bincount(block.lengths).argmax())
         done += len(block.lengths)
         yield block
@@ -120,17 +116,11 @@ def _read_with_pyarrow(piece: str, separator: str, width: int) -> Block | None:
     if '"' in piece and re.search(rf' "(?!{re.escape(separator)}|\n)', piece):
         return None  # pyarrow does not see a quotation mark that comes after a space
     names, content = list(map(str, range(width))), piece.encode()
+    reading = pv.ReadOptions(use_threads=False, block_size=len(content) + 1, column_names=names)
+    parsing = pv.ParseOptions(delimiter=separator, ignore_empty_lines=False)
+    types = pv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string()))
     try:
-        table = pyarrow.csv.read_csv(
-            pa.py_buffer(content),
-            pyarrow.csv.ReadOptions(
-                use_threads=False, block_size=len(content) + 1, column_names=names
-            ),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
-            ),
-        )
+        table = pv.read_csv(pa.py_buffer(content), reading, parsing, types)
     except pa.ArrowInvalid:
         return None
     lines = np.count_nonzero(np.frombuffer(content, np.uint8)[:-1] == ord("\n")) + 1

@@ -79,10 +79,8 @@ def match_areas(codes: Iterable[Hashable], known: Iterable[Hashable]) -> Matchin
     }
     spelt = {code: code for code in exact}  # turns 7.0 into the known 7
     found = {code: spelt[each[0]] for code, each in matches.items() if len(each) == 1}
-    matched, used = (
-        pd.Series([found.get(code) for code in matches], dtype=object),
-        set(found.values()),
-    )
+    matched = pd.Series([found.get(code) for code in matches], dtype=object)
+    used = set(found.values())
     return Matching(
         codes=matched.take(positions).set_axis(given.index).rename(given.name).infer_objects(),
         repaired={code: each for code, each in found.items() if code not in exact},

@@ -45,11 +45,10 @@ def score_class(
         rows.append(_marks_row(students[i], tables, [each for each in files if each not in tables]))
         page = _feedback_page(settings[0], students[i], tables)
         write_whole(target / f"feedback/{students[i].file_name}.html", page.encode(), False)
-    rows += [
-        {"status": "unplaced", "file": each.name, "notes": each.problem or "No student's name."}
-        for each in files
-        if each.owner is None
-    ]
+    for each in files:
+        if each.owner is None:
+            notes = each.problem or "No student's name."
+            rows.append({"status": "unplaced", "file": each.name, "notes": notes})
     columns = ["student", "status", *_MEASURES, "file", "half_page", "notes", "troubles"]
     table = pd.DataFrame(rows, columns=columns).astype({"points": "Int64"})
     write_whole(target / "marks.csv", csv_bytes(table), overwrite=False)
@@ -65,14 +64,10 @@ def _counting_order(each: Returned) -> tuple[bool, bool, bool, bool, float]:
 
 def _marks_row(student: Student, tables: list[Returned], others: list[Returned]) -> dict[str, Any]:
     pages = [each for each in others if each.owner is student]
-    row: dict[str, Any] = {"student": student.name}
-    row["half_page"] = "; ".join(each.name for each in pages)
+    row: dict[str, Any] = {"student": student.name, "half_page": "; ".join(p.name for p in pages)}
     remarks = [f"{each.name} is late." for each in pages if each.late]
-    remarks += [
-        f"{each.name} has this student's areas, and another's name."
-        for each in others
-        if each.areas_of is student
-    ]
+    misnamed = [each.name for each in others if each.areas_of is student]
+    remarks += [f"{name} has this student's areas, and another's name." for name in misnamed]
     row["troubles"] = "; ".join(trouble.kind for trouble in student.key.troubles)
     if not tables:
         return row | {"status": "missing", "notes": " ".join(["No table was found.", *remarks])}
@@ -80,8 +75,7 @@ def _marks_row(student: Student, tables: list[Returned], others: list[Returned])
     flags = {"late": counted.late, "renamed": counted.renamed}
     flags["several"] = any(each.score for each in rest)
     notes = [counted.problem] if counted.problem else []
-    if counted.renamed:
-        notes.append("It was placed by its area codes.")
+    notes += ["It was placed by its area codes."] if counted.renamed else []
     for each in rest:
         outcome = f"would earn {each.score.points:.0f}." if each.score else f"fails. {each.problem}"
         notes.append(f"Not counted: {each.name}{' (late)' if each.late else ''}, which {outcome}")
@@ -100,9 +94,8 @@ def _feedback_page(case: str, student: Student, tables: list[Returned]) -> str:
     if not tables:
         return document(title, [*parts, paragraph("No table of estimates was found.")])
     counted, *rest = tables
-    parts.append(
-        paragraph(f"Your file: {counted.name}{', which was late' if counted.late else ''}.")
-    )
+    late = ", which was late" if counted.late else ""
+    parts.append(paragraph(f"Your file: {counted.name}{late}."))
     if rest:
         parts.append(paragraph(f"Not counted: {', '.join(each.name for each in rest)}."))
     score = counted.score
@@ -122,10 +115,7 @@ def _feedback_page(case: str, student: Student, tables: list[Returned]) -> str:
         "<h2>What was wrong with your tables</h2>",
     ]
     for trouble in student.key.troubles:
-        parts += [f"<h3>{escape(trouble.kind.capitalize())}</h3>", *map(_as_html, trouble.lines())]
+        parts.append(f"<h3>{escape(trouble.kind.capitalize())}</h3>")
+        parts += [re.sub(r"`(\w+)`", r"<code>\1</code>", paragraph(t)) for t in trouble.lines()]
     parts += ["<h2>The reference analyses</h2>", paragraph(references_in_words(case))]
     return document(title, parts)
-
-
-def _as_html(line: str) -> str:
-    return re.sub(r"`(\w+)`", r"<code>\1</code>", paragraph(line))

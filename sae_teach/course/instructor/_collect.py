@@ -13,20 +13,18 @@ import nbformat
 from nbformat import NotebookNode
 
 from sae_teach._writing import keep_copy, write_whole
-from sae_teach.course.instructor._platforms import Entry, entries
+from sae_teach.course.instructor._platforms import entries
 from sae_teach.course.instructor._senders import folder_name, senders, time_handed_in
 
 
 @dataclass
 class Submission:
-    entry: Entry
+    name: str
+    changed: float
+    content: bytes
     source: Path
     has_answers: bool
     student: str = ""
-
-    @property
-    def name(self) -> str:
-        return self.entry.name
 
     @property
     def assignment(self) -> str:
@@ -44,14 +42,14 @@ def collect_notebooks(
         )
     handed_out = {path.name for path in folder.glob("source/*/*") if path.suffix != ".ipynb"}
     found, left = [], []
-    for entry in entries(returned):
-        notebook = _parse_notebook(entry.content)
+    for name, changed, content, problem in entries(returned):
+        notebook = _parse_notebook(content)
         if notebook and (source := _source_of(notebook, sources)):
-            found.append(Submission(entry, source, _has_answers(notebook)))
+            found.append(Submission(name, changed, content, source, _has_answers(notebook)))
         elif notebook:
-            left.append((entry.name, "It is a notebook, but none of this class's assignments."))
-        elif entry.name.rpartition("/")[2] not in handed_out:
-            left.append((entry.name, entry.problem or "It is not a notebook that can be opened."))
+            left.append((name, "It is a notebook, but none of this class's assignments."))
+        elif name.rpartition("/")[2] not in handed_out:
+            left.append((name, problem or "It is not a notebook that can be opened."))
 
     _name_students(folder, found, roster, returned.resolve().name if returned.is_dir() else "")
     groups = defaultdict(list)
@@ -59,16 +57,12 @@ def collect_notebooks(
         if each.student:
             groups[each.student, each.source].append(each)
         else:
-            left.append(
-                (each.name, "Its path names no one student. Put their name in front of its own.")
-            )
+            advice = "Put their name in front of its own."
+            left.append((each.name, f"Its path names no one student. {advice}"))
     placed = []
     for _, (*earlier, last) in sorted(groups.items()):
-        others = (each for each in earlier if each.entry.content != last.entry.content)
-        left += [
-            (each.name, f"{last.student} also sent {last.name}, which is preferred.")
-            for each in others
-        ]
+        reason = f"{last.student} also sent {last.name}, which is preferred."
+        left += [(old.name, reason) for old in earlier if old.content != last.content]
         try:
             _place(folder, last, replace)
             placed.append(last)
@@ -81,21 +75,16 @@ def _parse_notebook(content: bytes) -> NotebookNode | None:
     with suppress(Exception), warnings.catch_warnings():  # one file must not stop the others
         warnings.simplefilter("ignore")
         notebook = nbformat.convert(nbformat.reader.reads(json.dumps(json.loads(content))), 4)
-        if all(
-            isinstance(cell.source, str) and isinstance(cell.metadata, dict)
-            for cell in notebook.cells
-        ):
+        if all(isinstance(c.source, str) and isinstance(c.metadata, dict) for c in notebook.cells):
             return notebook
     return None
 
 
 def _has_answers(notebook: NotebookNode) -> bool:
     """False if every answer in code is still as it was handed out."""
-    answers = []
-    for cell in notebook.cells:
-        match cell:
-            case {"cell_type": "code", "metadata": {"nbgrader": {"solution": True}}}:
-                answers.append(cell.source)
+    code = [cell for cell in notebook.cells if cell.get("cell_type") == "code"]
+    graded = [cell for cell in code if isinstance(cell.metadata.get("nbgrader"), dict)]
+    answers = [cell.source for cell in graded if cell.metadata.nbgrader.get("solution") is True]
     return not answers or any("raise NotImplementedError" not in each for each in answers)
 
 
@@ -105,11 +94,8 @@ def _source_of(notebook: NotebookNode, sources: dict[Path, NotebookNode | None])
     marked = any("nbgrader" in cell.metadata for cell in notebook.cells)
     shares = {}
     for path, source in sources.items():
-        own = (
-            [c.source.strip() for c in source.cells if "nbgrader" not in c.metadata]
-            if source
-            else []
-        )
+        cells = source.cells if source else []
+        own = [cell.source.strip() for cell in cells if "nbgrader" not in cell.metadata]
         if own and (marked or any(own[0].partition("\n")[0] in text for text in texts)):
             shares[path] = sum(text in texts for text in own) / len(own)
     best = max(shares.values(), default=0)
@@ -139,11 +125,8 @@ def _name_students(
             alike = namesakes[plain.casefold()]
             earlier = [k for k, student in given.items() if student == plain]
             # A file that comes by e-mail has no number, and is still the same student's.
-            same = [
-                k
-                for k in earlier
-                if k == name.casefold() or not number and k.rpartition(" ")[0] == key
-            ]
+            unnumbered = [] if number else [k.rpartition(" ")[0] for k in earlier]
+            same = name.casefold() in earlier or key in unnumbered
             suffix = number or hashlib.sha256(ascii(name).encode()).hexdigest()[:4]
             given[key] = f"{plain}-{suffix}" if len(alike) > 1 or earlier and not same else plain
         each.student = str(given[key]) if name else ""
@@ -154,12 +137,12 @@ def _name_students(
 def _preference(each: Submission) -> tuple[object, ...]:
     """Any work beats none. Then the platform's stamp, the file's time, and a "(2)" in its name."""
     numbers = [int(n) for n in re.findall(r"\d{1,18}", each.name)]
-    return each.has_answers, time_handed_in(each.name), each.entry.changed, numbers
+    return each.has_answers, time_handed_in(each.name), each.changed, numbers
 
 
 def _place(folder: Path, each: Submission, replace: bool) -> None:
     name = Path(each.student, each.assignment, each.source.name)
-    target, content = folder / "submitted" / name, each.entry.content.removeprefix(b"\xef\xbb\xbf")
+    target, content = folder / "submitted" / name, each.content.removeprefix(b"\xef\xbb\xbf")
     for path in (target, folder / "replaced" / name):
         if not path.resolve().is_relative_to(folder.resolve()):
             raise ValueError(f"{path} is a link that leads out of the class's folder.")

@@ -50,8 +50,7 @@ def read_returned(
         late = any(words(part).split("-")[0] == "late" for part in path.parts[:-1])
         late |= "_LATE_" in path.name  # as Canvas marks it
         late |= deadline is not None and changed > deadline.timestamp()
-        name = path.as_posix().encode(errors="replace").decode()
-        each = Returned(name, changed, late)
+        each = Returned(path.as_posix().encode(errors="replace").decode(), changed, late)
         _place_and_score(files[i], each, students)
         if each.score or (path.name, files[i].lstat().st_size) not in handed_out:
             found.append(each)
@@ -103,10 +102,8 @@ def _score(
 ) -> None:
     """The codes say whose data a table is from. A name on the file says who handed it in."""
     codes = {code for column in codes_in(table) for code in column.dropna()}
-    shares = [
-        len(codes.intersection(student.key.truth.index)) / len(student.key.truth)
-        for student in students
-    ]
+    areas = [student.key.truth.index for student in students]
+    shares = [len(codes.intersection(own)) / len(own) for own in areas]
     areas_of = students[shares.index(max(shares))] if max(shares) > 0.5 else None
     if areas_of is not None:
         each.is_table, each.areas_of = True, areas_of

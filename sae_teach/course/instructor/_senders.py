@@ -70,12 +70,10 @@ def students_named_in(path: str, students: list[Student]) -> list[Student]:
     """
     stem, platform = without_endings(path), _platform_match(path)
     texts = dict.fromkeys([stem, *stem.split("/"), *([platform["name"]] if platform else [])])
-    alone, by_name = set(map(words, texts)), {each.name: each for each in students}
-    roster = {
-        each.name: each.file_name
-        for each in students
-        if each.file_name in alone or not re.fullmatch(r"\d{1,3}", each.file_name)
-    }
+    by_name = {each.name: each for each in students}
+    short = {each.file_name for each in students if re.fullmatch(r"\d{1,3}", each.file_name)}
+    short -= set(map(words, texts))
+    roster = {each.name: each.file_name for each in students if each.file_name not in short}
     named = dict.fromkeys(name for text in texts for name in _match_roster(text, roster))
     sent_by = _match_roster(platform["name"], roster) if platform else []
     return [by_name[name] for name in sorted(named, key=lambda name: name not in sent_by)]

@@ -88,14 +88,13 @@ def case(name: str, roster: Path, column: str | None, seed: str | None, folder: 
 
 
 def score(folder: Path, returned: Path | None, deadline: str | None) -> None:
-    target, marks = score_class(
-        folder, returned, None if deadline is None else _parse_deadline(deadline)
-    )
+    moment = None if deadline is None else _parse_deadline(deadline)
+    target, marks = score_class(folder, returned, moment)
     defaults = {"student": "Nobody", "file": "", "notes": ""}
     marks = marks.astype(dict.fromkeys(defaults, object)).fillna(defaults)
     for row in marks[(marks["status"] != "scored") | (marks["notes"] != "")].itertuples():
-        line = f"{row.student}: {row.status}.{f' {row.file}.' if row.file else ''} {row.notes}"
-        _print_safely(line)
+        file = f" {row.file}." if row.file else ""
+        _print_safely(f"{row.student}: {row.status}.{file} {row.notes}")
     students = marks[marks["status"] != "unplaced"]
     print(f"Scored {students['points'].count()} of {len(students)} students.")
     print(f"The marks are in {target / 'marks.csv'}, and their pages in {target / 'feedback'}.")
