@@ -1,4 +1,4 @@
-"""Cells in bulk, as every kind of file hands them over."""
+"""Hold many cells at once, in the form that the reader of every kind of file returns."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -49,7 +49,7 @@ class Cells(NamedTuple):
         return [t if np.isnan(n) else n for t, n in zip(text, self.numbers.tolist(), strict=True)]
 
     def written_out(self) -> pa.ChunkedArray:
-        """With the numbers written out."""
+        """Give every cell as text, the stored numbers included."""
         if self.numbers is None:
             return self.text
         codes, numbers = pd.factorize(self.numbers)
@@ -69,7 +69,7 @@ class Block(NamedTuple):
 
 
 def map_in_threads(work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
-    """Like `map`, with other cores at work on the next few items."""
+    """Work like `map`, while other threads compute the next few results."""
     threads = min(pa.cpu_count(), 4)
     with ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[Any]] = deque()
@@ -96,7 +96,7 @@ def text_cells(text: pa.Array | pa.ChunkedArray) -> Cells:
 
 
 def _tidy_column(text: pa.Array) -> pa.Array:
-    """As `tidy` would leave it. A look at the bytes shows that most columns need nothing."""
+    """Apply `tidy` to every cell. The bytes are checked first, as most columns need no change."""
     raw = bytes_of(text)[0]
     least, most = raw.min(initial=255), raw.max(initial=0)
     if least <= ord(" "):
@@ -115,7 +115,7 @@ def number_cells(numbers: np.ndarray) -> Cells:
 
 
 def mixed_cells(values: Sequence[Any]) -> Cells:
-    """From text, numbers, and anything else, such as dates, which become text."""
+    """Make a column from text and numbers. Any other value, such as a date, becomes text."""
     if set(map(type, values)) <= {str}:
         return text_cells(pa.array(values, pa.string()))
     numbers = np.array([each if type(each) in (int, float) else np.nan for each in values], float)

@@ -73,7 +73,7 @@ class Body:
         return RowFacts(*map(np.concatenate, zip(*self._facts, strict=True)))
 
     def tail(self) -> dict[int, list[Any]]:
-        """The last rows, by their numbers, from well above the last one that is half full."""
+        """Give the last rows by number, going back through SAMPLE_ROWS that are over half full."""
         rows: dict[int, list[Any]] = {}
         full = 0
         for done, block, counts in reversed(self._last_blocks):

@@ -51,7 +51,7 @@ class Notes(list[str]):
 
 
 def tidy(cell: Any) -> Any:
-    """Text loses its stray spaces, and the wrapping that protects it from spreadsheets."""
+    """Remove stray spaces, and the quotes that stop a spreadsheet from converting the text."""
     if not isinstance(cell, str):
         return cell
     text = cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
@@ -62,7 +62,7 @@ def tidy(cell: Any) -> Any:
 
 
 def readings(cell: Any) -> tuple[float, float] | None:
-    """The number if the decimal mark is a point, and if it is a comma. NaN where it cannot be."""
+    """Read a number with a decimal point, and with a comma. An impossible reading is NaN."""
     if not isinstance(cell, str):
         return (cell, cell) if isinstance(cell, int | float) else None
     cell = cell.replace("−", "-")
@@ -79,7 +79,7 @@ def readings(cell: Any) -> tuple[float, float] | None:
 
 
 def without_footnotes(cell: str) -> str:
-    """Without its footnote marks, unless it is a number as it stands: "(1)" is -1."""
+    """Remove the footnote marks, unless the cell is a number as it stands: "(1)" is -1."""
     return cell if readings(cell) else re.sub(FOOTNOTE, "", cell)
 
 

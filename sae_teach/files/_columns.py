@@ -30,7 +30,7 @@ class Column:
     """A column, and what each of its shapes is. `codes` gives each cell's shape.
 
     Two shapes are added: one for the values listed in missing=, and one for `stored` numbers.
-    `top`, which is the column's first rows, says which short cuts are worth a try.
+    `top` holds the column's first rows, which show whether a faster way of reading may work.
     """
 
     kind: str  # "numbers", "codes", "words" or "mostly numbers"
@@ -106,7 +106,7 @@ class Column:
 
     @property
     def marks(self) -> set[str]:
-        """The decimal marks that its values insist on."""
+        """The decimal marks without which some of its values could not be numbers."""
         impossible = np.isnan(self.readings[self.numeric]).any(axis=0)
         return {mark for mark, no in zip(",.", impossible, strict=True) if no}
 
@@ -116,7 +116,7 @@ class Column:
 
     @property
     def is_surely_text(self) -> bool:
-        """Is it text, whatever may follow?"""
+        """Do these rows make the column text, whatever the later rows hold?"""
         real = self.count(self.words & ~self.footnoted)
         return self.kind == "words" and real > 0 and not self.is_boolean
 
@@ -127,7 +127,7 @@ class Column:
         return (point < comma) | (point > comma)
 
     def examine(self, labels: bool, dash: str) -> "Column":
-        """Read each shape, and settle `kind` and which are `blanked`. Labels mean what they say."""
+        """Read each shape, and set `kind` and `blanked`. A value label is never read as missing."""
         for i in np.flatnonzero(self.matches(_PERHAPS_A_NUMBER) & (self.counts > 0)):
             shape = self.shapes[i].as_py()
             plain = shape if labels or self.has_codes else without_footnotes(shape)

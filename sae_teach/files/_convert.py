@@ -22,9 +22,10 @@ def convert(
     usual: str | None, percent: str, dash: str, text: Collection[str], labels: Collection[str],
     missing: Mapping[str, Collection[Any]], notes: Notes,
 ) -> pd.DataFrame:  # fmt: skip
-    """`cells` is emptied, to free its memory. `usual` is the decimal mark if nothing settles it.
+    """Make the table. `cells` is emptied on the way, to free its memory.
 
-    `others`, from the columns that were not chosen, serve only to show the decimal mark.
+    The decimal mark is `usual` unless the cells show it. `others` are the columns that were not
+    chosen, and are read only to find that mark.
     """
 
     def examined(name: str) -> Column:
@@ -90,7 +91,7 @@ def convert(
 def _decimal_mark(
     column: Column, decimal: str | None, assumed: str | None, usual: str | None
 ) -> str:
-    """The column's decimal mark."""
+    """Decide the column's decimal mark. `assumed` is the one that the other columns show."""
     (point, comma), marks = column.readings.T, column.marks
     if len(marks) == 2:
         raise ValueError(

@@ -47,7 +47,7 @@ def decodes_as(pieces: Iterable[bytes], name: str) -> bool:
 
 
 def guess_encoding(pieces: Callable[[], Iterable[bytes]], file: str) -> str | None:
-    """UTF-8 is never an accident. Failing that, Windows-1252, unless the file mixes the two."""
+    """Choose UTF-8 if it fits, or else Windows-1252. Give None if neither fits the whole file."""
     if decodes_as(pieces(), "utf-8"):
         return "utf-8"
     mixed = any(re.search("[À-ÿ]", piece.decode(errors="ignore")) for piece in pieces())
@@ -65,7 +65,7 @@ def guess_encoding(pieces: Callable[[], Iterable[bytes]], file: str) -> str | No
 def recoded(
     texts: Collection[str], file: str, given: str | None, declared: str | None
 ) -> dict[str, str]:
-    """What each text that was read as RAW really says. Plain ASCII is left out."""
+    """Map each text that was read as RAW to its true decoding. Plain ASCII is left out."""
     raw = {text: text.encode(RAW) for text in texts if not text.isascii()}
     if "utf-8" in (given or declared or "") and not decodes_as(raw.values(), "utf-8"):
         # A field of fixed width can end in half a character.

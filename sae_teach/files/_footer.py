@@ -44,7 +44,7 @@ def footer(tail: Rows, width: int, gaps: pd.Index, notes: Notes) -> list[int]:
 def _legend(
     cells: Rows, width: int, after_gap: set[int], short: set[int], has_numbers: bool
 ) -> list[int]:
-    """The rows from a source line or a gap to the end. They may have several cells each."""
+    """Find the rows from a source line or a gap to the end. They may have several cells each."""
     start, sure = None, False
     for number in reversed(list(cells)[1:]):
         first, *rest = cells[number]
@@ -86,9 +86,9 @@ def _is_data(first: Any, rest: list[Any], width: int, has_numbers: bool) -> bool
 def _one_cell_notes(
     cells: Rows, after_gap: set[int], short: set[int]
 ) -> tuple[list[int], list[int]]:
-    """Of the last rows with one cell, those that read like notes, and those that only look so.
+    """Find the notes among the last rows with one cell: those that are certain, and those guessed.
 
-    Any other is an area with nothing but a name, and stays.
+    Any other such row is an area with nothing but a name, and stays in the table.
     """
     last = max((number for number, row in cells.items() if len(row) > 1), default=None)
     certain, guessed, past_end = [], [], False

@@ -36,7 +36,7 @@ class TopRows:
                 row[span] = [self.raw[m.top][m.left]] * len(row[span])
 
     def names(self, rows: list[int]) -> list[str]:
-        """With no merged cells to go by, a heading covers the blanks to its right."""
+        """Name each column. In a row with no merged cells, a heading covers the blanks after it."""
         levels = [[" ".join(as_text(cell).split()) for cell in self.unmerged[i]] for i in rows]
         for k, level in enumerate(levels[:-1]):
             if any(m.top <= rows[k] <= m.bottom and m.left < m.right for m in self.merged):
@@ -171,7 +171,7 @@ def _steps(row: list[Any]) -> set[float]:
 
 
 def _is_data(row: list[Any], following: list[Any]) -> bool:
-    """Numbers can be names if they are years, or few, or rise as ages do."""
+    """Is the row data? It may be a header if its numbers are years, are few, or rise like ages."""
     numbers, steps = _numbers(row), _steps(row)
     if all(map(is_year, numbers)) or len(numbers) < len(_numbers(following)) / 2:
         return False

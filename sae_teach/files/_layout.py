@@ -74,7 +74,7 @@ def find_table(
 
 
 def _header_rows(top: TopRows, rows: list[list[Any]], header: list[int], notes: Notes) -> list[int]:
-    """Those that were given, or else those that are found, counted from 0."""
+    """Give the header's rows, counted from 0. They are searched for if `header` is empty."""
     for number in header:
         if number > len(rows) or not row_text(top.unmerged[number - 1]):
             raise ValueError(f"Row {number} is empty, so it cannot be the header. Give header=.")

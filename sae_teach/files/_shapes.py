@@ -12,7 +12,7 @@ from sae_teach.files._blocks import bytes_of
 
 
 def shapes_of(chunks: list[pa.Array], longest: int | None) -> tuple[pa.Array, list[np.ndarray]]:
-    """The distinct shapes, and each cell's place among them. Any longer cell is just a word."""
+    """Give the distinct shapes, and each cell's index in them. One over `longest` is a word."""
     if not chunks:
         return pa.array([], pa.string()), []
     if longest:
@@ -32,7 +32,7 @@ def _to_shapes(text: pa.Array) -> pa.Array:
 
 
 def as_floats(text: pa.Array, mark: str) -> np.ndarray:
-    """From bare numbers and blanks."""
+    """Convert cells that are plain numbers or blank. A blank becomes NaN."""
     raw, ends = bytes_of(text)
     if mark == ",":
         raw = raw + (raw == ord(",")) * np.uint8(ord(".") - ord(","))
@@ -42,7 +42,7 @@ def as_floats(text: pa.Array, mark: str) -> np.ndarray:
 
 
 def plain_numbers(text: pa.Array, mark: str) -> np.ndarray | None:
-    """A short cut for cells that hold no surprise. `mark` is "" if no decimals are expected."""
+    """Read plain numbers fast, or give None if any cell is not one. `mark` is "" for integers."""
     raw, ends = bytes_of(text)
     if not len(raw) or raw.max() > ord("e") or mark != "." and (raw == ord(".")).any():
         return None

@@ -79,7 +79,7 @@ def statistical_table(
 
 
 def _text_or_cells(values: pd.Series) -> Any:
-    """Text as a pyarrow array, which is still to be decoded. Anything else as cells."""
+    """Return text as a pyarrow array, which is still to be decoded, and anything else as cells."""
     kind = pd.api.types.infer_dtype(values)
     if kind == "string":
         return pa.array(values, from_pandas=True)
@@ -90,7 +90,7 @@ def _text_or_cells(values: pd.Series) -> Any:
 
 
 def _dates(values: pd.Series, form: str, kind: str) -> pd.Series:
-    """NumPy's calendar goes past the year 9999, where Python's stops."""
+    """Write stored dates as text. This uses NumPy, as Python's dates stop at the year 9999."""
     part = next((p for p in (_DATETIMES, _TIMES, _DATES) if re.match(p, form + "0")), None)
     if part is None or not pd.api.types.is_numeric_dtype(values):
         return values
@@ -151,7 +151,7 @@ def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]
 def labelled(
     name: str, cells: Cells, meanings: dict[Any, str], missing: Collection[Any]
 ) -> Cells | None:
-    """A column's labels, if that loses nothing."""
+    """Replace a column's codes by their labels. Give None unless each code has its own label."""
     codes = pd.Series(cells.text.to_numpy() if cells.numbers is None else cells.numbers)
     places, found = pd.factorize(codes.mask(codes.isin([*missing, ""])))
     used = {code: meanings[code] for code in found.tolist() if meanings.get(code, "").strip()}

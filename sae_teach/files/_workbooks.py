@@ -121,14 +121,14 @@ def _sheet_xml(path: Path, name: str) -> bytes:
 
 
 def _position(reference: bytes) -> tuple[int, int]:
-    """b"B3" is (2, 1)."""
+    """Give a cell's row and column, counted from 0: b"B3" is (2, 1)."""
     letters = reference.rstrip(b"0123456789")
     column = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
     return int(reference[len(letters) :]) - 1, column - 1
 
 
 def _cells_spanned(xml: bytes) -> int:
-    """calamine holds a whole rectangle, so one stray value far away could take all the memory."""
+    """Count the cells in the rectangle around all values, which calamine holds in memory."""
     last = re.match(_CELL, xml[(at := xml.rfind(b"<c ", 0, xml.rfind(b"</c>"))) : at + 200])
     wide = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
     width = max((_position(letters + b"1")[1] for letters in wide), default=1)

@@ -1,7 +1,7 @@
 """Turn a delimited text file into blocks of cells.
 
 The file is taken a piece at a time. pyarrow reads each piece whose rows are all alike. The first
-piece, and any with a surprise in it, go through Python's slower and more patient reader.
+piece, and any with irregular rows, go through Python's csv module, which is slower.
 """
 
 import codecs
@@ -110,7 +110,7 @@ def _blocks(
 
 
 def _read_with_pyarrow(piece: str, separator: str, width: int) -> Block | None:
-    """None, unless each line is one row of `width` cells."""
+    """Read a piece fast. Give None unless each line is one row of `width` cells."""
     if not width or separator == " " or not separator.isascii():
         return None
     if '"' in piece and re.search(rf' "(?!{re.escape(separator)}|\n)', piece):
@@ -132,7 +132,7 @@ def _read_with_pyarrow(piece: str, separator: str, width: int) -> Block | None:
 def _read_past_open_quote(
     piece: str, later: Iterator[str], separator: str, name: str, done: int, last_row: int | None
 ) -> list[list[str]]:
-    """If the piece ends within quotation marks, the next piece is read too."""
+    """Read a piece with the csv module. If it ends within quotes, the next piece is read too."""
     lines, quoted = io.StringIO(piece).readlines(), '"' in piece
     rows: list[list[str]] = []
 
@@ -146,7 +146,7 @@ def _read_past_open_quote(
     try:
         while reader.line_num < len(lines) and done + len(rows) != last_row:
             row = next(reader)
-            # A quote that is never closed swallows whole rows into one cell.
+            # A quote that is never closed puts whole rows into one cell.
             if quoted and any(_holds_rows(cell, separator) for cell in row if "\n" in cell):
                 raise csv.Error("a quotation mark is never closed")
             rows.append(row)
@@ -164,7 +164,7 @@ def _holds_rows(cell: str, separator: str) -> bool:
 
 
 def _guess_separator(start: str) -> str:
-    """The one that cuts the most rows into equally many cells, and into the most numbers."""
+    """Choose the one that cuts the most rows into equally many cells, with the most numbers."""
     scores = {}
     for separator in "\t;|,":
         lines = io.StringIO(start.replace("\r\r\n", "\n"), newline=None)

@@ -43,7 +43,7 @@ class SeveralSheetsError(ValueError):
 
 
 def existing_file(path: File, max_mb: float) -> tuple[Path, bytes]:
-    """The path and the file's first bytes, if it is no larger than the limit, zipped or not."""
+    """Give the path and the first bytes. Refuse a file over the limit, zipped or unzipped."""
     if not checks.is_number(max_mb) or max_mb <= 0:
         raise ValueError(f"max_mb must be a number above 0; got {max_mb!r}.")
     if not isinstance(path, str | PathLike):
@@ -78,7 +78,7 @@ def check_size(path: Path, size: int, max_mb: float, verb: str) -> None:
 
 @contextmanager
 def errors_replaced(message: str) -> Iterator[None]:
-    """Whatever another library makes of a bad file, the user gets this message."""
+    """Turn any error from another library into a ValueError with this message."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -56,7 +56,7 @@ def score_class(
 
 
 def _counting_order(each: Returned) -> tuple[bool, bool, bool, bool, float]:
-    """Of several tables, the points never choose. Nor can an unnamed one displace a named one."""
+    """Sorts a student's tables, with the one that counts first. Their points play no part."""
     stem = words(without_endings(each.name).rpartition("/")[2])
     as_asked = each.owner is not None and f"-{stem}".endswith(f"-{each.owner.file_name}")
     return each.score is None, each.renamed, each.late, not as_asked, -each.changed
@@ -88,7 +88,7 @@ def _marks_row(student: Student, tables: list[Returned], others: list[Returned])
 
 
 def _feedback_page(case: str, student: Student, tables: list[Returned]) -> str:
-    """The truth and the troubles are kept from a student who may still have to hand in."""
+    """Only a scored student sees the truth and the troubles, since others may still hand in."""
     title = f"{PLANS[case].title}: {student.name}"
     parts = [f"<h1>{escape(title)}</h1>"]
     if not tables:
@@ -98,8 +98,7 @@ def _feedback_page(case: str, student: Student, tables: list[Returned]) -> str:
     parts.append(paragraph(f"Your file: {counted.name}{late}."))
     if rest:
         parts.append(paragraph(f"Not counted: {', '.join(each.name for each in rest)}."))
-    score = counted.score
-    if score is None:
+    if (score := counted.score) is None:
         problem = counted.problem
         if counted.areas_of and counted.areas_of is not student:  # the problem names that student
             problem = "Its areas are those of another student's data."

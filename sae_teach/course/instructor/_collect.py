@@ -34,7 +34,7 @@ class Submission:
 def collect_notebooks(
     folder: Path, returned: Path, replace: bool, roster: list[str] | None
 ) -> tuple[list[Submission], list[tuple[str, str]]]:
-    """Returns what is in place, and the other files with the reason for each."""
+    """Returns the notebooks that were placed, and each other file with why it was not."""
     sources = {path: _parse_notebook(path.read_bytes()) for path in folder.glob("source/*/*.ipynb")}
     if not sources:
         raise ValueError(
@@ -89,7 +89,7 @@ def _has_answers(notebook: NotebookNode) -> bool:
 
 
 def _source_of(notebook: NotebookNode, sources: dict[Path, NotebookNode | None]) -> Path | None:
-    """By its cells, since its name may be anything. A lesson's sheet shares some, but no marks."""
+    """Find the assignment by its cells. An exercise sheet shares some, but no nbgrader marks."""
     texts = {cell.source.strip() for cell in notebook.cells} - {""}
     marked = any("nbgrader" in cell.metadata for cell in notebook.cells)
     shares = {}
@@ -106,7 +106,7 @@ def _source_of(notebook: NotebookNode, sources: dict[Path, NotebookNode | None])
 def _name_students(
     folder: Path, found: list[Submission], roster: list[str] | None, top_folder: str
 ) -> None:
-    """The record of who is who keeps namesakes apart from one download to the next."""
+    """Set each notebook's student. collected.json keeps namesakes apart between downloads."""
     paths = [f"{top_folder}/{each.name}" if len(found) == 1 else each.name for each in found]
     people = senders(paths, [each.assignment for each in found], roster)
     record = folder / "collected.json"
@@ -135,7 +135,7 @@ def _name_students(
 
 
 def _preference(each: Submission) -> tuple[object, ...]:
-    """Any work beats none. Then the platform's stamp, the file's time, and a "(2)" in its name."""
+    """Sorts the best last: it has answers, and is newest by platform, file time and number."""
     numbers = [int(n) for n in re.findall(r"\d{1,18}", each.name)]
     return each.has_answers, time_handed_in(each.name), each.changed, numbers
 

@@ -56,7 +56,7 @@ def _entry(name: str, changed: float, file: IO[bytes]) -> Entry:
 
 
 def _unpacked(entry: Entry) -> Iterator[Entry]:
-    """A student's own zip is opened, but not a zip within that."""
+    """Yield the entry, or its files if it is a student's zip. A zip within that stays closed."""
     if entry.content and entry.name.lower().endswith(".zip"):
         yield from _in_zip(io.BytesIO(entry.content), f"{entry.name}/")
     else:

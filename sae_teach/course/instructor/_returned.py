@@ -43,7 +43,7 @@ def read_returned(
     deadline: datetime | None,
     handed_out: Collection[tuple[str, int]],
 ) -> list[Returned]:
-    """`handed_out` has the names and sizes of files that are passed over if they come back."""
+    """Score each file. One whose name and size are in `handed_out` is left out if it fails."""
     files, found = files_in(folder), []
     for i in repeat(len(files), "Files", True):
         path, changed = files[i].relative_to(folder), files[i].lstat().st_mtime
@@ -76,7 +76,7 @@ def _place_and_score(file: Path, each: Returned, students: list[Student]) -> Non
 
 
 def _read(file: Path, **options: str) -> pd.DataFrame:
-    """Nobody is here to give `read_table` the options that it asks for."""
+    """Read a table, and choose the decimal mark or the sheet if `read_table` asks for one."""
     if formats.kind_of(*formats.existing_file(file, _MAX_MB)) in formats.PROGRAMS:
         # A damaged one can crash its library.
         raise ValueError("It is a file of Stata, SPSS or SAS. Save it as CSV.")
@@ -100,7 +100,7 @@ def _read(file: Path, **options: str) -> pd.DataFrame:
 def _score(
     table: pd.DataFrame, each: Returned, named: list[Student], students: list[Student]
 ) -> None:
-    """The codes say whose data a table is from. A name on the file says who handed it in."""
+    """Score a table for the student whose area codes it has, unless it bears another's name."""
     codes = {code for column in codes_in(table) for code in column.dropna()}
     areas = [student.key.truth.index for student in students]
     shares = [len(codes.intersection(own)) / len(own) for own in areas]

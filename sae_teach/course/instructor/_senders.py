@@ -28,7 +28,7 @@ _NOT_A_NAME = re.compile(
 def senders(
     paths: list[str], assignments: list[str], roster: list[str] | None
 ) -> list[tuple[str, str]]:
-    """For each path a name, which is empty if it is unclear, and any number from the platform."""
+    """Give each path's sender and their number on the platform. Either is empty if unknown."""
     spelled = [r"[\W_]*".join(map(re.escape, each.split("_"))) for each in assignments]
     names = [_possible_names(path, pattern) for path, pattern in zip(paths, spelled, strict=True)]
     shared = len(os.path.commonprefix([folders for _, folders, _ in names]))
@@ -51,7 +51,7 @@ def senders(
 
 
 def _possible_names(path: str, assignment: str) -> tuple[str, list[str], str]:
-    """What precedes the assignment in the file's name; its folders; and the rest of its name."""
+    """Look for a name before the assignment's, in each folder, and in the whole file name."""
 
     def name_in(text: str) -> str:
         text = re.sub(rf"(?i){assignment}|(\.(ipynb|zip|json|txt))+$", "", text)
@@ -123,7 +123,7 @@ def folder_name(name: str) -> str:
 
 
 def time_handed_in(path: str) -> datetime:
-    """When Blackboard or Brightspace says that it was handed in."""
+    """Read the time that Blackboard or Brightspace put in the path, or give the earliest time."""
     with suppress(ValueError):
         if found := re.search(r"_attempt_(\d{4}(-\d\d){5})", path):
             return datetime.strptime(found[1], "%Y-%m-%d-%H-%M-%S")

@@ -18,7 +18,7 @@ from sae_teach.course.instructor._senders import folder_name
 
 
 def _print_safely(line: str) -> None:
-    """A student's text cannot steer the terminal."""
+    """Print a line without control characters, which a student's file name may contain."""
     print("".join(c if c.isprintable() else " " for c in line).rstrip())
 
 
