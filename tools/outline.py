@@ -40,17 +40,17 @@ class Writer:
                 for e in entries
             ]
 
-        lines = ["| Lesson | Teaches | Data | Needs |", "|---|---|---|---|"]
+        lines = ["| Lesson | Teaches | Data | Read first |", "|---|---|---|---|"]
         lines += rows(self.outline.start)
         for title, entries in self.parts.items():
             lines += [f"| **{title}** | | | |", *rows(entries)]
-        lines += ["", "| Template | Fits | Data | Needs |", "|---|---|---|---|"]
+        lines += ["", "| Template | Fits | Data | Read first |", "|---|---|---|---|"]
         return "\n".join(["", *lines, *rows(self.outline.templates), "", ""])
 
     def _contents(self) -> str:
         def table(title: str, kind: str, entries: list[Entry]) -> str:
             rows = [f"| {self._link(e)} | {e.question} | {', '.join(e.needs)} |" for e in entries]
-            head = [f"**{title}**", "", f"| {kind} | The question | Needs |", "|---|---|---|"]
+            head = [f"**{title}**", "", f"| {kind} | The question | Read first |", "|---|---|---|"]
             return "\n".join([*head, *rows])
 
         tables = [table(f"Part {title}", "Lesson", part) for title, part in self.parts.items()]

@@ -100,7 +100,7 @@ def _checks_section(result: AreaEstimates | pd.DataFrame, given: list[Check]) ->
         parts.append(table_html(pd.DataFrame(rows, columns=["check", "verdict", "reading"])))
         parts.append(paragraph(_CHECKS))
     for each in given:
-        if each.kind in ("totals", "covariates"):
+        if each.table.index.name in ("group", "covariate"):
             parts += [paragraph(f"{each.name}:"), table_html(each.table.reset_index())]
     return [*parts, paragraph("\n".join(not_done))]
 

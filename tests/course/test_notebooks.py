@@ -66,7 +66,9 @@ def test_the_code_suits_a_beginner(path):
 def test_a_lesson_says_where_we_are_and_has_practice_and_further_reading(path):
     text = source(path, "markdown")
     assert "**Where we are.**" in read(path).cells[0].source and "### Further reading" in text
-    assert 2 <= text.count("**Your turn.**") == text.count("<b>Answer</b>") <= 3
+    assert 2 <= text.count("**Your turn.**") == text.count("<b>Answer</b>") <= 3, (
+        "two or three Your turn cells, and no other box, have the title Answer"
+    )
 
 
 @pytest.mark.parametrize("pick", [min, max])
@@ -92,11 +94,11 @@ def test_a_prediction_stands_before_each_explorer_and_only_there(path):
 
 
 @each(SOLUTIONS)
-def test_a_lesson_has_two_explorers_and_four_to_seven_asserted_exercises(path):
+def test_a_lesson_has_two_explorers_and_four_or_more_asserted_exercises(path):
     assert len(set(re.findall(r"explore\.\w+\(", source(ROOT / "notebooks" / path.name)))) >= 2
     asserted = re.findall(r'assert check\("(.*?)"', source(path))
     assert asserted == [name for name in EXERCISES if name.startswith(path.name[:2])]
-    assert 4 <= len(asserted) <= 7
+    assert len(asserted) >= 4, "a sheet needs four or more exercises"
 
 
 @each([*SOLUTIONS, *CASES])

@@ -11,7 +11,7 @@ def test_every_snippet_has_numbers_to_agree_with():
     counts = {path.name[:2]: len(run_r.blocks(path, "r")) for path in run_r.LESSONS.glob("*.ipynb")}
     assert {number: len(each) for number, each in SAME.items() if all(each)} == {
         number: count for number, count in counts.items() if count
-    }
+    }, "PAIRS in a lesson's r_numbers.py needs a list of pairs for each of its R snippets"
 
 
 def test_a_snippet_with_a_missing_package_is_skipped(monkeypatch):

@@ -61,8 +61,8 @@ def draw(rng: np.random.Generator) -> World:
     counties["irrigated"] = rng.integers(80, 400, _COUNTIES)
     counties["rain-fed"] = rng.integers(700, 2200, _COUNTIES)
     counties[list(_USUAL)] = (relative * list(_USUAL.values())).round(2)
-    telling = rng.integers(3)  # the column that the harvest follows this year
-    truth = 4 * relative[:, telling] + 0.25 * rng.standard_normal(_COUNTIES)
+    predictor = rng.integers(3)  # the column that the harvest follows this year
+    truth = 4 * relative[:, predictor] + 0.25 * rng.standard_normal(_COUNTIES)
 
     # Stratum 2d is county d's irrigated farms, and 2d + 1 its rain-fed ones.
     N = counties[["irrigated", "rain-fed"]].to_numpy()
@@ -71,7 +71,7 @@ def draw(rng: np.random.Generator) -> World:
     d, irrigated = h // 2, h % 2 == 0
     own = 0.08 * rng.standard_normal((len(h), 3))
     advantage = 0.7 * (irrigated - (N[:, 0] / N.sum(axis=1))[d])
-    luck = 0.8 * rng.standard_normal(len(h)) + 2 * own[:, telling]
+    luck = 0.8 * rng.standard_normal(len(h)) + 2 * own[:, predictor]
     survey = counties.loc[d, ["county", "name"]].reset_index(drop=True)
     survey["water"] = np.where(irrigated, "irrigated", "rain-fed")
     survey["weight"] = (N.ravel() / n)[h].round(2)

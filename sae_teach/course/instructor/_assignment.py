@@ -22,6 +22,7 @@ from sae_teach.lessons.problems import Problem
 PROBLEMS: dict[str, Problem] = {
     number: module.PROBLEM for number, module in lessons.modules("assignment").items()
 }
+_IMPORTS = ["import numpy as np", "import pandas as pd", "", "import sae_teach as sae"]
 _INTRODUCTION = """# Assignment {title}
 
 Replace each `raise NotImplementedError()` by your answer, and keep `data.csv` beside this \
@@ -45,14 +46,14 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
     opening, *sections = _sections(notebook)
     title = re.sub(r"^\D*", "", opening[0].source.splitlines()[0])  # from the lesson's number on
     setup = [cell for cell in opening if cell.cell_type == "code"]
-    if "import pandas" not in setup[0].source:
-        setup[0].source = setup[0].source.replace("as np\n", "as np\nimport pandas as pd\n", 1)
+    own = [line for cell in setup[:1] for line in cell.source.splitlines() if line not in _IMPORTS]
+    setup[:1] = [new_code_cell("\n".join([*_IMPORTS, *own]))]
     notebook.cells = [new_markdown_cell(_INTRODUCTION.format(title=title)), *setup]
     notebook.cells += _questions(problem, table)
     # A number or a letter can be copied from the public solutions, so those exercises go.
     for cells in sections:
-        answer = next(cell for cell in cells if SOLUTION.search(cell.source))
-        if answer.cell_type == "markdown" or answer.source.startswith("def "):
+        answer = next((cell for cell in cells if SOLUTION.search(cell.source)), None)
+        if answer and (answer.cell_type == "markdown" or answer.source.startswith("def ")):
             notebook.cells += cells
     example_seed = f"seed={rng.integers(10**6)}"
     for number, cell in enumerate(notebook.cells):

@@ -64,19 +64,19 @@ def _possible_names(path: str, assignment: str) -> tuple[str, list[str], str]:
 
 
 def students_named_in(path: str, students: list[Student]) -> list[Student]:
-    """Everybody whom a path may name, the likeliest first. A platform's sender comes first of all.
+    """Everybody whom a path may name, the likeliest first. A platform's sender stands alone.
 
     A student's number of up to three digits must stand alone, so "case_1" does not name student 1.
     """
     stem, platform = without_endings(path), _platform_match(path)
-    texts = dict.fromkeys([stem, *stem.split("/"), *([platform["name"]] if platform else [])])
-    by_name = {each.name: each for each in students}
+    by_name, texts = {each.name: each for each in students}, [stem, *stem.split("/")]
+    if platform and (sent_by := _match_roster(platform["name"], dict.fromkeys(by_name))):
+        return [by_name[name] for name in sent_by]
     short = {each.file_name for each in students if re.fullmatch(r"\d{1,3}", each.file_name)}
     short -= set(map(words, texts))
     roster = {each.name: each.file_name for each in students if each.file_name not in short}
     named = dict.fromkeys(name for text in texts for name in _match_roster(text, roster))
-    sent_by = _match_roster(platform["name"], roster) if platform else []
-    return [by_name[name] for name in sorted(named, key=lambda name: name not in sent_by)]
+    return [by_name[name] for name in named]
 
 
 def without_endings(path: str) -> str:
@@ -92,20 +92,28 @@ def _platform_match(path: str, assignment: str = "") -> re.Match[str] | None:
 def _match_roster(text: str, roster: Mapping[str, str | None]) -> list[str]:
     """The students whom the text names. `roster` gives the name of each one's folder, if any.
 
-    A name's words may be in any order, or run together. A folder's name must be exact, and ranks
-    higher. A name within a longer one does not count: "Ana María" does not name Ana.
+    A name's words may be in any order, or run together. A name within a longer one does not count:
+    "Ana María" does not name Ana. Where there are folders, a folder's name or a name in its own
+    order comes first, and any other match must then be a longer form of that name.
     """
     line = f"-{words(text)}-"
-    text_words, found, exact = set(line[1:-1].split("-")), {}, {}
+    text_words, loose, exact = set(line[1:-1].split("-")), {}, {}
     for student, folder in roster.items():
         parts, run_together = _spellings(student)
-        if parts <= text_words or text_words & run_together:
-            found[student] = parts
         if folder and f"-{folder}-" in line:
-            found[student] = found.get(student, set()) | set(folder.split("-"))
-            exact[student] = len(folder)
-    longest = [name for name in found if not any(found[name] < each for each in found.values())]
-    return sorted(longest, key=lambda name: -exact.get(name, 0))
+            exact[student] = set(folder.split("-"))
+        elif folder and f"-{words(student)}-" in line:
+            exact[student] = parts
+        elif parts <= text_words or text_words & run_together:
+            loose[student] = parts
+    first = sorted(_longest(exact), key=lambda name: f"-{roster[name]}-" not in line)
+    return first + [
+        name for name in _longest(loose) if not first or any(exact[e] < loose[name] for e in first)
+    ]
+
+
+def _longest(names: Mapping[str, set[str]]) -> list[str]:
+    return [name for name in names if not any(names[name] < each for each in names.values())]
 
 
 @cache

@@ -21,6 +21,8 @@ def spell_out_slides(lesson: Notebook) -> None:
         if asked and not any(each.get("title") == "Predict" for each in slides):
             text = re.sub(r"^\*\*Predict(, then \w+)?[.:]?\*\*:?", "", unwrapped(asked[0]))
             slides.append({"title": "Predict", "text": text.strip()})
+        if asked:
+            cell.metadata["tags"] = [*cell.metadata.get("tags", []), "predict"]
         text = open_text(cell.source)
         if summary := re.search(r"^## What to remember\n(.*?)(?=^#|\Z)", text, re.S | re.M):
             slides += [{"title": "What to remember", "text": t} for t in list_items(summary[1])]

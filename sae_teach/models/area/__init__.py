@@ -3,7 +3,6 @@
 They take arrays and check nothing. Read one in a notebook with ``sae.models.area.eblup??``.
 """
 
-from sae_teach.models.area._binomial import rate_posterior
 from sae_teach.models.area.area_variance import (
     estimate_area_variance,
     information,
@@ -20,7 +19,6 @@ __all__ = [
     "information",
     "log_likelihood",
     "posterior",
-    "rate_posterior",
     "score",
     "shrinkage_weight",
     "weighted_regression",

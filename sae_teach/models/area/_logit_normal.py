@@ -72,7 +72,7 @@ def logit_normal(
 
     Notes
     -----
-    The formulas are in ``sae.models.area.rate_posterior??``, and lesson 17 builds it by hand.
+    The arithmetic is in ``sae_teach/models/area/_binomial.py``, and lesson 17 builds it by hand.
 
     Examples
     --------

@@ -102,10 +102,15 @@ class Posterior:
 
 
 def posterior(y: FloatArray, X: FloatArray, psi: FloatArray) -> Posterior:
-    """An area with no sample has a missing y."""
+    """Fit the model at each value of sigma_u on a grid, and give each value its probability.
+
+    The result has `sigma_u`, its `chance`, and each area's `blup` at each value. The estimate is
+    ``chance @ blup``: see its `summary` and `quantile`. An area with no sample has a missing y.
+    """
     s = ~np.isnan(y)
     own_X, own_psi = rows(X, s), psi[s]
     residuals = y[s] - own_X @ np.linalg.lstsq(own_X, y[s])[0]
+    # Lay the grid out: up to about `top`, with its finest steps near `scale`.
     top = np.sqrt(max(own_psi.max(), 4 * np.mean(residuals**2))) or 1.0
     # Nothing changes much until sigma_u reaches the error of the regression.
     scale = np.sum(1 / own_psi[own_psi > 0], initial=top**-2) ** -0.5
@@ -117,14 +122,17 @@ def posterior(y: FloatArray, X: FloatArray, psi: FloatArray) -> Posterior:
         return w, np.einsum("gij,gj->gi", Q, (w * outcome) @ own_X), Q
 
     def log_density(sigma_u: FloatArray) -> FloatArray:
+        """The restricted log-likelihood. The prior is flat, so this is the log of the posterior."""
         w, beta, Q = regressions(sigma_u, residuals)
         fit = np.sum(np.log(w) - w * (residuals - beta @ own_X.T) ** 2, axis=1)
         return (fit + np.linalg.slogdet(Q)[1]) / 2
 
     sigma_u, chance = posterior_grid(log_density, scale, top, points=64)
+    # Drop the values whose chance is too small to change any result.
     matters = chance * np.maximum(sigma_u**2 / (chance @ sigma_u**2), 1) > 1e-12
     sigma_u, chance = sigma_u[matters], chance[matters] / chance[matters].sum()
 
+    # Shrink as the EBLUP does, once for each value of sigma_u.
     _, beta, Q = regressions(sigma_u, y[s])
     gamma = shrinkage_weight(sigma_u[:, None] ** 2, np.where(s, psi, np.inf))
     blup = gamma * np.where(s, y, 0) + (1 - gamma) * (beta @ X.T)

@@ -59,13 +59,14 @@ def eblup(y: FloatArray, X: FloatArray, psi: FloatArray, method: str) -> Predict
     estimate = gamma * y + (1 - gamma) * synthetic
 
     # The MSE: g1 is from the area effect, g2 from estimating beta, g3 from estimating sigma2_u.
-    leverage = np.sum((Q @ X.T) * X.T, axis=0)
+    leverage = np.sum((Q @ X.T) * X.T, axis=0)  # x'Qx, for each area
     w_for_g3 = 1 / (sigma2_u + psi_for_g3(sigma2_u, psi[sampled]))
     variance, bias = _variance_and_bias(sigma2_u, w_for_g3, leverage[sampled], method)
     g1 = (1 - gamma) * sigma2_u  # equal to gamma * psi
     g2 = (1 - gamma) ** 2 * leverage
     g3 = (1 - gamma) ** 2 * w * variance
-    # g1 + g3 - bias (1 - gamma)² estimates the true g1, so it may not go below 0.
+    # g1 + g3 - bias (1 - gamma)² estimates the true g1, so it may not go below 0. With
+    # REML the bias is 0, and the next line is g1 + g2 + 2 g3.
     mse = np.maximum(g1 + g3 - sampled * bias * (1 - gamma) ** 2, 0) + g2 + g3
     return Prediction(sigma2_u, converged, beta, Q, gamma, synthetic, estimate, g1, g2, g3, mse)
 

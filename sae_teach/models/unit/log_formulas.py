@@ -22,7 +22,8 @@ def lognormal(centre: FloatArray, sd: FloatArray, count: int) -> list[FloatArray
     """The expected income, chance of poverty and poverty gap, if log income is normal.
 
     Incomes are in units of the poverty line. `centre` and `sd` are the mean and the standard
-    deviation of each household's log income. If `count` is 4, the severity comes last.
+    deviation of each household's log income, so `centre` is its mean less the log of the line.
+    `count` is the number of results: 3, or 4 to add the severity.
     """
     a, mean = -centre / sd, np.exp(centre + sd**2 / 2)
     poor = ndtr(a)

@@ -119,9 +119,13 @@ def effect_given_sample(model: UnitModel) -> tuple[FloatArray, FloatArray]:
 
 
 def predict_means(model: UnitModel, X_mean: FloatArray, N: FloatArray) -> FloatArray:
-    """The sampled units' own values, and predictions for the rest."""
-    model = model.first(len(N))
-    f = model.n / N
+    """The sampled units' own values, and predictions for the rest.
+
+    `X_mean` has each area's population means of the covariates, and N its number of units.
+    """
+    model = model.first(len(N))  # leaves out any sampled area that the population does not have
+    f = model.n / N  # the share of each area that is in the sample
+    # The other units get the regression at their own covariates, plus the area's effect.
     rest = (X_mean - f[:, None] * model.x_mean) @ model.beta + (1 - f) * model.effect
     return f * model.y_mean + np.where(f < 1, rest, 0)
 

@@ -347,7 +347,7 @@ LONG = "María de los Ángeles Fernández de Córdoba y Villaseñor"
         ("Unknown_71_assignsubmission_file_/李明.csv", ["李明"]),
         (f"{file_name(LONG, ())}.csv", [LONG]),
         (f"{LONG}.csv", [LONG]),
-        ("wei-li.pdf", ["Wei Li", "Li Wei"]),
+        ("wei-li.pdf", ["Wei Li"]),
         ("1/answer.csv", ["1"]),
         ("1 (2).csv", ["1"]),
         ("case_1.csv", []),
@@ -378,3 +378,16 @@ def test_a_student_who_has_left_the_roster_is_pointed_out(group, capsys):
     (group / "instructor/truths/ana.json").unlink()
     students = marks(group).index
     assert "Ana" not in students and len(students) == len(NAMES) - 1
+
+
+@pytest.mark.parametrize(
+    ("path", "other", "owner"),
+    [
+        ("lina-gomez.csv", "Li Na", "Lina Gomez"),
+        ("wei-li.csv", "Li Wei", "Wei Li"),
+        ("jose-lopez-garcia.csv", "Jose Garcia Lopez", "Jose Lopez Garcia"),
+    ],
+)
+def test_a_file_with_one_students_exact_name_is_not_also_anothers(path, other, owner):
+    students = [Student(name, file_name(name, ()), None) for name in (other, owner)]
+    assert [each.name for each in students_named_in(path, students)] == [owner]
