@@ -70,13 +70,13 @@ def students_named_in(path: str, students: list[Student]) -> list[Student]:
     """
     stem, platform = without_endings(path), _platform_match(path)
     by_name, texts = {each.name: each for each in students}, [stem, *stem.split("/")]
-    if platform and (sent_by := _match_roster(platform["name"], dict.fromkeys(by_name))):
-        return [by_name[name] for name in sent_by]
+    sent_by = _match_roster(platform["name"], dict.fromkeys(by_name)) if platform else []
+    students = [by_name[name] for name in sent_by] or students
     short = {each.file_name for each in students if re.fullmatch(r"\d{1,3}", each.file_name)}
     short -= set(map(words, texts))
     roster = {each.name: each.file_name for each in students if each.file_name not in short}
     named = dict.fromkeys(name for text in texts for name in _match_roster(text, roster))
-    return [by_name[name] for name in named]
+    return [by_name[name] for name in named or sent_by]
 
 
 def without_endings(path: str) -> str:
