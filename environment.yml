@@ -8,6 +8,7 @@ dependencies:
   - geopandas>=1.0
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyterlab>=4.2
   - matplotlib-base>=3.9
   - nbclient>=0.10

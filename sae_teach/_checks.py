@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sae_teach._numbers import number_text
 from sae_teach._types import BoolArray, FloatArray, IntArray
 
 Columns = str | Sequence[str] | None
@@ -227,6 +228,19 @@ def weights(
     if not values.any():
         raise ValueError(f"Column {name!r} is zero in every row.")
     return values
+
+
+def warn_if_few_weights_dominate(values: FloatArray, name: str) -> None:
+    """By Kish's effective sample size, which is the count if the weights are all equal."""
+    count, effective = np.count_nonzero(values), values.sum() ** 2 / (values @ values)
+    if effective < min(count / 10, 50):
+        warn(
+            f"The weights in {name!r} are so unequal that the {count:,} rows are worth about "
+            f"{effective:.1f}, and the intervals will be too short. The largest weight is "
+            f"{number_text(values.max())}, and the median "
+            f"{number_text(np.median(values[values > 0]))}. Correct it "
+            "if it is a mistake or a code, or else trim it."
+        )
 
 
 def positive(data: pd.DataFrame, name: str, where: pd.Index) -> FloatArray:

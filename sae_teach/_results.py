@@ -1,6 +1,7 @@
 """The result that every area estimator returns."""
 
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,9 @@ from numpy.typing import ArrayLike
 from sae_teach._types import FloatArray
 
 Z95 = 1.959963984540054  # 95% of a normal distribution lies within this many deviations
+
+# Numbers results and a template's steps as they are made, so that their order can be checked.
+next_serial = count().__next__
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,12 +31,13 @@ class AreaEstimates:
     table: pd.DataFrame
     description: str
     _statistic: str | None = field(default=None, kw_only=True)  # "mean" or "total", if known
+    _serial: int = field(default_factory=next_serial, kw_only=True)
 
     def __repr__(self) -> str:
-        count = len(self.table)
+        areas = len(self.table)
         head = self.table.iloc[:5, :5].to_string(float_format=lambda value: f"{value:.5g}")
-        rest = f"\n... and {count - 5:,} more in .table" if count > 5 else ""
-        return f"{self.description}: {count:,} area{'' if count == 1 else 's'}\n{head}{rest}"
+        rest = f"\n... and {areas - 5:,} more in .table" if areas > 5 else ""
+        return f"{self.description}: {areas:,} area{'' if areas == 1 else 's'}\n{head}{rest}"
 
 
 def area_table(

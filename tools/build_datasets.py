@@ -2,7 +2,7 @@
 
     python tools/build_datasets.py
 
-Needs pip, npm, and R with the survey package (Debian: r-cran-survey).
+Needs pip, npm, and R with the packages survey and mlmRev (Debian: r-cran-survey, r-cran-mlmrev).
 """
 
 import tempfile

@@ -13,24 +13,35 @@ import ipywidgets as widgets
 from sae_teach import _checks as checks
 from sae_teach._writing import write_whole
 
+_MOST_MB = 10  # Jupyter's server drops a larger message, and tells the kernel nothing
+
 
 class Uploads:
     """One upload button for each kind of file. The last line of a cell shows them.
 
     A file is saved under ``folder / kind``, and never replaces another. ``folder`` is
     ``my_files`` beside the notebook, unless the environment variable SAE_TEACH_FILES names one.
+    Under the buttons stands the file of each kind that `latest` gives.
     """
 
     def __init__(self, *kinds: str) -> None:
         self.folder = Path(os.environ.get("SAE_TEACH_FILES", "my_files"))
         self.buttons = {
-            kind: widgets.FileUpload(description=f"Upload {kind}", layout={"width": "210px"})
+            kind: widgets.FileUpload(
+                description=f"{kind} (up to {_MOST_MB} MB)", layout={"width": "240px"}
+            )
             for kind in kinds
         }
         self._message = widgets.HTML()
         for kind, button in self.buttons.items():
             button.observe(partial(self._save, kind), "value")
-        self.widget = widgets.VBox([widgets.HBox(list(self.buttons.values())), self._message])
+        self.widget = widgets.VBox(
+            [
+                widgets.Box(list(self.buttons.values()), layout={"flex_flow": "row wrap"}),
+                self._message,
+            ]
+        )
+        self._show("")
 
     def latest(self, kind: str) -> Path | None:
         """The file of this kind that was uploaded last, even before a restart; or None."""
@@ -47,12 +58,26 @@ class Uploads:
             try:
                 path = next(p for each in names if not (p := self.folder / kind / each).exists())
                 write_whole(path, bytes(upload["content"]), overwrite=False)
-                text = f"Saved as {path.as_posix()}. Now run the cells below."
+                text = (
+                    f"Saved as {path.as_posix()}. Now run the cell of settings, and all below it."
+                )
             except OSError as error:
                 text = f"The file could not be saved: {error}"
-            # The classes keep MathJax from reading dollar signs in the name.
-            box = '<div role="status" class="tex2jax_ignore mathjax_ignore">'
-            self._message.value = f"{box}{html.escape(text)}</div>"
+            self._show(text)
+
+    def _show(self, news: str) -> None:
+        lines = [news] if news else []
+        for kind in self.buttons:
+            path = self.latest(kind)
+            size = f" ({path.stat().st_size / 1e6:,.2f} MB)" if path else ""
+            lines.append(f"{kind}: {path.name if path else 'nothing is uploaded'}{size}")
+        lines.append(
+            f"A file over {_MOST_MB} MB will not arrive, and this list will not change. Drag it "
+            "into the file browser on the left instead, and write its path in the settings."
+        )
+        # The classes keep MathJax from reading dollar signs in a name.
+        box = '<div role="status" class="tex2jax_ignore mathjax_ignore" style="line-height:1.5">'
+        self._message.value = f"{box}{'<br>'.join(map(html.escape, lines))}</div>"
 
     def __repr__(self) -> str:
         return f"Upload buttons for: {', '.join(self.buttons)}. Run this cell to see them."

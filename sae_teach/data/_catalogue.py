@@ -20,6 +20,7 @@ _ENTRIES = {
     "schools_cluster": _Entry("real", "All 183 schools of 15 sampled districts"),
     "schools_two_stage": _Entry("real", "126 schools sampled within 40 sampled districts"),
     "california_counties": _Entry("real", "Boundaries of California's 58 counties"),
+    "pupils": _Entry("real", "Chemistry results of 31,022 pupils in Britain in 1997"),
     "batters": _Entry("real", "18 baseball batters in 1970"),
     "milk": _Entry("real", "Spending on fresh milk in 43 areas in 1989"),
     "incomes": _Entry("real", "Weekly income of 29,501 people, US Census 2000"),

@@ -9,7 +9,9 @@ from sae_teach import _checks as checks
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach._variances import rounding_noise
 
+_METHODS = ["pooled", "pooled_cv", "log_linear", "root_n", "regression", "power"]
 _HIGHEST_CV = 0.35
+_HIGHEST_POWER = 0.75  # chosen by the study in docs/performance.md
 
 
 def smooth_variances(
@@ -22,6 +24,7 @@ def smooth_variances(
     area: str | None = None,
     method: str = "pooled",
     covariates: Iterable[str] | None = None,
+    trusted_from: int | None = None,
 ) -> pd.Series:
     """Smooth the sampling variances of area means.
 
@@ -32,7 +35,9 @@ def smooth_variances(
     the fitted variances to have the raw ones' mean ratio. "root_n" is the Mexico paper's rule:
     fit variance = b y / √n to the areas with a CV up to 0.35, and use it for the others only.
     "regression" is a variance function: it regresses the log of S² on `covariates`, and scales
-    the fitted values so that raw over fitted averages 1.
+    the fitted values so that raw over fitted averages 1. "power" is such a function of the area's
+    size alone: S² = a × size^b. It keeps b from 0 to 0.75, because a steeper line, which is often
+    an accident, gives the smallest areas far too small a variance.
 
     Smoothing removes noise, and not bias. Unless the areas are strata, `direct` gives variances
     that are about (n - 1) / n of what they should be. If most areas have two or three units or
@@ -49,10 +54,14 @@ def smooth_variances(
         The population size N, when the sample is a noticeable part of it.
     area : str, optional
         The area code, used in messages. By default, the index.
-    method : {"pooled", "pooled_cv", "log_linear", "root_n", "regression"}
+    method : {"pooled", "pooled_cv", "log_linear", "root_n", "regression", "power"}
     covariates : list of str
         For "regression": columns that say how varied an area is, such as the log of its size.
-        They must not depend on the sample's outcomes. One of text is a factor.
+        They must not depend on the sample's outcomes. One of text is a factor. For
+        "power": one column, with any measure of the area's size.
+    trusted_from : int, optional
+        An area with this many units or PSUs, or more, estimates its own variance well. It gets the
+        larger of its own and the smoothed one. Lesson 15 uses 30.
 
     Returns
     -------
@@ -66,14 +75,16 @@ def smooth_variances(
     >>> smooth_variances(table).tolist()
     [2.0, 2.0, 8.0]
     """
-    checks.one_of("method", method, ["pooled", "pooled_cv", "log_linear", "root_n", "regression"])
+    checks.one_of("method", method, _METHODS)
     names = (
         [covariates]
         if isinstance(covariates, str)
         else list(covariates if covariates is not None else [])
     )
-    if (method == "regression") != bool(names):
-        raise ValueError('method="regression" needs covariates, and no other method takes them.')
+    if method == "power" and len(names) != 1:
+        raise ValueError('method="power" needs one column in covariates: the size of each area.')
+    if method != "power" and (method == "regression") != bool(names):
+        raise ValueError('method="regression" needs covariates, and only "power" takes one too.')
     if own := [name for name in names if name in (y, variance)]:
         raise ValueError(
             f"{own[0]!r} cannot be a covariate: a variance would then follow its area's own luck. "
@@ -94,17 +105,17 @@ def smooth_variances(
         problem = f"The sample in {n!r} is larger than the population in {size!r}"
         checks.refuse(counts > sizes, areas, problem, "Correct the counts.")
         per_unit -= 1 / sizes
-    if method not in ("pooled", "regression"):
+    if method not in ("pooled", "regression", "power"):
         problem = f"Column {y!r} is zero" + (" or negative" if method != "pooled_cv" else "")
         bad = estimate == 0 if method == "pooled_cv" else estimate <= 0
         checks.refuse(bad, areas, problem, 'Use method="pooled".')
 
     informative = ~np.isnan(psi) & (counts > 1) & (per_unit > 0)
-    if method in ("log_linear", "root_n", "regression"):
+    if method in ("log_linear", "root_n", "regression", "power"):
         informative &= psi > 0
     if method == "root_n":
         informative &= psi <= (_HIGHEST_CV * estimate) ** 2
-    if informative.sum() < (4 if method == "log_linear" else 1):
+    if informative.sum() < (4 if method in ("log_linear", "power") else 1):
         raise ValueError(
             f"Too few areas have a usable variance in {variance!r} from two or more units, "
             "so there is nothing to pool."
@@ -116,6 +127,10 @@ def smooth_variances(
         X = _covariates(rows, names, areas, informative, per_unit > 0)
         spreads = psi / np.where(informative, per_unit, 1)
         smoothed[sampled] = per_unit * _log_regression(spreads, X, informative)
+    elif method == "power":
+        spreads = psi / np.where(informative, per_unit, 1)
+        measure = checks.positive(rows, names[0], areas)
+        smoothed[sampled] = per_unit * _power_of_size(spreads, measure, informative)
     elif method == "root_n":
         x = estimate / np.sqrt(counts)
         slope = x[informative] @ psi[informative] / np.sum(x[informative] ** 2)
@@ -124,6 +139,9 @@ def smooth_variances(
         per_unit *= estimate**2 if method == "pooled_cv" else 1
         spreads, df = psi[informative] / per_unit[informative], counts[informative] - 1
         smoothed[sampled] = np.average(spreads, weights=df) * per_unit
+    if trusted_from is not None:
+        trusted = counts >= checks.whole_number("trusted_from", trusted_from, 2)
+        smoothed[sampled] = np.fmax(smoothed[sampled], np.where(trusted & (per_unit > 0), psi, 0))
     return pd.Series(smoothed, index=data.index, name="psi")
 
 
@@ -138,6 +156,14 @@ def _log_linear(
 def _log_regression(values: FloatArray, X: FloatArray, known: BoolArray) -> FloatArray:
     fitted = np.exp(X @ np.linalg.lstsq(X[known], np.log(values[known]))[0])
     # Undoing a log lands too low, as lesson 10 shows.
+    return fitted * np.mean(values[known] / fitted[known])
+
+
+def _power_of_size(values: FloatArray, size: FloatArray, known: BoolArray) -> FloatArray:
+    x = np.log(size) - np.log(size[known]).mean()
+    varies = np.ptp(x[known]) > 1e-9
+    slope = x[known] @ np.log(values[known]) / (x[known] @ x[known]) if varies else 0
+    fitted = np.exp(np.clip(slope, 0, _HIGHEST_POWER) * x)
     return fitted * np.mean(values[known] / fitted[known])
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from sae_teach import _checks as checks
+from sae_teach._numbers import number_text
 from sae_teach._types import FloatArray
 from sae_teach.evaluate._tables import Result, table_of
 from sae_teach.evaluate._verdict import Check, verdict
@@ -91,7 +92,8 @@ def check_slope(result: Result, direct: Result | None = None) -> Check:
         },
         ["level", "slope"],
     )[:k]
-    found = f"The direct estimates average {y.mean():.4g} against {estimate.mean():.4g}"
+    found = f"The direct estimates average {number_text(y.mean())}"
+    found += f" against {number_text(estimate.mean())}"
     if k == 2:
         found += ", with a slope of {:.2f} where {:.2f} is expected".format(*line.loc["slope"])
     return verdict(

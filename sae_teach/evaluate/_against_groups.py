@@ -1,6 +1,6 @@
 """Checks that compare large groups, for which the survey alone is precise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -190,12 +190,11 @@ def check_covariates(
     counted = checks.weights(sample, design.get("weight", "weight"), sample.index) > 0
     rows, x = {}, np.zeros(len(sample))
     for name in names:
-        for label, (ours, theirs) in _as_numbers(sample[counted], population, name).items():
+        for label, ours, census in _as_numbers(sample[counted], population, name, counts):
             x[counted] = ours
             with checks.quiet():
                 own = direct_estimates(sample.assign(_x=x), "_x", interval="t", **design).table
             mean, variance, df = own.iloc[0][["estimate", "mse", "df"]]
-            census = np.average(theirs, weights=counts)
             if np.isin(ours, (0, 1)).all() and 0 < census < 1:
                 # A rare level can be absent from the sample, which then sees no variance.
                 variance = np.maximum(variance, census * (1 - census) / own["n"].iloc[0])
@@ -220,16 +219,17 @@ def check_covariates(
 
 
 def _as_numbers(
-    sample: pd.DataFrame, population: pd.DataFrame, name: str
-) -> dict[str, tuple[FloatArray, FloatArray]]:
-    """A covariate in both tables; or, for categories, a 0/1 column for each level."""
+    sample: pd.DataFrame, population: pd.DataFrame, name: str, counts: FloatArray | None
+) -> Iterator[tuple[str, FloatArray, float]]:
+    """A covariate in the sample, and its mean in the census; or a 0/1 column for each level."""
     tables = sample, population
     if any(pd.api.types.is_numeric_dtype(checks.column(each, name)) for each in tables):
         ours, theirs = (checks.numbers(each, name, each.index) for each in tables)
-        return {str(name): (ours, theirs)}
-    first, second = (checks.labels(each, name) for each in tables)
-    levels = list(dict.fromkeys([*second.unique(), *first.unique()]))
-    return {
-        f"{name} = {level}": (1.0 * (first == level), 1.0 * (second == level))
-        for level in (levels[1:] if len(levels) == 2 else levels)  # one of two tells all
-    }
+        yield str(name), ours, float(np.average(theirs, weights=counts))
+        return
+    (own, own_levels), (codes, known) = (pd.factorize(checks.labels(each, name)) for each in tables)
+    levels = pd.Index([*known, *own_levels], dtype=object).unique()
+    own = levels.get_indexer(own_levels.astype(object))[own]
+    totals = np.bincount(codes, counts, len(levels))
+    for i in range(1 if len(levels) == 2 else 0, len(levels)):  # of two levels, one is enough
+        yield f"{name} = {levels[i]}", 1.0 * (own == i), totals[i] / totals.sum()

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._results import AreaEstimates, area_table
+from sae_teach._numbers import number_text
+from sae_teach._results import Z95, AreaEstimates, area_table
 from sae_teach._types import FloatArray, Seed
 from sae_teach.evaluate._tables import Result, in_order, table_of
 
@@ -22,9 +23,10 @@ def benchmark(
 ) -> AreaEstimates:
     """Adjust the estimates so that they add up to a reliable total.
 
-    The squared adjustment is added to the MSE, and the interval moves with the estimate. The
-    total's own error is ignored, and nothing keeps a proportion between 0 and 1. An area that
-    was marked `complete` does not move.
+    The squared adjustment is added to the MSE. The interval moves with the estimate, and widens by
+    the same rule. An area that was marked `complete` does not move. Nothing keeps a proportion
+    between 0 and 1, but there is a warning if one leaves that range, and another if the estimates'
+    sum is more than doubled or halved.
 
     Parameters
     ----------
@@ -69,16 +71,41 @@ def benchmark(
         problem = "The estimates and the total are not both positive"
         checks.refuse((room <= 0) | (totals <= 0), names, problem, 'Use method="difference".')
     checks.refuse(room <= 0, names, "Every mse is 0", "No estimate is free to move.")
-    change = basis * ((totals - np.bincount(codes, N * estimate)) / room)[codes]
+    sums = np.bincount(codes, N * estimate).astype(float)
+    change = basis * ((totals - sums) / room)[codes]
+    _warn_about_benchmark(estimate, estimate + change, areas, sums, totals, names)
     ends = None
     if "lower" in table and "upper" in table:
-        ends = table["lower"].to_numpy() + change, table["upper"].to_numpy() + change
+        below, above = estimate - table["lower"].to_numpy(), table["upper"].to_numpy() - estimate
+        ends = (
+            estimate + change - np.hypot(below, Z95 * change),
+            estimate + change + np.hypot(above, Z95 * change),
+        )
     adjusted = area_table(
         areas, estimate + change, mse + change**2, ends, before=estimate, change=change
     )
     source = result if isinstance(result, AreaEstimates) else AreaEstimates(table, "Estimates")
     description = f"{source.description}, benchmarked by {method}"
     return AreaEstimates(adjusted, description, _statistic=source._statistic)
+
+
+def _warn_about_benchmark(
+    before: FloatArray, after: FloatArray, areas: pd.Index,
+    sums: FloatArray, totals: FloatArray, groups: pd.Index,
+) -> None:  # fmt: skip
+    outside = (after < 0) | (after > 1)
+    if ((before >= 0) & (before <= 1)).all() and outside.any():
+        checks.warn(
+            "Every estimate was between 0 and 1, and benchmarking takes it outside that range for "
+            f"{checks.naming(areas, outside)}. If these are rates, check the total and the model."
+        )
+    if (before >= 0).all() and (far := (totals > 2 * sums) | (totals < sums / 2)).any():
+        first = int(far.argmax())
+        checks.warn(
+            f"The total is far from the estimates' own sum for {checks.naming(groups, far)}: "
+            f"{number_text(totals[first])} against {number_text(sums[first])}. The total must be "
+            "the sum of size × estimate, and not a mean or a rate."
+        )
 
 
 def cv_classes(result: Result, limits: Sequence[float]) -> pd.Series:

@@ -1,9 +1,11 @@
 """What a check of a model returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from textwrap import fill
 
 import pandas as pd
+
+from sae_teach._results import next_serial
 
 LEVEL = 0.05
 
@@ -34,6 +36,7 @@ class Check:
     reading: str
     table: pd.DataFrame
     kind: str = ""
+    _serial: int = field(default_factory=next_serial, kw_only=True)
 
     def __repr__(self) -> str:
         line = f"{'fine' if self.passed else 'LOOK'}  {self.name}: {self.reading}"

@@ -142,7 +142,8 @@ def _model_matrix(
             return raw, ["Intercept", *(str(names[word]) for word in words)], {}
     try:
         terms = Formula(right)
-        used = sorted(terms.required_variables)
+        # formulaic does not list a column inside scale() or poly().
+        used = sorted({*terms.required_variables, *(word for word in names if word in right)})
     except (FormulaicError, SyntaxError) as error:
         raise ValueError(_unreadable(formula, error)) from None
 
@@ -151,6 +152,8 @@ def _model_matrix(
         values = covariate(data, names.get(word, word), areas).reset_index(drop=True)
         if isinstance(values.dtype, pd.CategoricalDtype):
             values = values.cat.remove_unused_categories()
+        elif values.dtype.kind in "OU":  # formulaic would read some kinds of text as numbers
+            values = values.astype(object)
         columns[word] = values
     frame = pd.DataFrame(columns, index=pd.RangeIndex(len(data)))
     try:

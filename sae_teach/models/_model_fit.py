@@ -1,6 +1,7 @@
 """What every fitted model has, and how it shows itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 from scipy.special import ndtr
@@ -23,6 +24,7 @@ class ModelFit(AreaEstimates):
     coefficients: pd.Series
     std_errors: pd.Series
     converged: bool
+    _options: dict[str, Any] = field(default_factory=dict, kw_only=True)  # for the methods note
 
     @property
     def coefficient_table(self) -> pd.DataFrame:

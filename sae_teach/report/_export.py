@@ -11,7 +11,8 @@ from sae_teach._results import AreaEstimates
 from sae_teach._types import File
 from sae_teach._writing import refuse_to_replace, write_whole
 from sae_teach.evaluate import Check
-from sae_teach.report.spreadsheets import csv_bytes, excel_bytes
+from sae_teach.report.context import Context
+from sae_teach.report.formats import file_content
 
 
 def export(
@@ -26,6 +27,7 @@ def export(
     boundaries: Any = None,
     area: str | None = None,
     checks: Iterable[Check] = (),
+    percent: bool | None = None,
 ) -> Path:
     """Write a result to a .csv, an .xlsx or a self-contained .html report. Returns the path.
 
@@ -42,12 +44,15 @@ def export(
     title, label, notes : str
         For Excel and HTML: a heading, what is estimated and in which unit, and any more to say.
     extra : DataFrame, optional
-        Columns to put first, such as the areas' names. Indexed by area.
+        Columns to put first, such as the areas' names. Indexed by area. The report takes a column
+        ``n`` for the sample sizes, and ``direct_se`` for the direct estimates' own standard errors.
     boundaries : GeoDataFrame, optional
         For the report's maps. `area` is its column of codes; by default, its index.
     checks : list of Check
         Results of `check_totals` and the like, for Excel and HTML. The HTML report of a model
         adds those that need nothing but the fit.
+    percent : bool, optional
+        Whether the report shows 0.385 as 38.5%. By default it does for a model of a rate.
 
     Examples
     --------
@@ -65,20 +70,10 @@ def export(
     if not all(isinstance(each, Check) for each in done):
         raise ValueError("checks must be a list of results, such as that of check_totals.")
     refuse_to_replace(file, overwrite)
-    if extra is not None:
-        _checks.positions(table.index, _checks.area_index(extra, None), "extra")
-        table = pd.concat([extra.reindex(table.index), table], axis=1)
-    method = [label, *([repr(result)] if isinstance(result, AreaEstimates) else []), notes]
-    rows = table.rename_axis([name or "area" for name in table.index.names])
-    rows = rows.reset_index(allow_duplicates=True)
-
-    if file.suffix.lower() == ".csv":
-        content = csv_bytes(rows)
-    elif file.suffix.lower() == ".xlsx":
-        content = excel_bytes(rows, "\n".join([title, *method, *map(repr, done)]).splitlines())
-    else:
-        from sae_teach.report._html import page  # loads matplotlib
-
-        content = page(result, rows, title, label, notes, boundaries, area, done).encode()
+    context = Context(
+        title=title, label=label, notes=notes, extra=extra, boundaries=boundaries, area=area,
+        checks=done, percent=percent,
+    )  # fmt: skip
+    content = file_content(file.suffix.lower(), result, context)
     write_whole(file, content, overwrite)
     return file

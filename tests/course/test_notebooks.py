@@ -49,8 +49,8 @@ def test_stored_outputs_are_small_clean_and_described(path):
 
 @each([*LESSONS, PRIMER, *CASES])
 def test_the_code_suits_a_beginner(path):
-    cells = [cell.source for cell in read(path).cells if cell.cell_type == "code"]
-    cells = [cell for cell in cells if not cell.startswith(("# Your turn", "SURVEY ="))]
+    cells = [c for c in read(path).cells if c.cell_type == "code" and not has_tag(c, "settings")]
+    cells = [cell.source for cell in cells if not cell.source.startswith("# Your turn")]
     lengths = [len(cell.splitlines()) for cell in cells]
     assert statistics.median(lengths) <= 6 and max(lengths) <= 16
     for node in ast.walk(ast.parse("\n".join(cells))):

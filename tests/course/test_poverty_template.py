@@ -58,9 +58,15 @@ def test_benchmarked_areas_and_groups_add_up_to_the_surveys_rate(run, tmp_path):
     assert areas.loc[0, ["name", "province"]].tolist() == ["Cuenca", "Azuay"]
     text = report(tmp_path)
     digest = hashlib.sha256(sae.example_file("census_simulated.csv").read_bytes()).hexdigest()
-    for part in (digest[:16], "benchmarked", "POVERTY_LINE = 90", "Diagnostics", "for the groups"):
+    for part in (
+        digest[:16],
+        "benchmarked",
+        "POVERTY_LINE = 90",
+        "Diagnostics",
+        "The larger areas",
+    ):
         assert part in text
-    assert text.count("<img") == 3 and str(tmp_path) not in text
+    assert text.count("<img") == 4 and str(tmp_path) not in text
 
 
 @pytest.mark.parametrize(
@@ -73,7 +79,10 @@ def test_benchmarked_areas_and_groups_add_up_to_the_surveys_rate(run, tmp_path):
         ({"CENSUS_RECODE": {"floor": {"MUD": "EARTH"}}}, "changes.*MUD.*has only"),
         ({"FACTORS": []}, "'internet' holds text.*FACTORS"),
         ({"POVERTY_LINE": 1}, "Nobody, or everybody"),
-        ({"POVERTY_LINE": "line"}, "one number"),
+        ({"POVERTY_LINE": "line"}, "no column.*line.*Correct POVERTY_LINE"),
+        ({"POVERTY_LINE": [90, 70]}, "one number"),
+        ({"BENCHMARK_TO": {"Azuay": 0.3}}, "no figure above 0 for group Cañar.*BENCHMARK_TO"),
+        ({"BENCHMARK_TO": 33}, "would take a rate to.*BENCHMARK_TO"),
         ({"GROUP": "urban"}, "'urban' has several values"),
     ],
 )
@@ -96,7 +105,7 @@ def test_a_category_that_only_an_unusable_row_has_is_not_in_the_survey(small):
 
 def test_a_covariate_in_another_unit_fails_the_check_in_the_report(small, tmp_path, capsys):
     small(lambda survey, census: (survey, census.assign(x=census["x"] + 10 * census["x"].std())))
-    assert "<td>Survey against census</td><td>look</td>" in report(tmp_path)
+    assert "<td>Survey against census</td><td>failed</td>" in report(tmp_path)
     assert "far outside" in capsys.readouterr().out
 
 
@@ -161,10 +170,11 @@ def test_direct_figures_count_households_that_lack_a_covariate(small, run, tmp_p
     assert "lack a covariate" in report(tmp_path)
 
 
-def test_a_benchmarked_province_is_no_surer_than_its_direct_rate(run, tmp_path):
+def test_a_benchmarked_province_is_no_surer_than_its_direct_rate(run, own, tmp_path):
     census = pd.read_csv(sae.example_file("census_simulated.csv"), dtype={"canton_code": str})
     census.query("province == 'Azuay'").sample(frac=0.05, random_state=1).to_csv(tmp_path / "c.csv")
     run(
+        SURVEY=own("household_survey_simulated.dta"),
         CENSUS=tmp_path / "c.csv", PARTIAL_CENSUS=True, AREA_MEANS=[],
         COVARIATES=["schooling", "province"], FACTORS=["province"],
     )  # fmt: skip
@@ -195,3 +205,56 @@ def test_a_step_that_is_run_again_sees_the_edits_and_drops_its_old_warning(run):
     assert survey["stratum code"].nunique() == 3 and job._warnings["harmonise"] == []
     assert job.facts["Edits to the survey after reading"] == ["province was changed"]
     assert job.facts["Edits to the census after reading"] == ["35,490 rows became 35,489"]
+
+
+@pytest.mark.parametrize(
+    "to", ["groups", {"azuay": 0.3, "Cañar": 0.4, "El Oro": 0.35, "Loja": 0.3}]
+)
+def test_each_province_is_benchmarked_to_its_own_rate(run, to):
+    areas = run(BENCHMARK_TO=to)
+    survey = sae.read_table(sae.example_file("household_survey_simulated.dta")).dropna()
+    people, poor = survey.eval("weight * persons"), survey.eval("income / persons < 90")
+    rates = (people * poor).groupby(survey["province"]).sum() / people.groupby(
+        survey["province"]
+    ).sum()
+    expected = rates.tolist() if to == "groups" else list(to.values())
+    sums = areas.eval("poor = estimate * N").groupby("province")[["poor", "N"]].sum()
+    final, direct = run.names["final"], run.names["groups"].table
+    groups = final.group_tables["headcount"]
+    assert (sums["poor"] / sums["N"]).tolist() == pytest.approx(expected)
+    assert groups["estimate"].tolist() == pytest.approx(expected)
+    assert final.overall["estimate"]["headcount"] == pytest.approx(
+        np.average(expected, weights=sums["N"])
+    )
+    assert to != "groups" or (groups["mse"] >= direct["mse"] * (1 - 1e-9)).all()
+
+
+def test_each_household_is_compared_with_its_own_line(small, run, tmp_path):
+    def change(survey, census):
+        survey["line"] = np.where(survey["persons"] > 3, 380, 520)
+
+    table, survey = small(change, POVERTY_LINE="line").set_index("area code"), run.names["survey"]
+    people = survey.eval("weight * persons")
+    poor = (people * (survey["income"] < survey["line"])).groupby(survey["area"]).sum()
+    expected = poor / people.groupby(survey["area"]).sum()
+    assert table["direct"].dropna().to_dict() == pytest.approx(expected.to_dict())
+    assert "its own poverty line" in report(tmp_path)
+
+    def same_for_all(survey, census):
+        survey["line"] = 450
+
+    one, each = small(OVERWRITE=True), small(same_for_all, POVERTY_LINE="line", OVERWRITE=True)
+    assert each["estimate"].tolist() == pytest.approx(one["estimate"].tolist(), abs=1e-5)
+
+
+def test_a_code_in_the_welfare_stops_it_and_the_export_has_the_direct_errors(small, run):
+    def change(survey, census):
+        survey.loc[3, "income"] = 999999
+
+    with pytest.raises(ValueError, match="'income' has the value 999999.*SURVEY_OPTIONS"):
+        small(change)
+    table, survey = small().set_index("area code"), run.names["survey"]
+    rows = survey[survey["area"] == table["direct"].dropna().index[0]]
+    w, poor, n = rows.eval("weight * persons"), rows["income"] < 450, len(survey)
+    z = w * (poor - np.average(poor, weights=w)) / w.sum()  # the linearised values
+    assert table["direct_se"].dropna().iloc[0] == pytest.approx(np.sqrt(n / (n - 1) * (z @ z)))

@@ -23,7 +23,7 @@ def test_ready_made_estimates_with_no_map(run):
     assert len(table) == 57 and table["estimate"].notna().all()
 
 
-def test_a_rate_from_a_cluster_sample_joined_by_name(run, tmp_path):
+def test_a_rate_from_a_cluster_sample_joined_by_name(run, own, tmp_path):
     sample = sae.load("schools_two_stage")
     sample = sample.assign(county=sample["county"].str.upper(), weak="No")
     sample.loc[sample["score"] < 600, "weak"] = "Yes"
@@ -31,7 +31,8 @@ def test_a_rate_from_a_cluster_sample_joined_by_name(run, tmp_path):
     table = run(
         SURVEY=tmp_path / "survey.dta", AREA="county", OUTCOME="weak", WEIGHT="weight",
         PSU="district", RECORDS_AREA="County", NAME="County", YES="Yes", BOUNDARIES_AREA="NAME",
-        TRANSFORM="arcsine", SMOOTHING="pooled",
+        TRANSFORM="arcsine", SMOOTHING="pooled", RECORDS=own("county_records.xlsx"),
+        BOUNDARIES=own("counties.zip"),
     )  # fmt: skip
     assert table["estimate"].between(0, 1).all()
     assert table["direct"].count() == sample["county"].nunique()
@@ -52,7 +53,7 @@ def office(run, root):
             "SURVEY": folder / survey, "AREA": "cve", "OUTCOME": "pobreza", "YES": 1,
             "WEIGHT": "factor", "STRATUM": "estrato", "PSU": "upm", "RECORDS": folder / records,
             "RECORDS_AREA": "cve", "NAME": None, "CANDIDATES": ["x", "z"], "BOUNDARIES": None,
-            "TRANSFORM": "arcsine", "SMOOTHING": "pooled",
+            "TRANSFORM": "arcsine", "SMOOTHING": "pooled", "POPULATION": None,
         }  # fmt: skip
         return run(**usual | settings)
 
@@ -103,7 +104,7 @@ def test_a_rate_gets_the_binomial_model_by_default(office, run, tmp_path):
     assert table["direct"].min() == 0 < table["lower"].min() and table["upper"].max() < 1
     assert table.loc[0, ["estimate", "mse"]].tolist() == [0.25, 0]
     report = next(tmp_path.glob("results/*/report.html")).read_text(encoding="utf-8")
-    assert "Binomial logit-normal" in report and "<td>Left out</td>" in report
+    assert "effective count is binomial" in report and "<td>Left out</td>" in report
 
 
 @pytest.mark.parametrize("size", [20, 2], ids=["respondents", "PSUs"])
@@ -139,13 +140,14 @@ def test_a_candidate_with_a_gap_is_left_out_and_a_complete_area_keeps_its_value(
     assert table.loc["01001", ["estimate", "mse"]].tolist() == [0.25, 0]
 
 
-def test_the_check_and_the_report_show_a_wrong_population(run, tmp_path):
+def test_the_check_and_the_report_show_a_wrong_population(run, own, tmp_path):
     records = sae.read_table(sae.example_file("county_records.xlsx"))
     records.assign(Schools=1.1 ** records["Subsidised meals (%)"]).to_csv(tmp_path / "records.csv")
-    run(RECORDS=tmp_path / "records.csv", POPULATION="Schools", BOUNDARIES=None)
+    run(RECORDS=tmp_path / "records.csv", POPULATION="Schools", SURVEY=own("school_survey.csv"))
     report = next(tmp_path.glob("results/*/report.html")).read_text(encoding="utf-8")
-    assert "<td>Against direct totals</td><td>look</td>" in report
-    assert "<td>Left out</td><td>fine</td>" in report
+    assert "<td>Against direct totals</td><td>failed</td>" in report
+    assert report.index("A check failed: Against direct totals") < report.index("<h2>Method")
+    assert "<td>Left out</td><td>passed</td>" in report
 
 
 def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path, monkeypatch):
@@ -153,8 +155,10 @@ def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path, monkeypatc
     uploads = Uploads("survey")
     assert uploads.latest("survey") is None
     about = {"name": "../a.csv", "type": "", "size": 5, "last_modified": pd.Timestamp(0)}
+    assert "survey: nothing is uploaded" in uploads.widget.children[-1].value
     for content in (b"first", b"second"):
         uploads.buttons["survey"].value = [about | {"content": memoryview(content)}]
+    assert f"survey: {uploads.latest('survey').name}" in Uploads("survey").widget.children[-1].value
     assert sorted(p.read_bytes() for p in tmp_path.glob("survey/*")) == [b"first", b"second"]
 
 
@@ -173,6 +177,10 @@ def test_a_second_run_keeps_the_first_results_and_a_step_can_be_repeated(office,
         ({"WEIGHT": None}, "Name the WEIGHT"),
         ({"CANDIDATES": "x"}, r"must be a list, such as \['x'\]"),
         ({"MODEL": "best"}, "MODEL='best' is not one of"),
+        ({"POPULATION": "People"}, "no column.*People.*Correct POPULATION"),
+        ({"BENCHMARK": True, "POPULATION": None}, "BENCHMARK needs POPULATION"),
+        ({"BENCHMARK": True, "BENCHMARK_TO": "groups"}, "needs a GROUP"),
+        ({"BENCHMARK": True, "BENCHMARK_TO": {"North": 600}}, "BENCHMARK_TO has figures for North"),
         ({"OUTCOME": None}, "Set OUTCOME"),
         ({"OVERWRITE": "False"}, "True or False"),
         ({"FACTORS": ["County"]}, "among the CANDIDATES"),

@@ -23,6 +23,8 @@ def test_the_populations_have_their_published_sizes():
     schools, people = sae.load("schools"), sae.load("incomes")
     assert (len(schools), schools["county"].nunique()) == (6194, 57)
     assert (len(people), people["state"].nunique()) == (29501, 51)
+    schools_in = sae.load("pupils").groupby("authority")["school"].agg(["size", "nunique"])
+    assert (schools_in["size"].sum(), len(schools_in)) == (31022, 131)
 
 
 def test_california_has_its_real_borders():

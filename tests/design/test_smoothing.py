@@ -81,3 +81,19 @@ def test_a_bad_variance_function_is_named(sized, covariates, message):
     )
     with pytest.raises(ValueError, match=message):
         function(table, *covariates)
+
+
+@pytest.mark.parametrize(("true", "used"), [(0.5, 0.5), (0, 0), (1.5, 0.75), (-1, 0)])
+def test_the_power_of_the_size_is_found_and_kept_within_its_limits(true, used):
+    N = np.array([10.0, 40, 160, 640, 2560])
+    table = pd.DataFrame({"estimate": 1.0, "mse": 3 * N**true / 4, "n": 4, "N": N})
+    psi = sae.smooth_variances(table, method="power", covariates=["N"])
+    assert np.diff(np.log(psi)) / np.log(4) == pytest.approx([used] * 4)
+    assert (table["mse"] / psi).mean() == pytest.approx(1)
+
+
+def test_a_trusted_variance_is_raised_and_never_lowered():
+    table = pd.DataFrame({"estimate": 1.0, "mse": [9, 1, 14, None], "n": [30, 30, 10, 30]})
+    pooled = (29 * 270 + 29 * 30 + 9 * 140) / 67
+    expected = [9, pooled / 30, pooled / 10, pooled / 30]
+    assert sae.smooth_variances(table, trusted_from=30).tolist() == pytest.approx(expected)

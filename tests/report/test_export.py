@@ -39,7 +39,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(fit, tmp_path):
     parser.feed(sae.export(fit, tmp_path / "a.html", **options).read_text(encoding="utf-8"))
     assert {*NAMES, "Method", "Diagnostics", "Maps"} <= set(texts)
     assert "script" not in dict(tags)
-    assert [a["src"][:10] for _, a in tags if "src" in a] == ["data:image"] * 3
+    assert [a["src"][:10] for _, a in tags if "src" in a] == ["data:image"] * 4
 
 
 def test_a_file_is_replaced_only_on_request_and_never_by_half(fit, tmp_path, monkeypatch):
@@ -61,4 +61,4 @@ def test_a_models_report_has_its_checks_and_says_what_was_not_checked(milk, tmp_
     assert "<td>Left out</td>" in page and "not checked against direct totals" in page
     check = sae.check_totals(fit, group=milk["major_area"].map("<b>{}".format))
     page = sae.export(fit, tmp_path / "full.html", checks=[check]).read_text(encoding="utf-8")
-    assert "not checked" not in page and "&lt;b&gt;4" in page and "<b>" not in page
+    assert "not checked" not in page and "&lt;b&gt;4" in page and "<b>4" not in page

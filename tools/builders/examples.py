@@ -31,6 +31,7 @@ def office_files(scratch: Path) -> None:
     names = {"meals": "Subsidised meals (%)", "english_learners": "English learners (%)"}
     names |= {"graduate_parents": "Graduate parents (%)", "tested": "Pupils per school"}
     records = schools.groupby(["code", "county"])[list(names)].mean().round(1).reset_index()
+    records["Number of schools"] = records["code"].map(schools["code"].value_counts())
     records = records.rename(columns=names | {"code": "Code", "county": "County"})
     with pd.ExcelWriter(FOLDER / "county_records.xlsx") as book:
         records.to_excel(book, sheet_name="Counties", startrow=2, index=False)

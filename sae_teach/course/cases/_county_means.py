@@ -164,7 +164,7 @@ PLAN = Plan(
     direct=_direct,
     recipe=_recipe,
     careful=_careful,
-    recipe_in_words="It is lesson 15's template: Fay-Herriot under the log.",
+    recipe_in_words="It is lesson 15's template, with the log and a pooled CV.",
     careful_in_words=(
         "It takes the ratio synthetic estimate that lies closest to the direct ones, pools the "
         "variance within the strata, and mixes the two by each county's variance (lesson 04 §5–6)."

@@ -195,7 +195,7 @@ PLAN = Plan(
     direct=_direct,
     recipe=_model,
     careful=_model,
-    recipe_in_words="It is lesson 15's template, and is offered all sixteen columns.",
+    recipe_in_words="It is lesson 15's template, with the log, a pooled CV and all 16 columns.",
     careful_in_words=(
         "It pools the variances as CVs, since many municipalities have one cluster. It chooses "
         "covariates by BIC, and fits Fay-Herriot under the log, by Bayes (lessons 09, 10 and 16)."

@@ -187,7 +187,8 @@ def _recipe(tables: Tables) -> pd.DataFrame:
     fit = _fit(survey, tables["census"], _HOUSEHOLD)
     rate, variance = direct(survey, "poor", weight="people").table[["estimate", "mse"]].iloc[0]
     factor = min(rate / fit.overall["estimate"]["headcount"], 1 / fit.table["estimate"].max())
-    return benchmarked(fit, factor, variance).table
+    whole = pd.Series("all", fit.table.index)
+    return benchmarked(fit, pd.Series({"all": factor}), pd.Series({"all": variance}), whole).table
 
 
 def _careful(tables: Tables) -> pd.DataFrame:

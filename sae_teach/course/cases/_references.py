@@ -23,7 +23,7 @@ def survey_alone(estimates: pd.DataFrame, areas: pd.Index) -> pd.DataFrame:
 def amount_by_default(
     survey: pd.DataFrame, y: str, candidates: pd.DataFrame, **design: Any
 ) -> pd.DataFrame:
-    """What lesson 15's template does with an amount."""
+    """Lesson 15's template with the log and a pooled CV. Another recipe would change every job."""
     own = direct(survey, y, missing="ignore", **design).table
     psi = smooth_variances(own, n="n_psu", method="pooled_cv")
     table = candidates.assign(y=own["estimate"], psi=psi)

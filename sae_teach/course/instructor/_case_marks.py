@@ -1,8 +1,6 @@
 """Score a class's returned files into a table of marks, and a page for each student."""
 
-import re
 from datetime import datetime
-from html import escape
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,7 +15,7 @@ from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._returned import Returned, read_returned
 from sae_teach.course.instructor._roster import words
 from sae_teach.course.instructor._senders import without_endings
-from sae_teach.report.markup import document, image_html, paragraph, table_html
+from sae_teach.report.markup import render
 from sae_teach.report.spreadsheets import csv_bytes
 
 _MEASURES = ["points", "interval_score", "rmse", "coverage"]
@@ -89,32 +87,9 @@ def _marks_row(student: Student, tables: list[Returned], others: list[Returned])
 
 def _feedback_page(case: str, student: Student, tables: list[Returned]) -> str:
     """Only a scored student sees the truth and the troubles, since others may still hand in."""
-    title = f"{PLANS[case].title}: {student.name}"
-    parts = [f"<h1>{escape(title)}</h1>"]
-    if not tables:
-        return document(title, [*parts, paragraph("No table of estimates was found.")])
-    counted, *rest = tables
-    late = ", which was late" if counted.late else ""
-    parts.append(paragraph(f"Your file: {counted.name}{late}."))
-    if rest:
-        parts.append(paragraph(f"Not counted: {', '.join(each.name for each in rest)}."))
-    if (score := counted.score) is None:
-        problem = counted.problem
-        if counted.areas_of and counted.areas_of is not student:  # the problem names that student
-            problem = "Its areas are those of another student's data."
-        return document(title, [*parts, paragraph(f"It could not be scored. {problem}")])
-    parts += [
-        f"<h2>{score.points:.0f} points of 100</h2>",
-        table_html(score._shown().reset_index(names="Analysis")),
-        paragraph(
-            "An interval costs its width, plus 40 times the distance by which it misses the truth. "
-            f"The interval score is the mean cost. {score._reading()}"
-        ),
-        image_html(score.figure()),
-        "<h2>What was wrong with your tables</h2>",
-    ]
-    for trouble in student.key.troubles:
-        parts.append(f"<h3>{escape(trouble.kind.capitalize())}</h3>")
-        parts += [re.sub(r"`(\w+)`", r"<code>\1</code>", paragraph(t)) for t in trouble.lines()]
-    parts += ["<h2>The reference analyses</h2>", paragraph(references_in_words(case))]
-    return document(title, parts)
+    counted, rest = tables[0] if tables else None, tables[1:]
+    return render(
+        "feedback.html", case=PLANS[case].title, student=student.name, counted=counted, rest=rest,
+        is_anothers=counted is not None and counted.areas_of not in (None, student),
+        troubles=student.key.troubles, references=references_in_words(case),
+    )  # fmt: skip

@@ -1,14 +1,16 @@
 """Lesson 15's plumbing: a survey, records about the areas, and an area-level model."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach.course._messages import show_messages
 from sae_teach.course.templates._settings import REQUIRED, listed
+from sae_teach.course.templates._suspects import refuse_missing_codes, refuse_totals
+from sae_teach.course.templates._targets import Figures, read_targets
 from sae_teach.course.templates._template import (
     AREA,
     GROUP,
@@ -16,14 +18,23 @@ from sae_teach.course.templates._template import (
     STRATUM,
     Template,
     require,
+    say,
     summary,
 )
 from sae_teach.design import effective_sizes
-from sae_teach.evaluate import Check, cv_classes
+from sae_teach.evaluate import Check, benchmark, cv_classes
 from sae_teach.files import join_codes, match_areas, yes_or_no
+from sae_teach.files.matching import loosely
 from sae_teach.models import ModelFit
 
 _ANSWERS = "answer as given"
+_TRUSTED_FROM = 30  # units or PSUs, from which an area's own variance is well estimated
+
+_COLUMNS = (
+    "n: the sampled units, or the PSUs if those are named. direct, direct_se: the survey's own "
+    "estimate and its own standard error. psi: the sampling variance that the model used. "
+    "reliability: the class of the CV"
+)
 
 
 class AreaTemplate(Template):
@@ -44,12 +55,13 @@ class AreaTemplate(Template):
         "OUTCOME": REQUIRED, "YES": None, "NO": None, "STANDARD_ERROR": None, "SAMPLE_SIZE": None,
         "COMPLETE": [], "RECORDS": REQUIRED, "RECORDS_OPTIONS": {}, "RECORDS_AREA": REQUIRED,
         "CANDIDATES": [], "POPULATION": None, "MODEL": "auto", "TRANSFORM": None,
-        "SMOOTHING": "pooled", "VARIANCE_COVARIATES": [], "ICC": None,
+        "SMOOTHING": "pooled", "VARIANCE_COVARIATES": [], "ICC": None, "NOT_AREAS": [],
     }  # fmt: skip
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         super().__init__(settings)
         self.complete: list[Any] = []
+        self._is_rate = False
         s = self._settings
         checks.one_of("MODEL", s.MODEL, ["auto", "binomial", "bayes", "adjusted", "reml"])
         no_size = s.STANDARD_ERROR and not s.SAMPLE_SIZE
@@ -63,6 +75,8 @@ class AreaTemplate(Template):
                 (s.SMOOTHING == "regression") != bool(s.VARIANCE_COVARIATES),
             'The arcsine needs SMOOTHING = "pooled".':
                 s.TRANSFORM == "arcsine" and s.SMOOTHING != "pooled",
+            "BENCHMARK needs POPULATION, the number of units in every area.":
+                s.BENCHMARK and not s.POPULATION,
             "NO needs YES: name the answer that counts.": s.YES is None and s.NO is not None,
             "Each of the FACTORS must also be among the CANDIDATES.":
                 set(s.FACTORS) - set(s.CANDIDATES),
@@ -75,7 +89,27 @@ class AreaTemplate(Template):
         s = self._settings
         design = [] if s.STANDARD_ERROR else listed(s.STRATUM, s.PSU)
         survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
-        return survey, self._read("Records", s.RECORDS, s.RECORDS_OPTIONS, s.RECORDS_AREA)
+        records = self._read("Records", s.RECORDS, s.RECORDS_OPTIONS, s.RECORDS_AREA)
+        own = ["STANDARD_ERROR", "SAMPLE_SIZE"] if s.STANDARD_ERROR else ["WEIGHT"]
+        self._require_columns("survey", survey, "OUTCOME", *own)
+        theirs = ["NAME", "CANDIDATES", "POPULATION", "GROUP", "VARIANCE_COVARIATES"]
+        self._require_columns("records", records, *theirs)
+        if s.STANDARD_ERROR:
+            survey = self._areas_only("survey", survey, listed(s.AREA), listed(s.SAMPLE_SIZE))
+        labels = listed(s.RECORDS_AREA, s.NAME)
+        return survey, self._areas_only("records", records, labels, listed(s.POPULATION))
+
+    def _areas_only(
+        self, file: str, table: pd.DataFrame, labels: list, counts: list
+    ) -> pd.DataFrame:
+        """Leave out the rows in NOT_AREAS, and stop at any other total."""
+        unwanted = list(map(loosely, self._settings.NOT_AREAS))
+        out = table[labels].map(loosely, na_action="ignore").isin(unwanted).any(axis=1)
+        if out.any():
+            print(f"Left out {out.sum():,} of the {file} file's rows, which NOT_AREAS lists.")
+            self.facts[f"Rows of the {file} file that are not areas"] = f"{out.sum():,}"
+        refuse_totals(file, table[~out], labels, counts)
+        return table[~out]
 
     def overview(self, survey: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
         """What each column that the settings name holds."""
@@ -106,11 +140,13 @@ class AreaTemplate(Template):
                 self.facts[f"Counted as {word}"] = y[kind == word].unique().tolist()
         else:
             _numbers_only(survey, [s.OUTCOME], "For a rate, set YES.")
+            refuse_missing_codes(y, s.REAL_VALUES)
             if y.nunique() <= 5 and not y.dropna().between(0, 1).all():
                 warn(f"{s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
         blank = survey[s.OUTCOME].isna().sum()
         print(f"Set aside {blank:,} rows with no outcome.")
-        self.facts["Rows set aside"] = f"{blank:,} of {len(survey):,}"
+        self.facts["Rows with no outcome, set aside"] = f"{blank:,} of {len(survey):,}"
+        self._steps.note("count_answers")
         return survey
 
     def match(
@@ -140,6 +176,7 @@ class AreaTemplate(Template):
                 f"The records have no area {unmatched[:9]}. Correct the files or settings."
             )
         self.complete = self.facts["Counted in full"] = complete.codes.tolist()
+        self._steps.note("match")
         group = matching.codes.map(records[s.GROUP]) if s.GROUP else "all"
         return survey.assign(**{AREA: matching.codes, GROUP: group}), records
 
@@ -150,6 +187,8 @@ class AreaTemplate(Template):
         advice = "With STANDARD_ERROR, the survey file has one row for each area."
         checks.refuse(rows.index.duplicated(), rows.index, "There are several rows", advice)
         self.facts["Ready-made standard errors"] = s.STANDARD_ERROR
+        self._method["ready_made"] = True
+        self._steps.note("direct")
         n = rows[s.SAMPLE_SIZE] if s.SAMPLE_SIZE else np.nan
         return pd.DataFrame(
             {"estimate": rows[s.OUTCOME], "mse": rows[s.STANDARD_ERROR] ** 2, "n": n}
@@ -159,6 +198,11 @@ class AreaTemplate(Template):
         """The MODEL, with "auto" settled by the outcome."""
         s, model = self._settings, self._settings.MODEL
         is_rate = not s.STANDARD_ERROR and survey[s.OUTCOME].dropna().isin([0, 1]).all()
+        if model == "auto" and s.STANDARD_ERROR and survey[s.OUTCOME].dropna().between(0, 1).all():
+            raise ValueError(
+                f"Every {s.OUTCOME!r} is between 0 and 1. Are these rates? Then set MODEL = "
+                '"binomial", which keeps them in that range. If not, set MODEL = "bayes".'
+            )
         if model == "auto":
             model = "binomial" if is_rate and s.TRANSFORM != "arcsine" else "bayes"
         if is_rate and model != "binomial" and s.TRANSFORM not in ("arcsine", "logit", None):
@@ -167,11 +211,32 @@ class AreaTemplate(Template):
             )
         if model == "binomial" and not (is_rate or s.STANDARD_ERROR):
             raise ValueError("The binomial model is for a rate. Set YES, or choose another MODEL.")
-        self.facts["Variance smoothing"] = None if model == "binomial" else s.SMOOTHING or "none"
+        self._is_rate = is_rate or model == "binomial" or s.TRANSFORM in ("arcsine", "logit")
+        if model != "binomial":
+            self._method |= {"smoothing": s.SMOOTHING, "variance_covariates": s.VARIANCE_COVARIATES}
+        self._method["sample"] = "given" if s.STANDARD_ERROR else "psus" if s.PSU else "rows"
+        self._steps.note("choose_model")
         return str(model)
 
+    def smoothing(self, direct: pd.DataFrame, records: pd.DataFrame) -> tuple[pd.DataFrame, dict]:
+        """The areas that have a sampling error, and the options for `smooth_variances`."""
+        s, noisy = self._settings, direct.drop(self.complete, errors="ignore")
+        extras = records[s.VARIANCE_COVARIATES].add_suffix(" (records)")
+        if s.SMOOTHING == "power":
+            known = "population" if s.POPULATION else "weights" if "N_hat" in direct else "sample"
+            size = records[s.POPULATION] if s.POPULATION else direct.get("N_hat", direct["n"])
+            extras, self._method["size"] = size.to_frame("POPULATION"), known
+            if not s.POPULATION:
+                say("POPULATION is not set, so each area's size is taken from the survey.")
+        self._method["trusted_from"] = _TRUSTED_FROM
+        options = {"method": s.SMOOTHING, "covariates": list(extras), "trusted_from": _TRUSTED_FROM}
+        return noisy.join(extras), options
+
     def effective_sizes(self, survey: pd.DataFrame, direct: pd.DataFrame) -> pd.Series:
-        """From the weights and PSUs; or, for ready-made rates, from one design effect for all."""
+        """From the weights and PSUs; or, for ready-made rates, from one design effect for all.
+
+        An area with 30 or more units or PSUs gets no more than its own standard error implies.
+        """
         s = self._settings
         if s.STANDARD_ERROR:
             noisy = direct.drop(self.complete, errors="ignore")
@@ -183,17 +248,20 @@ class AreaTemplate(Template):
             one_answer = own["estimate"] * (1 - own["estimate"]) + own["mse"]  # its variance
             deff = (own["n"] * own["mse"]).sum() / one_answer.sum()
             n_eff, source = direct["n"] / deff, f"the sample sizes over {deff:.3g}"
+            self._method["deff"] = deff
         else:
             stratum, psu = (name if name in survey else None for name in (STRATUM, PSU))
-            with show_messages(errors=False):
+            with self.noting("effective_sizes"):
                 sizes = effective_sizes(
                     survey, s.OUTCOME, area=AREA, weight=s.WEIGHT, stratum=stratum, psu=psu,
                     missing="ignore", icc=s.ICC,
                 )  # fmt: skip
             n_eff, source = sizes["n_eff"], f"an ICC of {sizes['icc'].iloc[0]:.3f}"
+            self._method["icc"] = sizes["icc"].iloc[0]
         print("Effective sizes from", source)
-        self.facts["Effective sample sizes from"] = source
-        return n_eff
+        rate, self._method["trusted_from"] = direct["estimate"], _TRUSTED_FROM
+        implied = (rate * (1 - rate) / direct["mse"]).where(direct["n"] >= _TRUSTED_FROM)
+        return n_eff.clip(upper=implied.where(implied > 0).reindex(n_eff.index))
 
     def usable_candidates(self, direct: pd.DataFrame, records: pd.DataFrame, model: str) -> list:
         """The CANDIDATES that a model can take. A warning names the others."""
@@ -210,7 +278,8 @@ class AreaTemplate(Template):
         for name, reason in left_out.items():
             warn(f"left out {name!r}, {reason}.")
         usable = [name for name in s.CANDIDATES if name not in left_out]
-        self.facts["Covariates chosen stepwise by BIC from"] = usable
+        self._method["candidates"] = usable
+        self._steps.note("usable_candidates")
         self.facts["Candidates left out"] = list(left_out)
         return usable
 
@@ -226,29 +295,75 @@ class AreaTemplate(Template):
         warn = self._begin_step("reliability")
         y, table = direct["estimate"], fit.table
         if (y >= 0).all() and (below := (table["lower"] < 0).sum()):
-            warn(f"{below} intervals reach below 0. Choose a TRANSFORM that rules it out.")
+            warn(
+                f"{below} intervals reach below 0. For an amount, set TRANSFORM, SMOOTHING = "
+                '"log", "pooled_cv".'
+            )
         if y.between(0, 1).all() and (above := (table["upper"] > 1).sum()):
-            warn(f"{above} intervals reach above 1. For a rate, use the binomial model.")
+            warn(f'{above} intervals reach above 1. For a rate, set MODEL = "binomial".')
+        elif y.between(0, 100).all() and (above := (table["estimate"] > 100).sum()):
+            warn(f"{above} estimates are above 100. If these are percentages, divide them by 100.")
         cv = np.sqrt(direct["psi"].mask(direct.index.isin(self.complete), 0)) / y.abs()
         both = {"direct": pd.DataFrame({"cv": cv}).reindex(table.index), "model": table}
         classes = {name: cv_classes(each, self._settings.CV_LIMITS) for name, each in both.items()}
         return pd.DataFrame({name: each.value_counts(sort=False) for name, each in classes.items()})
+
+    def benchmark(self, fit: ModelFit, figures: Figures | None, records: pd.DataFrame) -> ModelFit:
+        """A copy of the fit whose means agree with `figures`, for the whole or for each GROUP.
+
+        `figures` is a result of `direct`, one number, or a dictionary from a group to a number.
+        """
+        warn, s = self._begin_step("benchmark"), self._settings
+        self._steps.require_current(fit)
+        if not s.POPULATION:
+            raise ValueError("Benchmarking needs POPULATION, the number of units in every area.")
+        size, table = records[s.POPULATION], fit.table
+        targets = read_targets(
+            figures, records[s.GROUP] if s.GROUP else pd.Series("all", size.index)
+        )
+        totals = targets.value * size.groupby(targets.group).sum()
+        factors = totals / (size * table["estimate"]).groupby(targets.group).sum()
+        with checks.quiet():  # the template says the same below, and names its settings
+            moved = benchmark(fit, totals, size=size, group=targets.group).table
+        moved = moved.drop(columns=["before", "change"])
+        if (table["lower"] >= 0).all():
+            moved["lower"] = moved["lower"].clip(lower=0)
+        if self._is_rate:
+            advice = "Check BENCHMARK_TO and the model, or set BENCHMARK = False."
+            over = (moved["estimate"] > 1).to_numpy()
+            checks.refuse(over, moved.index, "Benchmarking would take the rate above 1", advice)
+            moved["upper"] = moved["upper"].clip(upper=1)
+        record = self._report_factors(factors, targets.from_survey, warn)
+        return replace(fit, table=table.assign(**moved), _options=fit._options | record)
 
     def export(
         self, fit: ModelFit, direct: pd.DataFrame, records: pd.DataFrame, checks: Iterable[Check],
         shapes: Any = None,
     ) -> None:  # fmt: skip
         """Write a CSV file, a workbook and a report into RESULTS."""
-        names = [name for name in listed(self._settings.NAME) if name != records.index.name]
-        extra = records[names].assign(
-            reliability=cv_classes(fit, self._settings.CV_LIMITS),
-            sampled=fit.table["direct"].notna(),
-            n=direct["n"],
+        s, table = self._settings, fit.table
+        self._steps.require_current(fit)
+        _refuse_rates_out_of_range(table)
+        names = [name for name in listed(s.NAME) if name != records.index.name]
+        own = records[names].assign(n=direct["n"], direct_se=np.sqrt(direct["mse"]))
+        classes = {"reliability": cv_classes(fit, s.CV_LIMITS), "sampled": table["direct"].notna()}
+        extra = own.assign(**classes)[[*names, *classes, "n", "direct_se"]]
+        self.facts["Columns of the workbook"] = _COLUMNS
+        files = {"report.html": own, "estimates.csv": extra, "estimates.xlsx": extra}
+        self._write(
+            fit, {name: (fit, each) for name, each in files.items()}, list(checks), shapes,
+            records[names[0]] if names else None, self._is_rate,
+        )  # fmt: skip
+
+
+def _refuse_rates_out_of_range(table: pd.DataFrame) -> None:
+    if table["direct"].dropna().between(0, 1).all():
+        checks.refuse(
+            ~table["estimate"].between(0, 1).to_numpy(),
+            table.index,
+            "Every direct estimate is between 0 and 1, and the model's is outside that range",
+            'For a rate, set MODEL = "binomial". Give any other outcome in a smaller unit.',
         )
-        self.facts["reliability"] = "the class of the CV"
-        self.facts["n"] = "the sampled units, or the PSUs if those are named"
-        files = ("report.html", "estimates.csv", "estimates.xlsx")
-        self._write(dict.fromkeys(files, (fit, extra)), checks, shapes)
 
 
 def _numbers_only(table: pd.DataFrame, names: list[Any], advice: str) -> None:

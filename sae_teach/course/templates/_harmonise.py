@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._numbers import number_text
 from sae_teach.course.templates._template import require
 from sae_teach.files.matching import loosely
 
@@ -107,9 +108,10 @@ def range_warnings(ours: pd.Series, theirs: pd.Series) -> Iterator[str]:
         low, high = other.min(), other.max()
         if far := (~own.dropna().between(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)).sum():
             yield (
-                f"{own.name!r} runs from {own.min():g} to {own.max():g} in the {file}, and from "
-                f"{low:g} to {high:g} in the other file. Rows far outside that: {far:,}. Is there "
-                "a code for no answer, or another unit?"
+                f"{own.name!r} runs from {number_text(own.min())} to {number_text(own.max())} in "
+                f"the {file}, and from {number_text(low)} to {number_text(high)} in the other "
+                f"file. Rows far outside that: {far:,}. Is there a code for no answer, or another "
+                "unit?"
             )
 
 
@@ -120,7 +122,7 @@ def missing_code_warnings(file: str, column: pd.Series) -> Iterator[str]:
     low, high = values[~nines].min(), values[~nines].max()
     if codes := values[nines & ((values > 2 * high - low) | (values < 2 * low - high))].tolist():
         yield (
-            f"{column.name!r} has the value {codes[0]:g} in the {file}, far from its others. If "
+            f"{column.name!r} has the value {codes[0]:.0f} in the {file}, far from its others. If "
             f"that is a code for no answer, list it under 'missing' in {file.upper()}_OPTIONS."
         )
 

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._numbers import number_text
 from sae_teach._results import AreaEstimates
 from sae_teach.course.templates._harmonise import (
     as_amounts,
@@ -18,6 +20,8 @@ from sae_teach.course.templates._harmonise import (
     require_in_both,
 )
 from sae_teach.course.templates._settings import REQUIRED, listed
+from sae_teach.course.templates._suspects import refuse_missing_codes
+from sae_teach.course.templates._targets import Figures, read_targets
 from sae_teach.course.templates._template import (
     AREA,
     GROUP,
@@ -28,6 +32,7 @@ from sae_teach.course.templates._template import (
     summary,
 )
 from sae_teach.course.templates.poverty_tables import benchmarked, side_by_side, with_direct
+from sae_teach.design import direct
 from sae_teach.evaluate import Check, cv_classes
 from sae_teach.files import match_areas
 from sae_teach.files.matching import loosely
@@ -44,8 +49,8 @@ _COLUMNS = (
     "headcount, or estimate: the share of people under the poverty line. gap: their mean "
     "shortfall as a share of the line, counting 0 for the others. severity: the mean of that share "
     "squared. mean: welfare per person. gini: inequality, from 0 to 1. direct: the survey's own "
-    "figure. n: households in the model. N: people in the census file. reliability: the class of "
-    "the CV"
+    "figure, with its standard error direct_se. n: households in the model. N: people in the "
+    "census file. reliability: the class of the CV"
 )
 
 
@@ -63,7 +68,7 @@ class PovertyTemplate(Template):
         "POVERTY_LINE": REQUIRED, "CENSUS": REQUIRED, "CENSUS_OPTIONS": {}, "CENSUS_NAMES": {},
         "SURVEY_RECODE": {}, "CENSUS_RECODE": {}, "PARTIAL_CENSUS": False, "COVARIATES": [],
         "AREA_MEANS": [], "TRANSFORM": "log", "SHIFT": 0, "ERRORS": "residuals", "INDICATORS": [],
-        "REPLICATES": 200, "SEED": 1, "BENCHMARK": False, "ICC": None,
+        "REPLICATES": 200, "SEED": 1, "ICC": None,
     }  # fmt: skip
     _OF_THE_FIT = ("REPLICATES", "SEED", "INDICATORS")
 
@@ -72,11 +77,13 @@ class PovertyTemplate(Template):
         s = self._settings
         self._fits: list[EmpiricalBestFit] = []
         self._as_read: dict[str, pd.DataFrame] = {}
+        self._design: dict[str, Any] = {}
+        self._group_of = self._direct_se = pd.Series()  # both by area
+        self._method["sample"] = "households"
         checks.whole_number("REPLICATES", s.REPLICATES, 2)
         faults = {
-            "POVERTY_LINE must be one number above 0. If your lines differ by region, divide each "
-            "household's welfare by its own line first, and set 1.":
-                not (checks.is_number(s.POVERTY_LINE) and s.POVERTY_LINE > 0),
+            "POVERTY_LINE must be one number above 0, or the name of a column of the survey.":
+                not (checks.is_number(self.line) and self.line > 0),
             "Name one or more COVARIATES or AREA_MEANS.": not (s.COVARIATES or s.AREA_MEANS),
             "Each of the FACTORS must also be among the COVARIATES or AREA_MEANS.":
                 set(s.FACTORS) - {*s.COVARIATES, *s.AREA_MEANS},
@@ -88,6 +95,15 @@ class PovertyTemplate(Template):
         }  # fmt: skip
         if found := [message for message, fault in faults.items() if fault]:
             raise ValueError(" ".join(found))
+
+    @property
+    def line(self) -> float:
+        """The poverty line for "welfare per person".
+
+        It is 1 if POVERTY_LINE names a column, because each welfare is divided by its own line.
+        """
+        given = self._used.POVERTY_LINE
+        return 1.0 if isinstance(given, str) else given
 
     def read(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The survey and the census, renamed and recoded as the settings say."""
@@ -176,6 +192,8 @@ class PovertyTemplate(Template):
         checks.refuse(
             split.to_numpy(), split.index.rename("area"), f"{s.GROUP!r} has several values", advice
         )
+        self._group_of = groups.first()
+        self._steps.note("match")
         area = matching.codes.astype(object).fillna("outside: " + codes.astype(str))
         # A row outside the census has no weight in any comparison, so any group will do.
         group = area.map(groups.first()).fillna(groups.first().iloc[0])
@@ -184,25 +202,32 @@ class PovertyTemplate(Template):
     def design(self, survey: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
         """The survey, and `direct`'s arguments but for the weight, which differs by step."""
         survey, design = super().design(survey)
-        return survey, {key: value for key, value in design.items() if key != "weight"}
+        self._design = {key: value for key, value in design.items() if key != "weight"}
+        return survey, dict(self._design)
 
     def add_welfare(self, survey: pd.DataFrame) -> pd.DataFrame:
         """Add "welfare per person", and "poor": 1, 0 or missing. Several columns are added up."""
         warn = self._begin_step("add_welfare")
         s = self._settings
-        require("survey", survey, listed(s.WELFARE, s.PERSONS))
-        total = sum(
-            checks.numbers(survey, name, survey.index, missing=True) for name in listed(s.WELFARE)
-        )
-        welfare = pd.Series(total, survey.index)
+        self._require_columns("survey", survey, "WELFARE", "PERSONS")
+        welfare = pd.Series(0.0, survey.index)
+        for name in listed(s.WELFARE):
+            source = checks.numbers(survey, name, survey.index, missing=True)
+            refuse_missing_codes(pd.Series(source, name=name), s.REAL_VALUES)
+            welfare += source
         known = survey[welfare.notna()]
         persons = pd.Series(checks.positive(known, s.PERSONS, known.index), known.index)
         welfare = welfare if s.PER_PERSON else welfare / persons
-        poor = (welfare < s.POVERTY_LINE).astype(float).where(welfare.notna())
+        if isinstance(s.POVERTY_LINE, str):
+            self._require_columns("survey", survey, "POVERTY_LINE")
+            welfare /= pd.Series(checks.positive(known, s.POVERTY_LINE, known.index), known.index)
+            self._method["own_lines"] = True
+        poor = (welfare < self.line).astype(float).where(welfare.notna())
         if poor.nunique() < 2:
             raise ValueError(
-                f"Nobody, or everybody, is under the POVERTY_LINE of {s.POVERTY_LINE:g}: the "
-                f"median is {welfare.median():g}. Check its unit and period, and PER_PERSON."
+                f"Nobody, or everybody, is under the POVERTY_LINE of {number_text(self.line)}: the "
+                f"median is {number_text(welfare.median())}. Check its unit and period, and "
+                "PER_PERSON."
             )
         if s.TRANSFORM and (low := int((welfare + s.SHIFT <= 0).sum())):
             raise ValueError(
@@ -210,14 +235,14 @@ class PovertyTemplate(Template):
                 f"{welfare.min():g}. Households concerned: {low:,}. If that is a code for no "
                 "answer, list it under 'missing' in SURVEY_OPTIONS. If there are real losses, "
                 "raise them to 0 in section 3, with .clip(lower=0). For real zeros, try SHIFT = "
-                f"{s.POVERTY_LINE / 4:g}, which is added before the {s.TRANSFORM} and taken off "
+                f"{self.line / 4:g}, which is added before the {s.TRANSFORM} and taken off "
                 "again after it."
             )
-        if s.SHIFT > s.POVERTY_LINE:
+        if self.line < s.SHIFT:
             warn("a SHIFT above the poverty line can distort the gap and the severity badly.")
         print(f"Set aside {welfare.isna().sum():,} households with no welfare.")
-        self.facts["Poverty line"] = f"{s.POVERTY_LINE:g} per person"
         self.facts["Households with no welfare"] = f"{welfare.isna().sum():,} of {len(survey):,}"
+        self._steps.note("add_welfare")
         return survey.assign(**{WELFARE: welfare, "poor": poor})
 
     def harmonise(
@@ -280,6 +305,7 @@ class PovertyTemplate(Template):
                 "even sample of the whole. Otherwise, is WEIGHT the household's, and does each "
                 "file have one row for each household?"
             )
+        self._steps.note("harmonise")
         return survey, census
 
     def add_area_means(
@@ -309,6 +335,7 @@ class PovertyTemplate(Template):
             table.assign(**{name: table[AREA].map(each) for name, each in means.items()})
             for table in (survey, census)
         )
+        self._steps.note("add_area_means")
         names = [WELFARE, *s.COVARIATES, *means]
         outcome, *terms = (name if str(name).isidentifier() else f"`{name}`" for name in names)
         return survey, census, f"{outcome} ~ {' + '.join(terms)}"
@@ -318,10 +345,16 @@ class PovertyTemplate(Template):
 
         Its ``direct`` figures then count the households that lack a covariate too.
         """
+        self._steps.require_current(fit)
         s = self._used = self._settings
+        with checks.quiet():  # an area with one PSU just has no standard error
+            own = direct(
+                survey, "poor", area=AREA, weight="people weight", missing="ignore", **self._design
+            )
+        self._direct_se = np.sqrt(own.table["mse"])
         rows = survey[survey["people weight"] > 0]
         sample = rows[AREA], rows[GROUP], rows[WELFARE], rows["people weight"]
-        self._fits = [with_direct(fit, *sample, s.INDICATORS, s.POVERTY_LINE)]
+        self._fits = [with_direct(fit, *sample, s.INDICATORS, self.line)]
         return self._fits[0]
 
     def _require_latest_fit(self, fit: EmpiricalBestFit) -> None:
@@ -331,16 +364,21 @@ class PovertyTemplate(Template):
                 "the cells again from section 7."
             )
 
-    def benchmark(self, fit: EmpiricalBestFit, whole: AreaEstimates) -> EmpiricalBestFit:
-        """A copy of the fit whose headcounts add up to `whole`, the survey's own rate."""
+    def benchmark(self, fit: EmpiricalBestFit, whole: Figures) -> EmpiricalBestFit:
+        """A copy of the fit whose headcounts add up to a rate for the whole, or for each GROUP.
+
+        `whole` is a result of `direct`, one number, or a dictionary from a group to a number.
+        """
         warn = self._begin_step("benchmark")
         self._require_latest_fit(fit)
-        rate, variance = whole.table[["estimate", "mse"]].iloc[0]
-        factor = rate / fit.overall["estimate"]["headcount"]
-        self._fits.append(benchmarked(fit, factor, variance))
-        print(f"Every headcount was multiplied by {factor:.3f}.")
-        if abs(factor - 1) > 0.1:
-            warn("benchmarking made a large change. Look for a fault in the model.")
+        targets, N = read_targets(whole, self._group_of.reindex(fit.table.index)), fit.table["N"]
+        rates = (N * fit.table["estimate"]).groupby(targets.group).sum() / N.groupby(
+            targets.group
+        ).sum()
+        factors = targets.value / rates
+        moved = benchmarked(fit, factors, targets.variance, targets.group)
+        record = self._report_factors(factors, targets.from_survey, warn)
+        self._fits.append(replace(moved, _options=fit._options | record))
         return self._fits[-1]
 
     def export(
@@ -353,9 +391,10 @@ class PovertyTemplate(Template):
         self._require_latest_fit(fit)
         require_earlier_step(census)
         made = {each.kind for each in checks}
-        self.facts["Checks that were not made"] = [
-            name for kind, name in _CHECKS.items() if kind not in made and name not in self.facts
-        ]
+        if lacking := [
+            n for kind, n in _CHECKS.items() if kind not in made and n not in self.facts
+        ]:
+            warn(f"Checks that were not made: {', '.join(lacking)}.")
         extra = pd.DataFrame(index=fit.table.index)
         for name in listed(s.NAME, s.GROUP):
             if name in census:
@@ -364,16 +403,21 @@ class PovertyTemplate(Template):
                 extra[name] = shapes[name]
             else:
                 warn(f"neither the census nor the boundaries have the NAME {name!r}.")
-        extra = extra.assign(reliability=cv_classes(fit, s.CV_LIMITS), sampled=fit.table["n"] > 0)
-        self.facts["Errors"] = f"from a bootstrap of {s.REPLICATES} replicates"
-        self.facts["Columns"] = _COLUMNS
+        names = extra.get(listed(s.NAME)[0]) if s.NAME else None
+        own = extra.assign(direct_se=self._direct_se)
+        extra = extra.assign(
+            reliability=cv_classes(fit, s.CV_LIMITS),
+            sampled=fit.table["n"] > 0,
+            direct_se=self._direct_se,
+        )
+        self.facts["Columns of the workbook"] = _COLUMNS
         wide = replace(fit, table=side_by_side(fit.tables))
         files: dict[str, tuple[AreaEstimates, pd.DataFrame | None]] = {
-            "report.html": (fit if s.GROUP else replace(fit, group_tables={}), extra),
+            "report.html": (fit if s.GROUP else replace(fit, group_tables={}), own),
             "estimates.csv": (wide, extra),
             "estimates.xlsx": (wide, extra),
         }
         if s.GROUP:
             groups = side_by_side(fit.group_tables)
             files["groups.xlsx"] = AreaEstimates(groups, f"{fit.description}, by {s.GROUP}"), None
-        self._write(files, checks, shapes)
+        self._write(fit, files, checks, shapes, names, percent=True)

@@ -26,7 +26,10 @@ def read_settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Simp
         raise ValueError(f"Set {checks.listing(absent)}, and run the cell of settings.")
     for name, value in values.items():
         if isinstance(defaults[name], list):
-            if not (isinstance(value, list | tuple) or name in ("COMPLETE", "MAY_VARY")):
+            if not (
+                isinstance(value, list | tuple)
+                or name in ("COMPLETE", "MAY_VARY", "NOT_AREAS", "REAL_VALUES")
+            ):
                 example = "" if value is None else repr(value)
                 raise ValueError(f"{name} must be a list, such as [{example}].")
             values[name] = list(value) if isinstance(value, list | tuple) else listed(value)

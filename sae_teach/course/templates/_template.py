@@ -1,10 +1,10 @@
 """The steps that both templates take: reading, codes, the design, boundaries and export."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping
-from importlib.metadata import version
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from textwrap import fill
 from types import SimpleNamespace
 from typing import Any, ClassVar
@@ -15,15 +15,20 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach._results import AreaEstimates
 from sae_teach._writing import write_together
-from sae_teach.course._messages import show_messages
 from sae_teach.course.templates._settings import REQUIRED, listed, read_settings, shown
+from sae_teach.course.templates._steps import Steps
+from sae_teach.course.templates._suspects import is_example
 from sae_teach.evaluate import Check
 from sae_teach.files import join_codes, match_areas, missing_parts, read_boundaries, read_table
-from sae_teach.report import export
+from sae_teach.models import ModelFit
+from sae_teach.report.context import Context, Source
+from sae_teach.report.formats import file_content
 
 # The columns that a template adds.
 AREA, GROUP, STRATUM, PSU = "area code", "area group", "stratum code", "PSU code"
 _FREE = ("TITLE", "LABEL", "RESULTS", "OVERWRITE")  # these may change at any time
+_UNSET = tuple(map(shown, [None, [], {}]))
+_FILES = ("SURVEY", "RECORDS", "CENSUS", "BOUNDARIES")
 
 
 def say(text: str) -> None:
@@ -41,11 +46,11 @@ def summary(file: str, table: pd.DataFrame, *settings: Any) -> pd.DataFrame:
     return found.assign(lowest=numbers.min(), highest=numbers.max(), file=file).round(1)
 
 
-def require(file: str, table: pd.DataFrame, names: list[Any]) -> None:
+def require(file: str, table: pd.DataFrame, names: list[Any], advice: str = "") -> None:
     if absent := [name for name in names if name not in table]:
         raise ValueError(
             f"The {file} file has no column {absent}.{checks.suggestion(absent[0], table)} "
-            f"It has {checks.listing(map(repr, table), 60)}."
+            f"It has {checks.listing(map(repr, table), 60)}.{advice}"
         )
 
 
@@ -67,7 +72,7 @@ class Template:
         "SURVEY": REQUIRED, "SURVEY_OPTIONS": {}, "AREA": REQUIRED, "MAY_VARY": [],
         "WEIGHT": None, "STRATUM": None, "PSU": None, "LONELY_PSU": "fail", "FACTORS": [],
         "NAME": None, "GROUP": None, "BOUNDARIES": None, "BOUNDARIES_AREA": None,
-        "BOUNDARIES_OPTIONS": {},
+        "BOUNDARIES_OPTIONS": {}, "REAL_VALUES": [], "BENCHMARK": False, "BENCHMARK_TO": "whole",
         "CV_LIMITS": [0.15, 0.25], "TITLE": "Small area estimates", "LABEL": "Estimate",
         "RESULTS": REQUIRED, "OVERWRITE": False,
     }  # fmt: skip
@@ -78,8 +83,31 @@ class Template:
         self._live, self._used = settings, read_settings(settings, self._DEFAULTS)
         self.facts: dict[str, Any] = {}
         self._warnings: dict[str, list[str]] = {}
-        if self._settings.BOUNDARIES is not None and not self._settings.BOUNDARIES_AREA:
+        self._method: dict[str, Any] = {}  # for the report's methods note
+        self._sources: dict[str, Source] = {}
+        self._steps: Steps = Steps(
+            each._steps for each in settings.values() if isinstance(each, Template)
+        )
+        s = self._settings
+        if s.BOUNDARIES is not None and not s.BOUNDARIES_AREA:
             raise ValueError("Name the BOUNDARIES_AREA column, or set BOUNDARIES = None.")
+        if isinstance(s.BENCHMARK_TO, str):
+            checks.one_of("BENCHMARK_TO", s.BENCHMARK_TO, ["whole", "groups"])
+        if s.BENCHMARK and s.BENCHMARK_TO == "groups" and not s.GROUP:
+            raise ValueError('BENCHMARK_TO = "groups" needs a GROUP.')
+        files = {name: vars(s)[name] for name in _FILES if vars(s).get(name) is not None}
+        own = [name for name, path in files.items() if not is_example(path)]
+        if own and (ours := [name for name in files if name not in (*own, "BOUNDARIES")]):
+            raise ValueError(
+                f"{own[0]} is your own file, {Path(files[own[0]]).name}, but {ours[0]} is still "
+                f"the course's example. Upload your own {ours[0]} too, or give its path. Then "
+                "run the cell of settings again."
+            )
+
+    @property
+    def is_example(self) -> bool:
+        """Whether the files are the course's examples. They are never mixed with a user's."""
+        return is_example(self._used.SURVEY)
 
     @property
     def _settings(self) -> SimpleNamespace:
@@ -106,21 +134,40 @@ class Template:
 
         return warn
 
+    @contextmanager
+    def noting(self, step: str) -> Iterator[None]:
+        """Print the package's warnings as plain text, and keep them for the report.
+
+        They replace any from an earlier block with the same `step`, so a cell can be run twice.
+        """
+        warn = self._begin_step(step)
+        with checks.quiet() as held:
+            yield
+        for text in dict.fromkeys(map(str, held)):
+            warn(text)
+
+    def _require_columns(self, file: str, table: pd.DataFrame, *settings: str) -> None:
+        for setting in settings:
+            require(file, table, listed(vars(self._settings)[setting]), f" Correct {setting}.")
+
     def __repr__(self) -> str:
         return f"A template for {Path(self._used.SURVEY).name}"
 
     def _read(self, kind: str, path: Any, options: Mapping[str, Any], *codes: Any) -> pd.DataFrame:
         text = listed(*codes, options.get("text"))  # so that codes keep their zeros
-        with show_messages(errors=False):
+        self._steps.note("read")
+        whose = "the course's example" if is_example(path) else "your file"
+        print(f"{kind}: {whose} {Path(path).name}")
+        with self.noting(f"read {kind}"):
             table = read_table(path, **{**options, "text": text})
-        print(f"{kind}: {len(table):,} rows", *table.attrs["notes"], sep="\n  ")
-        self._note_source(kind, path, len(table))
+        print(f"  {len(table):,} rows", *table.attrs["notes"], sep="\n  ")
+        self._note_source(kind, path, len(table), table.attrs["notes"])
         return table
 
-    def _note_source(self, kind: str, path: Any, rows: int) -> None:
+    def _note_source(self, kind: str, path: Any, rows: int, notes: Iterable[str] = ()) -> None:
         with Path(path).expanduser().open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()[:16]
-        self.facts[f"{kind} file"] = f"{Path(path).name} ({rows:,} rows; SHA-256 {digest}…)"
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        self._sources[kind] = Source(kind, Path(path).name, rows, digest, list(notes))
 
     def _whole_codes(
         self, file: str, table: pd.DataFrame, areas: pd.DataFrame, ignore: Any, where: str
@@ -155,14 +202,22 @@ class Template:
                 "list the area's column in PSU too."
             )
         self.facts |= {"Weight": s.WEIGHT, "Stratum": s.STRATUM, "PSU": s.PSU or "none named"}
+        self._method |= {"stratum": bool(s.STRATUM), "psu": bool(s.PSU)}
+        self._steps.note("direct")
         return survey, design
 
     def boundaries(self, areas: pd.Index) -> Any:
         """The shapes, indexed by the areas' codes, with one for each area; or None."""
         s = self._settings
+        self._steps.note("boundaries")
         if s.BOUNDARIES is None:
             return None
-        with show_messages(errors=False):  # an invalid shape is repaired, with a warning
+        if is_example(s.BOUNDARIES) and not self.is_example:
+            say(
+                "There is no map, because BOUNDARIES is still the example's. Give your own for one."
+            )
+            return None
+        with self.noting("boundaries"):  # an invalid shape is repaired, with a warning
             shapes = read_boundaries(s.BOUNDARIES, **s.BOUNDARIES_OPTIONS)
         require("boundaries", shapes, listed(s.BOUNDARIES_AREA))
         self._note_source("Boundaries", s.BOUNDARIES, len(shapes))
@@ -180,13 +235,25 @@ class Template:
         kept = [name for name in listed(s.NAME, "geometry") if name in shapes]
         return shapes[kept].dissolve(keys.to_numpy(), sort=False)  # joins an area's pieces
 
+    def _report_factors(
+        self, factors: pd.Series, from_survey: bool, warn: Callable[[str], None]
+    ) -> dict[str, Any]:
+        """Print what benchmarking did. Returns it as the report's methods note needs it."""
+        say(f"Multiplied by: {', '.join(f'{f:.3f} ({name})' for name, f in factors.items())}.")
+        if (large := factors[(factors - 1).abs() > 0.1]).size:
+            warn(
+                "benchmarking changed the estimates by more than 10% for "
+                f"{checks.listing(large.index)}. Check BENCHMARK_TO and the model."
+            )
+        return {"benchmark": {"factors": factors.tolist(), "from_survey": from_survey}}
+
     def _write(
-        self, files: Mapping[str, tuple[AreaEstimates, pd.DataFrame | None]],
-        done: Iterable[Check], shapes: Any,
+        self, fit: ModelFit, files: Mapping[str, tuple[AreaEstimates, pd.DataFrame | None]],
+        done: list[Check], shapes: Any, names: pd.Series | None, percent: bool,
     ) -> None:  # fmt: skip
         """Write every file or none, so that a folder never mixes two runs."""
         now = self._settings_unless_changed()
-        settings = {name: shown(value) for name, value in vars(now).items() if name not in _FREE}
+        self._steps.require_one_run(fit, done, shapes)
         paths = {name: Path(now.RESULTS).expanduser() / name for name in files}
         if not now.OVERWRITE and (kept := [name for name in paths if paths[name].exists()]):
             say(
@@ -194,26 +261,19 @@ class Template:
                 "replace them, set OVERWRITE = True. To keep both, change RESULTS."
             )
             return
-        for name in ("SURVEY", "RECORDS", "CENSUS", "BOUNDARIES"):  # the facts have these
-            settings.pop(name, None)
-        facts = self.facts | {
-            "Warnings": listed(*self._warnings.values()),
-            "Software": f"sae-teach {version('sae-teach')}",
-            "Settings": "; ".join(f"{name} = {value}" for name, value in settings.items()),
+        facts = {name: ", ".join(map(str, listed(value))) for name, value in self.facts.items()}
+        settings = {n: shown(v) for n, v in vars(now).items() if n not in (*_FREE, *_FILES)}
+        context = Context(
+            title=now.TITLE, label=now.LABEL, boundaries=shapes, checks=done, percent=percent,
+            names=names, cv_limits=now.CV_LIMITS, warnings=listed(*self._warnings.values()),
+            method=self._method, sources=list(self._sources.values()),
+            facts={name: text for name, text in facts.items() if text},
+            settings={name: text for name, text in settings.items() if text not in _UNSET},
+        )  # fmt: skip
+        contents = {
+            paths[name]: file_content(paths[name].suffix, result, replace(context, extra=extra))
+            for name, (result, extra) in files.items()
         }
-        notes = "\n".join(
-            f"{name}: {', '.join(map(str, listed(value)))}"
-            for name, value in facts.items()
-            if listed(value)
-        )
-        about = {"title": now.TITLE, "label": now.LABEL, "notes": notes, "checks": list(done)}
-        contents = {}
-        with TemporaryDirectory() as scratch:
-            for name, (result, extra) in files.items():
-                draft = export(
-                    result, Path(scratch) / name, extra=extra, boundaries=shapes, **about
-                )
-                contents[paths[name]] = draft.read_bytes()
         try:
             write_together(contents, now.OVERWRITE)
         except PermissionError as error:

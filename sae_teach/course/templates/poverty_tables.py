@@ -35,31 +35,50 @@ def with_direct(
     )  # fmt: skip
 
 
-def benchmarked(fit: EmpiricalBestFit, factor: float, variance: float) -> EmpiricalBestFit:
-    """Multiply every headcount by the factor. `variance` is that of the survey's rate."""
-    if (highest := factor * fit.table["estimate"].max()) > 1:
-        raise ValueError(
-            f"The factor {factor:.3f} would take a rate to {highest:.0%}. Mend the model, or set "
-            "BENCHMARK = False."
-        )
-    before, mse = fit.overall[["estimate", "mse"]].loc["headcount"]
-    added = max((factor - 1) ** 2, (variance - mse) / before**2)  # to a rate of 1
+def benchmarked(
+    fit: EmpiricalBestFit, factor: pd.Series, variance: pd.Series, group: pd.Series
+) -> EmpiricalBestFit:
+    """Multiply every headcount by its group's factor.
 
-    def scaled(table: pd.DataFrame) -> pd.DataFrame:
+    `group` labels each area, with "all" if there is one factor for the whole census. `variance` is
+    that of the rate which each group is made to agree with.
+    """
+    of_area = group.map(factor).astype(float)
+    if (highest := (of_area * fit.table["estimate"]).max()) > 1:
+        raise ValueError(
+            f"Benchmarking would take a rate to {highest:.0%}. Check BENCHMARK_TO and the model, "
+            "or set BENCHMARK = False."
+        )
+    whole, groups = fit.overall.loc[["headcount"]], fit.group_tables.get("headcount")
+    is_whole = factor.index.tolist() == ["all"]
+    before = whole.set_axis(["all"]) if is_whole or groups is None else groups
+    # What is added to the MSE of a rate of 1.
+    added = np.maximum((factor - 1) ** 2, (variance - before["mse"]) / before["estimate"] ** 2)
+
+    def scaled(table: pd.DataFrame, labels: Any) -> pd.DataFrame:
         estimate, mse = (np.asarray(table[name]) for name in ("estimate", "mse"))
-        moved = area_table(table.index, factor * estimate, mse + added * estimate**2)
+        labels = np.broadcast_to(labels, len(table))
+        times, more = factor.loc[labels].to_numpy(), added.loc[labels].to_numpy()
+        moved = area_table(table.index, times * estimate, mse + more * estimate**2)
         return clipped_to_proportions(table.assign(**moved))
 
-    table, overall = scaled(fit.table), fit.overall.copy()
-    overall.loc[["headcount"]] = scaled(overall.loc[["headcount"]])
-    groups = {k: scaled(t) if k == "headcount" else t for k, t in fit.group_tables.items()}
-    note = (
-        f"headcounts benchmarked after the checks, by a factor of {factor:.4f}; their errors "
-        "include that of the survey's own rate"
+    table, overall, group_tables = (
+        scaled(fit.table, group),
+        fit.overall.copy(),
+        dict(fit.group_tables),
     )
+    if groups is not None:
+        groups = group_tables["headcount"] = scaled(groups, "all" if is_whole else groups.index)
+    if is_whole or groups is None:
+        overall.loc[["headcount"]] = scaled(whole, "all")
+    else:  # the groups' errors are now mostly their own samples', which are independent
+        share = groups["N"] / groups["N"].sum()
+        rate, mse = np.array([[share @ groups["estimate"]], [share**2 @ groups["mse"]]])
+        moved = area_table(whole.index, rate, np.maximum(mse, whole["mse"].to_numpy()))
+        overall.loc[["headcount"]] = clipped_to_proportions(whole.assign(**moved))
     return replace(
-        fit, table=table, tables=fit.tables | {"headcount": table}, group_tables=groups,
-        overall=overall, _choices=f"{fit._choices}\n{note}",
+        fit, table=table, tables=fit.tables | {"headcount": table}, group_tables=group_tables,
+        overall=overall, _choices=f"{fit._choices}\nheadcounts benchmarked after the checks",
     )  # fmt: skip
 
 

@@ -31,7 +31,7 @@ def check_fit(model: Prediction, scale: Scale, areas: pd.Index) -> None:
 
 def as_fit(
     given: Input, scale: Scale, model: Prediction, estimates: Estimates, bayes: Posterior | None,
-    formula: str, method: str,
+    formula: str, method: str, **options: object,
 ) -> FayHerriotFit:  # fmt: skip
     """Parameters are given on the scale T(y) = stretch z + origin. Only Box-Cox's is not z."""
     y, T, covariates = given.y, scale.T, given.covariates
@@ -68,6 +68,7 @@ def as_fit(
         method=method,
         transform=scale.name,
         lam=None if scale.lam is None else float(scale.lam),
+        _options=options,
         _profile=scale.profile,
         _working=Working(
             scale.z,

@@ -139,4 +139,4 @@ def empirical_best(
         refuse_gaps(squares, wanted, given.areas)
 
     # 5. Put it all in tables.
-    return as_fit(problem, given, fit, estimates, squares, indicator, formula)
+    return as_fit(problem, given, fit, estimates, squares, indicator, formula, mse, replicates)

@@ -114,6 +114,7 @@ def nested_error(
         bic=float(np.log(len(y))) * parameters - 2 * model.loglik,
         r_squared=kept.r_squared,
         _working=kept,
+        _options={"method": method, "weighted": weight is not None, "mse": mse},
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._numbers import number_text
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models._formula import Covariates, parse_formula
 from sae_teach.models.scale import check_domain
@@ -45,6 +46,13 @@ def read_input(
     parsed = parse_formula(formula, units.rows)
     y = checks.numbers(units.rows, parsed.outcome, units.labels)
     check_domain(y, parsed.outcome, units.labels, transform, lam, shift, ends_allowed=False)
+    if not y.min() < wanted.line <= y.max():
+        checks.warn(
+            f"{'Nobody' if wanted.line <= y.min() else 'Everybody'} in the sample is under the "
+            f"poverty_line of {number_text(wanted.line)}: {parsed.outcome!r} runs from "
+            f"{number_text(y.min())} to {number_text(y.max())}. Check that both are in the same "
+            "money and for the same period."
+        )
     where = pd.CategoricalIndex(pd.Categorical.from_codes(census_area, areas), name=areas.name)
     covariates, census_X = read_both(units, population, parsed, where)
     if transform == "box_cox" and covariates.constant is None:

@@ -23,10 +23,10 @@ def warn_about_fit(fit: Fitted, given_lam: float | None) -> None:
 
 
 def as_fit(
-    problem: PovertyProblem, given: Input, fit: Fitted, estimates: FloatArray, mse: FloatArray,
-    indicator: str, formula: str,
+    problem: PovertyProblem, given: Input, fit: Fitted, estimates: FloatArray, squares: FloatArray,
+    indicator: str, formula: str, mse: str | None, replicates: int,
 ) -> EmpiricalBestFit:  # fmt: skip
-    """`estimates` and `mse` have a row for each indicator.
+    """`estimates` and their MSEs, `squares`, have a row for each indicator.
 
     Their columns are the areas, then the groups, and last the whole census.
     """
@@ -36,7 +36,9 @@ def as_fit(
     shared = {"gamma": gamma, "n": given.n, "N": problem.census.size}
     every = {
         name: _bounded(name, area_table(rows, estimate, error, None, direct=direct, **shared))
-        for name, estimate, error, direct in zip(names, estimates, mse, given.direct, strict=True)
+        for name, estimate, error, direct in zip(
+            names, estimates, squares, given.direct, strict=True
+        )
     }
     tables = {name: table[:D].set_axis(given.areas) for name, table in every.items()}
     larger = {name: table[D:].drop(columns="gamma") for name, table in every.items()}
@@ -60,6 +62,17 @@ def as_fit(
         overall=overall.set_axis(pd.Index(names, name="indicator")),
         r_squared=kept.r_squared,
         _working=kept,
+        _options={
+            "indicator": indicator,
+            "transform": problem.transform,
+            "shift": problem.shift,
+            "line": problem.indicators.line,
+            "weighted": problem.units.w is not None,
+            "persons": problem.census.w is not None,
+            "normal": problem.normal,
+            "mse": mse,
+            "replicates": replicates,
+        },
         _choices=_choices(problem),
     )
 

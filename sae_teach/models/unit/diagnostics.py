@@ -84,7 +84,7 @@ def _shape(r: FloatArray, w: FloatArray, remedy: str | None) -> Reading:
     skewness, kurtosis = w @ r**3, w @ r**4 - 3
     statistic = float((skewness**2 + kurtosis**2 / 4) / 6 / (w @ w))
     p = float(chdtrc(2, statistic))
-    found = f"The skewness is {skewness:.1f} and the excess kurtosis {kurtosis:.1f}."
+    found = f"The skewness is {skewness:z.1f} and the excess kurtosis {kurtosis:z.1f}."
     if p >= 0.05 or (abs(skewness) < _SKEWNESS and abs(kurtosis) < _KURTOSIS):
         return statistic, p, False, f"{found} That is near enough to a normal curve's 0 and 0."
     found += " A normal curve has 0 and 0."

@@ -74,6 +74,7 @@ def test_lesson_15s_template_earns_about_half(name, template, tmp_path):
     candidates = records.select_dtypes(float).columns.tolist()
     files = {"SURVEY": tmp_path / "s.csv", "RECORDS": tmp_path / "r.csv", "BOUNDARIES": None}
     columns = {"AREA": area, "RECORDS_AREA": area, "NAME": "name", "WEIGHT": "weight"}
+    columns |= {"POPULATION": None, "TRANSFORM": "log", "SMOOTHING": "pooled_cv"}
     run = template("15_your_own_data", **files, **columns, CANDIDATES=candidates)
     assert job.score(run(**TEMPLATE_SETTINGS[name])).points == pytest.approx(50, abs=5)
 

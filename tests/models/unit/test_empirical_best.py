@@ -71,7 +71,14 @@ def test_box_cox_reports_its_parameters_on_the_usual_scale():
 def test_with_no_transformation_the_bootstrap_finds_the_analytic_mse_of_the_mean(mse):
     people, sample = (table.assign(y=np.log(table["y"])) for table in world())
     fit = predict(
-        people, sample, transform=None, unit="id", mse=mse, replicates=100, indicator="mean"
+        people,
+        sample,
+        transform=None,
+        unit="id",
+        mse=mse,
+        replicates=100,
+        indicator="mean",
+        poverty_line=2,
     )
     means = people.groupby("d")[["x"]].mean().assign(N=40)
     analytic = sae.nested_error(sample, "y ~ x", area="d", population=means).table["mse"]

@@ -1,0 +1,51 @@
+"""Keep a report from mixing two runs of a notebook, whose cells can be run in any order."""
+
+from collections.abc import Iterable
+
+from sae_teach._results import AreaEstimates, next_serial
+from sae_teach.evaluate import Check
+
+_RUN_AGAIN = "Choose Run > Run All Cells, or run every cell from section 3 down to here."
+
+
+class Steps:
+    """When each of a template's steps was last taken.
+
+    `earlier` are the steps of any template that this one replaces in the same notebook. Their
+    results are still among its variables, so each of those steps must be taken again.
+    """
+
+    def __init__(self, earlier: Iterable["Steps"]) -> None:
+        self._taken: dict[str, int] = {"start": next_serial()}
+        self._needed: set[str] = {n for each in earlier for n in (*each._taken, *each._needed)}
+
+    def note(self, name: str) -> None:
+        self._taken[name] = next_serial()
+
+    def require_current(self, fit: AreaEstimates) -> None:
+        """Every step before the fit was taken since the files were read, and the fit since then."""
+        before = {name: when for name, when in self._taken.items() if name != "boundaries"}
+        if fit._serial < max(before.values()):
+            raise ValueError(
+                "This fit is from an earlier run, whose settings may have been other ones. "
+                + _RUN_AGAIN
+            )
+        self._require(self._needed - {"start", "boundaries"})
+
+    def require_one_run(self, fit: AreaEstimates, checks: Iterable[Check], shapes: object) -> None:
+        self.require_current(fit)
+        if shapes is not None:
+            self._require(self._needed & {"boundaries"})
+        for check in checks:
+            # The covariates are compared before the fit, and everything else after it.
+            since = self._taken.get("read", 0) if check.kind == "covariates" else fit._serial
+            if check._serial < since:
+                raise ValueError(f"The check {check.name!r} is from an earlier run. {_RUN_AGAIN}")
+
+    def _require(self, names: set[str]) -> None:
+        read = self._taken.get("read", 0)
+        if any(self._taken.get(name, -1) < read for name in names):
+            raise ValueError(
+                "Some cells have not been run since the files were read, so their results are "
+                f"from an earlier run. {_RUN_AGAIN}"
+            )

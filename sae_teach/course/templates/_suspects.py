@@ -1,0 +1,60 @@
+"""Stop at what a user's files often hold by mistake: example files, totals and codes."""
+
+import filecmp
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach._numbers import number_text
+from sae_teach._paths import course_root
+from sae_teach.files.matching import loosely
+
+_A_TOTAL = r"(sub ?|grand |gran )?total(es|s)?\b.*|.* total|nacional|national|all areas"
+
+
+def is_example(path: Any) -> bool:
+    """One of the course's example files, or a copy of one under the same name."""
+    path = Path(path).expanduser()
+    ours = course_root() / "datasets/examples" / path.name
+    return path.is_file() and ours.is_file() and filecmp.cmp(path, ours, shallow=False)
+
+
+def refuse_totals(file: str, table: pd.DataFrame, labels: list[Any], counts: list[Any]) -> None:
+    """A row that is called a total in one of `labels`, or is the others' sum in one of `counts`."""
+    found = pd.Series(False, table.index)
+    for name in labels:
+        found |= table[name].map(loosely).astype(str).str.fullmatch(_A_TOTAL)
+    for name in counts:
+        values = pd.to_numeric(table[name], errors="coerce")
+        if (values > 0).sum() > 5:
+            found |= np.isclose(2 * values, values.sum(), rtol=1e-9, atol=0)
+    if found.any():
+        label = str(table.loc[found, labels].iloc[0].dropna().iloc[0])
+        raise ValueError(
+            f"The {file} file has a row {label!r}, which seems to be a total of other rows and not "
+            f"an area. To leave it out, set NOT_AREAS = [{label!r}]."
+        )
+
+
+def refuse_missing_codes(outcome: pd.Series, real_values: list[Any]) -> None:
+    """Values such as -99 or 999999, which offices use for "no answer"."""
+    counts = outcome.dropna().astype(float).value_counts()
+    values = counts.index.to_series()
+    text = values.map("{:.0f}".format).astype(str).where(values % 1 == 0, "")
+    nines = text.str.fullmatch(r"-9*[89]|9+[89]") & ~values.isin(real_values)
+    if not nines.any() or nines.all():
+        return
+    low, high, digits = values[~nines].min(), values[~nines].max(), text.str.lstrip("-").str.len()
+    far = (values > 2 * high - low) | (values < 2 * low - high) | ((values < 0) & (low >= 0))
+    repeated = (counts > 1) & (
+        (digits > 4) | ((digits > 1) & (values < low)) | ((digits > 2) & (values > high))
+    )
+    if codes := [int(each) for each in values[nines & (far | repeated)]]:
+        raise ValueError(
+            f"{outcome.name!r} has the value {codes[0]} in {counts[codes[0]]:,} of its rows, and "
+            f"its other values run from {number_text(low)} to {number_text(high)}. If that is a "
+            f"code for no answer, set SURVEY_OPTIONS = {{'missing': {{{outcome.name!r}: {codes}}}}}"
+            f". If it is a real value, set REAL_VALUES = {[*real_values, *codes]}."
+        )

@@ -1,0 +1,48 @@
+"""Read the figures that a template benchmarks to."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._results import AreaEstimates
+from sae_teach.files import match_areas
+
+Figures: TypeAlias = AreaEstimates | Mapping | pd.Series | float
+
+
+class Targets(NamedTuple):
+    group: pd.Series  # for each area; "all" if there is one figure for the whole
+    value: pd.Series  # for each group
+    variance: pd.Series  # 0 for a figure that the user gave
+    from_survey: bool
+
+
+def read_targets(figures: Figures | None, group: pd.Series) -> Targets:
+    """`figures` is a result of `direct`, a number, or a number for each label in `group`."""
+    if isinstance(figures, AreaEstimates):
+        table = figures.table[["estimate", "mse"]]
+    elif isinstance(figures, Mapping | pd.Series) and len(figures):
+        table = pd.DataFrame({"estimate": pd.Series(figures), "mse": 0.0})
+    elif checks.is_number(figures):
+        table = pd.DataFrame({"estimate": figures, "mse": 0.0}, ["all"])
+    else:
+        raise ValueError(
+            "There are no figures to benchmark to. Set BENCHMARK_TO to one number for the whole, "
+            'or to a number for each GROUP, as in {"North": 0.31, "South": 0.42}.'
+        )
+    if table.index.tolist() == ["all"]:
+        group = pd.Series("all", group.index)
+    names = pd.Index(group.unique(), name="group")
+    matching = match_areas(table.index.to_series(), names)
+    if matching.codes.isna().any() or matching.codes.duplicated().any():
+        raise ValueError(
+            f"BENCHMARK_TO has figures for {checks.listing(table.index)}, and the groups are "
+            f"{checks.listing(names)}. Correct it, or set GROUP to the column that has those."
+        )
+    table = table.set_axis(matching.codes.to_numpy()).reindex(names)
+    value = pd.Series(checks.numbers(table, "estimate", names, missing=True), names)
+    advice = 'Give one for every GROUP in BENCHMARK_TO, or set that to "whole".'
+    checks.refuse(~(value > 0).to_numpy(), names, "There is no figure above 0", advice)
+    return Targets(group, value, table["mse"].fillna(0), isinstance(figures, AreaEstimates))
