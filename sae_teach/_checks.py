@@ -230,10 +230,10 @@ def weights(
     return values
 
 
-def warn_if_few_weights_dominate(values: FloatArray, name: str) -> None:
-    """By Kish's effective sample size, which is the count if the weights are all equal."""
+def warn_if_one_weight_dominates(values: FloatArray, name: str) -> None:
+    """One weight is a fifth of the total or more, and ten times the mean."""
     count, effective = np.count_nonzero(values), values.sum() ** 2 / (values @ values)
-    if effective < min(count / 10, 50):
+    if values.max() > values.sum() * max(0.2, 10 / count):
         warn(
             f"The weights in {name!r} are so unequal that the {count:,} rows are worth about "
             f"{effective:.1f}, and the intervals will be too short. The largest weight is "

@@ -31,6 +31,7 @@ class AreaEstimates:
     table: pd.DataFrame
     description: str
     _statistic: str | None = field(default=None, kw_only=True)  # "mean" or "total", if known
+    _before_benchmark: "AreaEstimates | None" = field(default=None, kw_only=True)
     _serial: int = field(default_factory=next_serial, kw_only=True)
 
     def __repr__(self) -> str:

@@ -65,7 +65,7 @@ def benchmark(
 
     basis = estimate if method == "ratio" else N * mse
     if "gamma" in table:  # an area that a model was told is complete keeps its value
-        basis = np.where((table["gamma"] == 1) & (mse == 0), 0, basis)
+        basis = np.where(np.isclose(table["gamma"], 1) & (mse == 0), 0, basis)
     room = np.bincount(codes, N * basis)
     if method == "ratio":
         problem = "The estimates and the total are not both positive"
@@ -86,7 +86,9 @@ def benchmark(
     )
     source = result if isinstance(result, AreaEstimates) else AreaEstimates(table, "Estimates")
     description = f"{source.description}, benchmarked by {method}"
-    return AreaEstimates(adjusted, description, _statistic=source._statistic)
+    return AreaEstimates(
+        adjusted, description, _statistic=source._statistic, _before_benchmark=source
+    )
 
 
 def _warn_about_benchmark(

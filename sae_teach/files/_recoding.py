@@ -58,8 +58,9 @@ def yes_or_no(
             )
         if len(set(map(loosely, zeros))) > 1 or _CODE_FOR_NO_ANSWER.fullmatch(loosely(zeros[0])):
             raise ValueError(
-                f"Which of {checks.listing(map(repr, zeros), 12)} mean no? List those as the no. "
-                "Any other answer is then set aside, as a don't know should be."
+                f"Which of {checks.listing(map(repr, zeros), 12)} mean no? List those in no=, "
+                "which is the setting NO in a template. Any other answer is then set aside, as a "
+                "don't know should be."
             )
     else:
         zeros = found(no)

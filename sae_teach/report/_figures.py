@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sae_teach import plots
+from sae_teach.models import Diagnostics
 from sae_teach.plots.style import (
     DIRECT,
     GUIDE,
@@ -72,6 +73,13 @@ def gains(table: pd.DataFrame, context: Context, percent: bool) -> Figure:
         what += " Beside them, the coefficients of variation against the sample size."
     legend_below(figure)
     return finish(figure, "", what)
+
+
+def diagnostics(found: Diagnostics) -> Figure:
+    figure = plots.diagnostics(found)
+    figure.axes[-1].locator_params(axis="x", nbins=3)
+    _plain_ticks(figure.axes[-1].xaxis)
+    return figure
 
 
 def _unit(context: Context, percent: bool) -> str:

@@ -1,5 +1,6 @@
 """Work out what a report says. Its sentences are in the folder ``templates``."""
 
+from dataclasses import replace
 from datetime import date
 from importlib.metadata import version
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sae_teach import plots
 from sae_teach._numbers import number_text
 from sae_teach._results import AreaEstimates
 from sae_teach.evaluate import Check, check_areas, check_left_out, check_slope
@@ -25,6 +25,7 @@ from sae_teach.report.context import Context
 from sae_teach.report.markup import render
 
 _STANDARD = {"estimate", "mse", "cv", "lower", "upper"}
+_OPTIONAL = {"n", "direct", "direct_se"}
 _KINDS = {
     FayHerriotFit: "fay_herriot",
     SpatialFit: "spatial",
@@ -36,14 +37,23 @@ _KINDS = {
 
 def report(result: AreaEstimates | pd.DataFrame, context: Context) -> str:
     table = result.table if isinstance(result, AreaEstimates) else result
-    fit = result if isinstance(result, ModelFit) else None
+    fit = checked = result if isinstance(result, ModelFit) else None
+    if isinstance(result, AreaEstimates) and isinstance(result._before_benchmark, ModelFit):
+        checked = result._before_benchmark
+        table = checked.table.assign(**table[list(_STANDARD)])
+        result = fit = replace(
+            checked, table=table, _options=checked._options | {"benchmark": None}
+        )
     extra = pd.DataFrame(index=table.index) if context.extra is None else context.extra
     extra = extra.reindex(table.index)
     percent = _is_a_rate(result) if context.percent is None else context.percent
     values: dict[str, Any] = dict.fromkeys(["summary", "gains", "diagnostics", "write"])
     values |= {"maps": [], "undrawn": [], "indicators": None, "is_own_error": "direct_se" in extra}
 
-    if _STANDARD.issubset(table.columns):
+    if _is_standard(table, extra):
+        if fit is None:  # a model's other columns are its working, which is in the workbook
+            others = table.columns.difference([*_STANDARD, *_OPTIONAL], sort=False)
+            extra = pd.concat([extra, table[others]], axis=1)
         table, extra = _with_direct_errors(table, extra)
         write = values["write"] = _tables.Format.of(table, percent)
         values["areas"] = _tables.area_table(table, extra, write)
@@ -56,10 +66,10 @@ def report(result: AreaEstimates | pd.DataFrame, context: Context) -> str:
         values["maps"], values["undrawn"] = _figures.maps(table, context, percent)
     if isinstance(fit, FayHerriotFit | NestedErrorFit | EmpiricalBestFit):
         found = diagnose(fit)
-        values["diagnostics"] = {"table": found.table, "figure": plots.diagnostics(found)}
-    if isinstance(fit, EmpiricalBestFit):
+        values["diagnostics"] = {"table": found.table, "figure": _figures.diagnostics(found)}
+    if isinstance(fit, EmpiricalBestFit) and fit is checked:
         values["indicators"] = _indicators(fit, context)
-    done, not_done = _checks(fit, list(context.checks))
+    done, not_done = _checks(checked, list(context.checks))
     return render(
         "report.html", **values, context=context, result=result, fit=fit, percent=percent,
         kind=next((name for kind, name in _KINDS.items() if isinstance(fit, kind)), None),
@@ -67,6 +77,16 @@ def report(result: AreaEstimates | pd.DataFrame, context: Context) -> str:
         checks=done, not_done=not_done, compared=_compared(done, values["write"]),
         today=date.today(), version=version("sae-teach"),
     )  # fmt: skip
+
+
+def _is_standard(table: pd.DataFrame, extra: pd.DataFrame) -> bool:
+    """Has it the columns of an estimator's result, once each and as plain numbers?"""
+    if not (
+        _STANDARD.issubset(table.columns) and table.columns.is_unique and extra.columns.is_unique
+    ):
+        return False
+    kinds = table.dtypes[table.columns.isin([*_STANDARD, *_OPTIONAL, "psi"])]
+    return all(isinstance(kind, np.dtype) and kind.kind in "iuf" for kind in kinds)
 
 
 def _is_a_rate(result: object) -> bool:
@@ -117,7 +137,7 @@ def _summary(table: pd.DataFrame, context: Context) -> dict[str, Any] | None:
         "unreliable": int((cv >= high).sum()),
         "no_cv": int(cv.isna().sum()),
         "limits": (f"{100 * low:g}%", f"{100 * high:g}%"),
-        "margin": ((known["upper"] - known["lower"]) / 2).median(),
+        "margin": ((known["upper"] - known["lower"]) / 2).replace(np.inf, np.nan).median(),
     }
 
 

@@ -35,6 +35,10 @@ class Format:
         """Without the percent sign."""
         if pd.isna(value):
             return ""
+        if np.isinf(value):
+            return "∞" if value > 0 else "-∞"
+        if not self.percent and self.decimals == 0 and 0 < abs(value) < 1:
+            return f"{value:.{max(1, 1 - int(np.floor(np.log10(abs(value)))))}f}"  # two digits
         rounded = round(100 * value if self.percent else value, self.decimals) + 0.0
         return f"{rounded:,.{self.decimals}f}"
 
@@ -55,7 +59,7 @@ class Column:
     @property
     def may_wrap(self) -> bool:
         """Text may, and so may an interval between two long numbers."""
-        return not self.is_numeric or max(map(len, self.cells), default=0) > 18
+        return not self.is_numeric or max(map(len, self.cells), default=0) > 24
 
     @property
     def least_width(self) -> int:
@@ -104,7 +108,11 @@ def area_table(table: pd.DataFrame, extra: pd.DataFrame, write: Format) -> list[
     """`table` has the standard columns, and perhaps "n", "direct" and "direct_se"."""
     groups = [[column(_capital(name), values)] for name, values in extra.items()]
     if "n" in table:
-        groups.append([column("Sample", table["n"].fillna(0).astype(float))])
+        n, unsampled = (
+            table["n"].astype(float),
+            table["direct"].isna() if "direct" in table else False,
+        )
+        groups.append([column("Sample", n.mask(n.isna() & unsampled, 0))])
     cv = column("CV", table["cv"].replace(np.inf, np.nan), "{:.1%}".format)
     groups.append([*_with_interval("Estimate", table, write), cv])
     if "direct" in table:

@@ -82,7 +82,7 @@ def test_benchmarked_areas_and_groups_add_up_to_the_surveys_rate(run, tmp_path):
         ({"POVERTY_LINE": "line"}, "no column.*line.*Correct POVERTY_LINE"),
         ({"POVERTY_LINE": [90, 70]}, "one number"),
         ({"BENCHMARK_TO": {"Azuay": 0.3}}, "no figure above 0 for group Cañar.*BENCHMARK_TO"),
-        ({"BENCHMARK_TO": 33}, "would take a rate to.*BENCHMARK_TO"),
+        ({"BENCHMARK_TO": 33}, "Give BENCHMARK_TO in the unit"),
         ({"GROUP": "urban"}, "'urban' has several values"),
     ],
 )
@@ -238,7 +238,7 @@ def test_each_household_is_compared_with_its_own_line(small, run, tmp_path):
     poor = (people * (survey["income"] < survey["line"])).groupby(survey["area"]).sum()
     expected = poor / people.groupby(survey["area"]).sum()
     assert table["direct"].dropna().to_dict() == pytest.approx(expected.to_dict())
-    assert "its own poverty line" in report(tmp_path)
+    assert "poverty lines 380 and 520" in report(tmp_path)
 
     def same_for_all(survey, census):
         survey["line"] = 450
@@ -258,3 +258,25 @@ def test_a_code_in_the_welfare_stops_it_and_the_export_has_the_direct_errors(sma
     w, poor, n = rows.eval("weight * persons"), rows["income"] < 450, len(survey)
     z = w * (poor - np.average(poor, weights=w)) / w.sum()  # the linearised values
     assert table["direct_se"].dropna().iloc[0] == pytest.approx(np.sqrt(n / (n - 1) * (z @ z)))
+
+
+def test_a_line_that_the_covariates_do_not_explain_is_warned_of(small, capsys):
+    def change(survey, census):
+        for table in (survey, census):
+            table["urban"] = table.index % 2
+        survey["line"] = 400 + 100 * survey["urban"]
+
+    for covariates in (["x"], ["x", "urban"]):
+        small(change, POVERTY_LINE="line", COVARIATES=covariates)
+        assert ("which poverty line" in capsys.readouterr().out) == ("urban" not in covariates)
+
+
+def test_a_survey_with_a_row_for_each_person_is_refused(small):
+    with pytest.raises(ValueError, match="a row for each person"):
+        small(lambda survey, census: (survey.loc[survey.index.repeat(survey["persons"])], census))
+
+
+def test_the_rate_of_an_earlier_run_is_no_benchmark(run):
+    run()
+    with pytest.raises(ValueError, match="figures to benchmark to are from an earlier run"):
+        run.again([c for c in run.cells if "whole = sae" not in c.source], POVERTY_LINE=80)

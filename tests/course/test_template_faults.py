@@ -137,9 +137,9 @@ def test_a_total_is_known_by_its_name_or_its_sum(name, count, is_total):
     table = pd.DataFrame({"name": [*"abcdef", name], "N": [1, 2, 3, 4, 5, 6, count]})
     if is_total:
         with pytest.raises(ValueError, match=name):
-            refuse_totals("records", table, ["name"], ["N"])
+            refuse_totals("records", table, ["name"], ["N"], [])
     else:
-        assert refuse_totals("records", table, ["name"], ["N"]) is None
+        assert refuse_totals("records", table, ["name"], ["N"], []) is None
 
 
 @pytest.mark.parametrize("code", [-99, 999999])
@@ -160,6 +160,8 @@ def test_a_code_for_no_answer_is_not_averaged_in(mine, run, code):
         ([0, 3e5, 999999, 999999, 2e7], 999999),
         ([400, 930, 999, 999], 999),
         ([0, 5, 80, -9], -9),
+        ([-1, *range(500, 530)], -1),
+        ([-1, 0, 1, 2], None),
         ([0, 35, 98, 99, 99, 100], None),
         ([20, 60, 97, 99, 99], None),
         ([-300, -99, 0, 500], None),
@@ -218,3 +220,49 @@ def test_a_released_template_still_runs(root, tmp_path, monkeypatch, sample, nam
         exec("\n".join(code).replace("SEED = 200", "SEED = 4"), {})
     assert len(sae.read_table(next(tmp_path.rglob("estimates.xlsx")))) == areas
     assert list(tmp_path.rglob("*.html"))
+
+
+def test_a_cell_that_is_run_late_is_noticed(run):
+    run(BOUNDARIES=None)
+    cells = run.cells
+    (late,), (fit,) = (
+        [c for c in cells if words in c.source] for words in ("job.design(", "fit = sae.")
+    )
+    order = [c for c in cells if c is not late and "job.reliability(" not in c.source]
+    order.insert(order.index(fit), late)
+    with pytest.raises(ValueError, match="earlier run"):
+        run.again(order, BOUNDARIES=None, OUTCOME="School")
+
+
+def test_benchmarking_leaves_a_complete_area_alone_and_refuses_another_unit(run):
+    table = run(COMPLETE=["06037"], BENCHMARK=True, BENCHMARK_TO=700, BOUNDARIES=None).set_index(
+        "Code"
+    )
+    assert table.loc["06037", ["estimate", "mse"]].tolist() == [table["direct"]["06037"], 0]
+    assert np.average(
+        table["estimate"], weights=run.names["records"]["Number of schools"]
+    ) == pytest.approx(700)
+    with pytest.raises(ValueError, match="Give BENCHMARK_TO in the unit"):
+        run(BENCHMARK=True, BENCHMARK_TO=0.7)
+
+
+def test_under_the_arcsine_a_high_rate_keeps_its_sample(mine, run):
+    def change(survey, records):
+        area = np.repeat(np.arange(30), 200)
+        yes = np.tile(np.arange(200), 30) < np.where(area == 0, 104, 12 + area % 9)
+        return pd.DataFrame(
+            {"County code": records["Code"][area].array, "Weight": 5, "y": 1 * yes}
+        ), records
+
+    mine(change, OUTCOME="y", TRANSFORM="arcsine", SMOOTHING="pooled")
+    assert run.names["direct"]["n_eff"].iloc[0] == pytest.approx(200, rel=0.01)
+
+
+@pytest.mark.parametrize("times", [1, 1000])
+def test_the_rates_of_areas_with_few_units_are_warned_of(mine, capsys, times):
+    def change(survey, records):
+        survey["weak"] = 1 * (survey["Test score"] < 600)
+        records["Number of schools"] *= times
+
+    mine(change, OUTCOME="weak")
+    assert ("vary by chance" in " ".join(capsys.readouterr().out.split())) == (times == 1)

@@ -51,7 +51,13 @@ def results(milk):
     chain = {d: [e for e in (d - 1, d + 1) if 1 <= e <= 43] for d in range(1, 44)}
     return {
         "parametric bootstrap of 3": lambda: sae.fay_herriot(
-            milk, "spending ~ 1", **options, transform="box_cox", mse="bootstrap", replicates=3
+            milk,
+            "spending ~ 1",
+            **options,
+            transform="box_cox",
+            mse="bootstrap",
+            replicates=3,
+            seed=1,
         ),
         "hierarchical Bayes": lambda: sae.fay_herriot(
             milk, "spending ~ 1", **options, method="bayes"
@@ -107,3 +113,21 @@ def test_no_column_is_cut_off_on_a4(pesos, tmp_path):
                 max(ends) <= 680.5
                 and page.get_by_role("columnheader", name="95% interval").count() == 1
             )
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"name": "Ours"}, {"estimate": "Ours"}, {"cv": "Ours"}, {"n": "Ours"}, {"direct": "Ours"}],
+    ids=str,
+)
+def test_a_users_own_table_keeps_every_column(pesos, tmp_path, column):
+    assert (
+        text_of(sae.export(pesos.table.assign(**column), tmp_path / "a.html")).count("Ours") == 43
+    )
+
+
+def test_a_benchmarked_fit_keeps_its_methods_note(pesos, tmp_path):
+    moved = sae.benchmark(pesos, 1.05 * pesos.table["estimate"].sum())
+    text = text_of(sae.export(moved, tmp_path / "a.html"))
+    assert "Fay and Herriot (1979)" in text and "benchmarked to known totals" in text
+    assert f"{1.05 * pesos.table['estimate'][1]:,.0f}" in text

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -77,6 +77,11 @@ CONFIRMED_ON: Outcomes = [
     ("Incomes", "log_income", "education"),
     ("Pupils", "age", "gcse"),
 ]
+RATES: Outcomes = [
+    ("Schools", "score < 600", "meals"),
+    ("Incomes", "income < 500", "education"),
+    ("Pupils", "points >= 8", "gcse"),
+]
 
 
 def fitted(table: pd.DataFrame, psi: pd.Series, transform: str | None = None) -> pd.DataFrame:
@@ -143,7 +148,33 @@ def study(outcomes: Outcomes, samples: int) -> None:
     show("Mean", "", np.mean(every, axis=0))
 
 
+def rates(samples: int) -> None:
+    """The template's binomial model, in all the areas and in those with 200 or more units."""
+    header("Design", "Outcome", "Coverage", "In areas with 200 or more units")
+    data = populations()
+    for design, (name, outcome, x) in (
+        (d, r) for d in DESIGNS for r in RATES if r[0] == d.population
+    ):
+        population = data[name].assign(y=1.0 * data[name].eval(outcome))
+        areas, rng, found = population.groupby("area"), np.random.default_rng(3), []
+        for _ in range(samples):
+            sample = design.draw(population, seed=rng)
+            layout: Any = {"area": "area", "stratum": design.stratum, "psu": design.psu}
+            with quiet():
+                own = sae.direct(sample, "y", **layout).table
+                n_eff = sae.effective_sizes(sample, "y", **layout)["n_eff"]
+                implied = own.eval("estimate * (1 - estimate) / mse").where(
+                    own.eval("n_psu >= 30 and mse > 0")
+                )
+                table = areas[[x]].mean().assign(y=own["estimate"], n_eff=n_eff.clip(upper=implied))
+                fit = sae.logit_normal(table, f"y ~ {x}", n_eff="n_eff").table
+            covered = areas["y"].mean().between(fit["lower"], fit["upper"])
+            found.append([covered.mean(), covered[areas.size() >= 200].mean()])
+        row(f"{name}, {design.name}", f"`{outcome}`", *map("{:.0%}".format, np.mean(found, axis=0)))
+
+
 def run() -> None:
     for outcomes, samples in [(CHOSEN_ON, 400), (CONFIRMED_ON, 100), (ALSO_LOOKED_AT, 100)]:
         study(outcomes, samples)
         print()
+    rates(100)

@@ -25,7 +25,7 @@ from sae_teach.design import effective_sizes
 from sae_teach.evaluate import Check, benchmark, cv_classes
 from sae_teach.files import join_codes, match_areas, yes_or_no
 from sae_teach.files.matching import loosely
-from sae_teach.models import ModelFit
+from sae_teach.models import LogitNormalFit, ModelFit
 
 _ANSWERS = "answer as given"
 _TRUSTED_FROM = 30  # units or PSUs, from which an area's own variance is well estimated
@@ -62,6 +62,7 @@ class AreaTemplate(Template):
         super().__init__(settings)
         self.complete: list[Any] = []
         self._is_rate = False
+        self._population: pd.Series | None = None
         s = self._settings
         checks.one_of("MODEL", s.MODEL, ["auto", "binomial", "bayes", "adjusted", "reml"])
         no_size = s.STANDARD_ERROR and not s.SAMPLE_SIZE
@@ -108,7 +109,7 @@ class AreaTemplate(Template):
         if out.any():
             print(f"Left out {out.sum():,} of the {file} file's rows, which NOT_AREAS lists.")
             self.facts[f"Rows of the {file} file that are not areas"] = f"{out.sum():,}"
-        refuse_totals(file, table[~out], labels, counts)
+        refuse_totals(file, table[~out], labels, counts, self._settings.REAL_VALUES)
         return table[~out]
 
     def overview(self, survey: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
@@ -141,6 +142,8 @@ class AreaTemplate(Template):
         else:
             _numbers_only(survey, [s.OUTCOME], "For a rate, set YES.")
             refuse_missing_codes(y, s.REAL_VALUES)
+            if y.nunique() == 2 and not (s.STANDARD_ERROR or y.dropna().between(0, 1).all()):
+                raise ValueError(f"{s.OUTCOME!r} has only two values. Set YES to the one to count.")
             if y.nunique() <= 5 and not y.dropna().between(0, 1).all():
                 warn(f"{s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
         blank = survey[s.OUTCOME].isna().sum()
@@ -176,6 +179,7 @@ class AreaTemplate(Template):
                 f"The records have no area {unmatched[:9]}. Correct the files or settings."
             )
         self.complete = self.facts["Counted in full"] = complete.codes.tolist()
+        self._population = records[s.POPULATION] if s.POPULATION else None
         self._steps.note("match")
         group = matching.codes.map(records[s.GROUP]) if s.GROUP else "all"
         return survey.assign(**{AREA: matching.codes, GROUP: group}), records
@@ -188,7 +192,7 @@ class AreaTemplate(Template):
         checks.refuse(rows.index.duplicated(), rows.index, "There are several rows", advice)
         self.facts["Ready-made standard errors"] = s.STANDARD_ERROR
         self._method["ready_made"] = True
-        self._steps.note("direct")
+        self._steps.note("direct", "match", "count_answers")
         n = rows[s.SAMPLE_SIZE] if s.SAMPLE_SIZE else np.nan
         return pd.DataFrame(
             {"estimate": rows[s.OUTCOME], "mse": rows[s.STANDARD_ERROR] ** 2, "n": n}
@@ -228,27 +232,31 @@ class AreaTemplate(Template):
             extras, self._method["size"] = size.to_frame("POPULATION"), known
             if not s.POPULATION:
                 say("POPULATION is not set, so each area's size is taken from the survey.")
-        self._method["trusted_from"] = _TRUSTED_FROM
-        options = {"method": s.SMOOTHING, "covariates": list(extras), "trusted_from": _TRUSTED_FROM}
+        options = {"method": s.SMOOTHING, "covariates": list(extras)}
+        if s.TRANSFORM != "arcsine":  # which takes sizes and not variances: see `limited_sizes`
+            options["trusted_from"] = self._method["trusted_from"] = _TRUSTED_FROM
         return noisy.join(extras), options
 
     def effective_sizes(self, survey: pd.DataFrame, direct: pd.DataFrame) -> pd.Series:
-        """From the weights and PSUs; or, for ready-made rates, from one design effect for all.
-
-        An area with 30 or more units or PSUs gets no more than its own standard error implies.
-        """
-        s = self._settings
+        """From the weights and PSUs; or, for ready-made rates, from one design effect for all."""
+        warn, s = self._begin_step("design effect"), self._settings
         if s.STANDARD_ERROR:
             noisy = direct.drop(self.complete, errors="ignore")
             own = noisy.dropna(subset="mse")
             if own.empty or noisy["n"].isna().any() or own["mse"].max() > 0.25:
                 raise ValueError(
-                    "Rates need a SAMPLE_SIZE each, and standard errors as fractions of 1."
+                    "Rates need a SAMPLE_SIZE each, and standard errors as fractions of 1. If they "
+                    "are percentages, divide the OUTCOME and the STANDARD_ERROR by 100."
                 )
             one_answer = own["estimate"] * (1 - own["estimate"]) + own["mse"]  # its variance
             deff = (own["n"] * own["mse"]).sum() / one_answer.sum()
             n_eff, source = direct["n"] / deff, f"the sample sizes over {deff:.3g}"
             self._method["deff"] = deff
+            if deff < 0.1:
+                warn(
+                    "the standard errors are far smaller than a SAMPLE_SIZE of that many people "
+                    "allows. If STANDARD_ERROR names a variance, every interval is far too short."
+                )
         else:
             stratum, psu = (name if name in survey else None for name in (STRATUM, PSU))
             with self.noting("effective_sizes"):
@@ -259,6 +267,10 @@ class AreaTemplate(Template):
             n_eff, source = sizes["n_eff"], f"an ICC of {sizes['icc'].iloc[0]:.3f}"
             self._method["icc"] = sizes["icc"].iloc[0]
         print("Effective sizes from", source)
+        return self.limited_sizes(n_eff, direct)
+
+    def limited_sizes(self, n_eff: pd.Series, direct: pd.DataFrame) -> pd.Series:
+        """With 30 or more units or PSUs, an area gets no more than its own variance implies."""
         rate, self._method["trusted_from"] = direct["estimate"], _TRUSTED_FROM
         implied = (rate * (1 - rate) / direct["mse"]).where(direct["n"] >= _TRUSTED_FROM)
         return n_eff.clip(upper=implied.where(implied > 0).reindex(n_eff.index))
@@ -279,7 +291,7 @@ class AreaTemplate(Template):
             warn(f"left out {name!r}, {reason}.")
         usable = [name for name in s.CANDIDATES if name not in left_out]
         self._method["candidates"] = usable
-        self._steps.note("usable_candidates")
+        self._steps.note("usable_candidates", "direct", "choose_model")
         self.facts["Candidates left out"] = list(left_out)
         return usable
 
@@ -303,6 +315,19 @@ class AreaTemplate(Template):
             warn(f'{above} intervals reach above 1. For a rate, set MODEL = "binomial".')
         elif y.between(0, 100).all() and (above := (table["estimate"] > 100).sum()):
             warn(f"{above} estimates are above 100. If these are percentages, divide them by 100.")
+        size = direct.get("N_hat") if self._population is None else self._population
+        if (
+            isinstance(fit, LogitNormalFit)
+            and size is not None
+            and size.median() > direct["n"].median()
+        ):
+            # The model is of an area's chance. The share of its own units varies around that.
+            chance = table["estimate"] * (1 - table["estimate"]) / size
+            if small := int(((chance > table["mse"] / 2) & (table["mse"] > 0)).sum()):
+                warn(
+                    f"{small} areas have so few units that their true rates vary by chance, which "
+                    "the binomial model leaves out. Their intervals are too short: merge them."
+                )
         cv = np.sqrt(direct["psi"].mask(direct.index.isin(self.complete), 0)) / y.abs()
         both = {"direct": pd.DataFrame({"cv": cv}).reindex(table.index), "model": table}
         classes = {name: cv_classes(each, self._settings.CV_LIMITS) for name, each in both.items()}
@@ -315,6 +340,7 @@ class AreaTemplate(Template):
         """
         warn, s = self._begin_step("benchmark"), self._settings
         self._steps.require_current(fit)
+        self._steps.require_current_figures(figures)
         if not s.POPULATION:
             raise ValueError("Benchmarking needs POPULATION, the number of units in every area.")
         size, table = records[s.POPULATION], fit.table
@@ -322,7 +348,10 @@ class AreaTemplate(Template):
             figures, records[s.GROUP] if s.GROUP else pd.Series("all", size.index)
         )
         totals = targets.value * size.groupby(targets.group).sum()
-        factors = totals / (size * table["estimate"]).groupby(targets.group).sum()
+        sums = size * table["estimate"]
+        fixed = sums.where(sums.index.isin(self.complete), 0).groupby(targets.group).sum()
+        factors = (totals - fixed) / (sums.groupby(targets.group).sum() - fixed)
+        record = self._report_factors(factors, targets.from_survey, warn)
         with checks.quiet():  # the template says the same below, and names its settings
             moved = benchmark(fit, totals, size=size, group=targets.group).table
         moved = moved.drop(columns=["before", "change"])
@@ -333,7 +362,6 @@ class AreaTemplate(Template):
             over = (moved["estimate"] > 1).to_numpy()
             checks.refuse(over, moved.index, "Benchmarking would take the rate above 1", advice)
             moved["upper"] = moved["upper"].clip(upper=1)
-        record = self._report_factors(factors, targets.from_survey, warn)
         return replace(fit, table=table.assign(**moved), _options=fit._options | record)
 
     def export(
@@ -343,6 +371,13 @@ class AreaTemplate(Template):
         """Write a CSV file, a workbook and a report into RESULTS."""
         s, table = self._settings, fit.table
         self._steps.require_current(fit)
+        if not np.allclose(
+            table["direct"], direct["estimate"].reindex(table.index), equal_nan=True
+        ):
+            raise ValueError(
+                "The fit was made from other direct estimates, of an earlier run. Run every cell "
+                "from section 3 down to here."
+            )
         _refuse_rates_out_of_range(table)
         names = [name for name in listed(s.NAME) if name != records.index.name]
         own = records[names].assign(n=direct["n"], direct_se=np.sqrt(direct["mse"]))

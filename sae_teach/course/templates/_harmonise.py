@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
@@ -124,6 +125,18 @@ def missing_code_warnings(file: str, column: pd.Series) -> Iterator[str]:
         yield (
             f"{column.name!r} has the value {codes[0]:.0f} in the {file}, far from its others. If "
             f"that is a code for no answer, list it under 'missing' in {file.upper()}_OPTIONS."
+        )
+
+
+def line_warnings(survey: pd.DataFrame, line: str, covariates: list[Any]) -> Iterator[str]:
+    """A warning if the covariates do not say which poverty line a household has."""
+    y = np.log(survey[line].to_numpy(float))
+    columns = survey[covariates].assign(_constant=1)
+    X = pd.get_dummies(columns).to_numpy(float)
+    if np.ptp(y) > 0 and np.var(y - X @ np.linalg.lstsq(X, y)[0]) > 0.1 * np.var(y):
+        yield (
+            "the model does not know which poverty line a household has. Add the columns that "
+            "decide it, such as urban or the region, to COVARIATES."
         )
 
 

@@ -14,13 +14,14 @@ from sae_teach.course.templates._harmonise import (
     as_amounts,
     as_categories,
     edits,
+    line_warnings,
     missing_code_warnings,
     range_warnings,
     recoded,
     require_in_both,
 )
 from sae_teach.course.templates._settings import REQUIRED, listed
-from sae_teach.course.templates._suspects import refuse_missing_codes
+from sae_teach.course.templates._suspects import refuse_missing_codes, refuse_rows_of_people
 from sae_teach.course.templates._targets import Figures, read_targets
 from sae_teach.course.templates._template import (
     AREA,
@@ -48,7 +49,8 @@ _CHECKS = {
 _COLUMNS = (
     "headcount, or estimate: the share of people under the poverty line. gap: their mean "
     "shortfall as a share of the line, counting 0 for the others. severity: the mean of that share "
-    "squared. mean: welfare per person. gini: inequality, from 0 to 1. direct: the survey's own "
+    "squared. mean: welfare per person, in multiples of the line if households have their own. "
+    "gini, if it was asked for: inequality, from 0 to 1. direct: the survey's own "
     "figure, with its standard error direct_se. n: households in the model. N: people in the "
     "census file. reliability: the class of the CV"
 )
@@ -217,11 +219,12 @@ class PovertyTemplate(Template):
             welfare += source
         known = survey[welfare.notna()]
         persons = pd.Series(checks.positive(known, s.PERSONS, known.index), known.index)
+        refuse_rows_of_people(known, s.PERSONS, listed(s.AREA, s.WEIGHT, s.WELFARE))
         welfare = welfare if s.PER_PERSON else welfare / persons
         if isinstance(s.POVERTY_LINE, str):
             self._require_columns("survey", survey, "POVERTY_LINE")
             welfare /= pd.Series(checks.positive(known, s.POVERTY_LINE, known.index), known.index)
-            self._method["own_lines"] = True
+            self._method["own_lines"] = sorted(known[s.POVERTY_LINE].astype(float).unique())
         poor = (welfare < self.line).astype(float).where(welfare.notna())
         if poor.nunique() < 2:
             raise ValueError(
@@ -283,6 +286,9 @@ class PovertyTemplate(Template):
                     warn(text)
             survey[name], census[name] = pair
 
+        if isinstance(s.POVERTY_LINE, str):
+            for text in line_warnings(survey[used], s.POVERTY_LINE, s.COVARIATES):
+                warn(text)
         survey["model weight"] = weight.where(used, 0)
         survey["check weight"] = weight.where(used & inside, 0)
         survey["people weight"] = (weight * survey[s.PERSONS]).where(inside & ~blank, 0)
@@ -305,7 +311,7 @@ class PovertyTemplate(Template):
                 "even sample of the whole. Otherwise, is WEIGHT the household's, and does each "
                 "file have one row for each household?"
             )
-        self._steps.note("harmonise")
+        self._steps.note("harmonise", "match", "add_welfare")
         return survey, census
 
     def add_area_means(
@@ -335,7 +341,7 @@ class PovertyTemplate(Template):
             table.assign(**{name: table[AREA].map(each) for name, each in means.items()})
             for table in (survey, census)
         )
-        self._steps.note("add_area_means")
+        self._steps.note("add_area_means", "harmonise")
         names = [WELFARE, *s.COVARIATES, *means]
         outcome, *terms = (name if str(name).isidentifier() else f"`{name}`" for name in names)
         return survey, census, f"{outcome} ~ {' + '.join(terms)}"
@@ -371,13 +377,14 @@ class PovertyTemplate(Template):
         """
         warn = self._begin_step("benchmark")
         self._require_latest_fit(fit)
+        self._steps.require_current_figures(whole)
         targets, N = read_targets(whole, self._group_of.reindex(fit.table.index)), fit.table["N"]
         rates = (N * fit.table["estimate"]).groupby(targets.group).sum() / N.groupby(
             targets.group
         ).sum()
         factors = targets.value / rates
-        moved = benchmarked(fit, factors, targets.variance, targets.group)
         record = self._report_factors(factors, targets.from_survey, warn)
+        moved = benchmarked(fit, factors, targets.variance, targets.group)
         self._fits.append(replace(moved, _options=fit._options | record))
         return self._fits[-1]
 

@@ -17,10 +17,18 @@ class Steps:
 
     def __init__(self, earlier: Iterable["Steps"]) -> None:
         self._taken: dict[str, int] = {"start": next_serial()}
+        self._after: dict[str, tuple[str, ...]] = {}
         self._needed: set[str] = {n for each in earlier for n in (*each._taken, *each._needed)}
 
-    def note(self, name: str) -> None:
-        self._taken[name] = next_serial()
+    def note(self, name: str, *after: str) -> None:
+        """`after` are the steps whose results this one uses."""
+        self._taken[name], self._after[name] = next_serial(), after
+
+    def require_current_figures(self, figures: object) -> None:
+        """The survey's own estimates must be newer than the steps that prepare the survey."""
+        since = max(self._taken.get(name, 0) for name in ("start", "direct", "harmonise"))
+        if isinstance(figures, AreaEstimates) and figures._serial < since:
+            raise ValueError(f"The figures to benchmark to are from an earlier run. {_RUN_AGAIN}")
 
     def require_current(self, fit: AreaEstimates) -> None:
         """Every step before the fit was taken since the files were read, and the fit since then."""
@@ -31,6 +39,9 @@ class Steps:
                 + _RUN_AGAIN
             )
         self._require(self._needed - {"start", "boundaries"})
+        for name, after in self._after.items():
+            if any(self._taken.get(each, 0) > self._taken[name] for each in after):
+                raise ValueError(f"A cell used a result from an earlier run. {_RUN_AGAIN}")
 
     def require_one_run(self, fit: AreaEstimates, checks: Iterable[Check], shapes: object) -> None:
         self.require_current(fit)

@@ -21,7 +21,9 @@ def is_example(path: Any) -> bool:
     return path.is_file() and ours.is_file() and filecmp.cmp(path, ours, shallow=False)
 
 
-def refuse_totals(file: str, table: pd.DataFrame, labels: list[Any], counts: list[Any]) -> None:
+def refuse_totals(
+    file: str, table: pd.DataFrame, labels: list[Any], counts: list[Any], real_values: list[Any]
+) -> None:
     """A row that is called a total in one of `labels`, or is the others' sum in one of `counts`."""
     found = pd.Series(False, table.index)
     for name in labels:
@@ -29,12 +31,15 @@ def refuse_totals(file: str, table: pd.DataFrame, labels: list[Any], counts: lis
     for name in counts:
         values = pd.to_numeric(table[name], errors="coerce")
         if (values > 0).sum() > 5:
-            found |= np.isclose(2 * values, values.sum(), rtol=1e-9, atol=0)
+            found |= np.isclose(2 * values, values.sum(), rtol=1e-9, atol=0) & ~values.isin(
+                real_values
+            )
     if found.any():
         label = str(table.loc[found, labels].iloc[0].dropna().iloc[0])
         raise ValueError(
             f"The {file} file has a row {label!r}, which seems to be a total of other rows and not "
-            f"an area. To leave it out, set NOT_AREAS = [{label!r}]."
+            f"an area. To leave it out, set NOT_AREAS = [{label!r}]. If it is an area that is "
+            "as large as all the others together, list its size in REAL_VALUES."
         )
 
 
@@ -43,18 +48,36 @@ def refuse_missing_codes(outcome: pd.Series, real_values: list[Any]) -> None:
     counts = outcome.dropna().astype(float).value_counts()
     values = counts.index.to_series()
     text = values.map("{:.0f}".format).astype(str).where(values % 1 == 0, "")
-    nines = text.str.fullmatch(r"-9*[89]|9+[89]") & ~values.isin(real_values)
-    if not nines.any() or nines.all():
+    suspect = text.str.fullmatch(r"-9*[89]|9+[89]")
+    if (values < 0).sum() <= 3 and len(values) > 20:  # a few negative values among many amounts
+        suspect |= (values < 0) & (text != "")
+    suspect &= ~values.isin(real_values)
+    if not suspect.any() or suspect.all():
         return
-    low, high, digits = values[~nines].min(), values[~nines].max(), text.str.lstrip("-").str.len()
+    low, high, digits = (
+        values[~suspect].min(),
+        values[~suspect].max(),
+        text.str.lstrip("-").str.len(),
+    )
     far = (values > 2 * high - low) | (values < 2 * low - high) | ((values < 0) & (low >= 0))
     repeated = (counts > 1) & (
         (digits > 4) | ((digits > 1) & (values < low)) | ((digits > 2) & (values > high))
     )
-    if codes := [int(each) for each in values[nines & (far | repeated)]]:
+    if codes := [int(each) for each in values[suspect & (far | repeated)]]:
         raise ValueError(
             f"{outcome.name!r} has the value {codes[0]} in {counts[codes[0]]:,} of its rows, and "
             f"its other values run from {number_text(low)} to {number_text(high)}. If that is a "
             f"code for no answer, set SURVEY_OPTIONS = {{'missing': {{{outcome.name!r}: {codes}}}}}"
             f". If it is a real value, set REAL_VALUES = {[*real_values, *codes]}."
+        )
+
+
+def refuse_rows_of_people(survey: pd.DataFrame, persons: str, others: list[Any]) -> None:
+    """In a file of people, a household of four has four rows that agree in the `others`."""
+    rows = survey[survey[persons] > 1].dropna(subset=others)
+    alike = rows.groupby([persons, *others], observed=True)[persons].transform("size")
+    if len(rows) > 20 and (alike == rows[persons]).mean() > 0.8:
+        raise ValueError(
+            f"Most of the survey's rows come as many times as {persons!r} says, so it seems to "
+            "have a row for each person. Make a row for each household first, as section 1 shows."
         )

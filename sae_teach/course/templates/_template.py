@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._numbers import number_text
 from sae_teach._results import AreaEstimates
 from sae_teach._writing import write_together
 from sae_teach.course.templates._settings import REQUIRED, listed, read_settings, shown
@@ -86,7 +87,7 @@ class Template:
         self._method: dict[str, Any] = {}  # for the report's methods note
         self._sources: dict[str, Source] = {}
         self._steps: Steps = Steps(
-            each._steps for each in settings.values() if isinstance(each, Template)
+            each._steps for each in settings.values() if isinstance(each, type(self))
         )
         s = self._settings
         if s.BOUNDARIES is not None and not s.BOUNDARIES_AREA:
@@ -203,7 +204,7 @@ class Template:
             )
         self.facts |= {"Weight": s.WEIGHT, "Stratum": s.STRATUM, "PSU": s.PSU or "none named"}
         self._method |= {"stratum": bool(s.STRATUM), "psu": bool(s.PSU)}
-        self._steps.note("direct")
+        self._steps.note("direct", "match", "count_answers")
         return survey, design
 
     def boundaries(self, areas: pd.Index) -> Any:
@@ -238,7 +239,12 @@ class Template:
     def _report_factors(
         self, factors: pd.Series, from_survey: bool, warn: Callable[[str], None]
     ) -> dict[str, Any]:
-        """Print what benchmarking did. Returns it as the report's methods note needs it."""
+        """Print what benchmarking does. Returns it as the report's methods note needs it."""
+        if (wrong := factors[(factors > 2) | (factors < 0.5)]).size:
+            raise ValueError(
+                f"Benchmarking would multiply the estimates by {number_text(wrong.iloc[0])}. Give "
+                "BENCHMARK_TO in the unit of the estimates, and a rate as 0.21 and not as 21."
+            )
         say(f"Multiplied by: {', '.join(f'{f:.3f} ({name})' for name, f in factors.items())}.")
         if (large := factors[(factors - 1).abs() > 0.1]).size:
             warn(

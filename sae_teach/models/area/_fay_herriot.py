@@ -117,5 +117,5 @@ def fay_herriot(
         estimates = back_from_eblup(scale.T, model, back, given.areas)  # MSE = g1 + g2 + 2 g3
 
     # 5. Put it all in a table.
-    options = {"back": back, "mse": mse, "replicates": replicates}
+    options = {"shift": shift, "back": back, "mse": mse, "replicates": replicates}
     return as_fit(given, scale, model, estimates, bayes, formula, method, **options)

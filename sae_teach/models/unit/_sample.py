@@ -28,7 +28,7 @@ def read_units(
     labels, w = checks.labels(sample, area), None
     if weight is not None:
         w = checks.weights(sample, weight, labels)
-        checks.warn_if_few_weights_dominate(w, weight)
+        checks.warn_if_one_weight_dominates(w, weight)
         sample, labels, w = sample[w > 0], labels[w > 0], w[w > 0]
 
     outside = areas.get_indexer(labels) < 0

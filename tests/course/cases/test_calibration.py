@@ -87,7 +87,7 @@ def test_lesson_19s_template_earns_about_half(template, tmp_path):
         SURVEY=tmp_path / "survey.csv", CENSUS=tmp_path / "census.csv", AREA="district",
         POVERTY_LINE=100, STRATUM=None, PSU=None, CENSUS_NAMES={}, GROUP=None, CENSUS_RECODE={},
         COVARIATES=job.tables["census"].columns[1:].tolist(), AREA_MEANS=[], FACTORS=[],
-        BOUNDARIES=None, NAME=None, REPLICATES=50,
+        BOUNDARIES=None, NAME=None, REPLICATES=50, REAL_VALUES=[99999],
     )  # fmt: skip
     assert job.score(published).points == pytest.approx(50, abs=12)
 

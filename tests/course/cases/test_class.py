@@ -6,11 +6,11 @@ import shutil
 import subprocess
 import sys
 import unicodedata
-from html import escape
 
 import nbformat
 import pandas as pd
 import pytest
+from markupsafe import escape
 
 from sae_teach.course import CASES, case
 from sae_teach.course._cli import main
