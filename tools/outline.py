@@ -13,6 +13,10 @@ _TITLE_AND_PARTS = re.compile(r"\A(# .*\n\n)(?:.* › .*\n\n)?")
 _NUMERALS = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
 
 
+def _mark(entry: Entry) -> str:
+    return " (core)" if entry.core else " (case study)" if entry.case_study else ""
+
+
 class Writer:
     def __init__(self, root: Path) -> None:
         self.root = root
@@ -36,7 +40,8 @@ class Writer:
     def _readme_tables(self) -> str:
         def rows(entries: list[Entry]) -> list[str]:
             return [
-                f"| {self._link(e, 'notebooks/')} | {e.teaches} | {e.data} | {', '.join(e.needs)} |"
+                f"| {self._link(e, 'notebooks/')}{_mark(e)} | {e.teaches} | {e.data} "
+                f"| {', '.join(e.needs)} |"
                 for e in entries
             ]
 
@@ -49,7 +54,10 @@ class Writer:
 
     def _contents(self) -> str:
         def table(title: str, kind: str, entries: list[Entry]) -> str:
-            rows = [f"| {self._link(e)} | {e.question} | {', '.join(e.needs)} |" for e in entries]
+            rows = [
+                f"| {self._link(e)}{_mark(e)} | {e.question} | {', '.join(e.needs)} |"
+                for e in entries
+            ]
             head = [f"**{title}**", "", f"| {kind} | The question | Read first |", "|---|---|---|"]
             return "\n".join([*head, *rows])
 
@@ -63,15 +71,24 @@ class Writer:
             f"**{title}**" if name in [entry.name for entry in entries] else title
             for title, entries in self.outline.parts.items()
         ]
-        line = "" if parts == list(self.outline.parts) else f"{' › '.join(parts)}\n\n"
+        place = next((i for i, entry in enumerate(path) if entry.name == name), None)
+        note = " · A case study, which you can skip" if place and path[place].case_study else ""
+        line = "" if parts == list(self.outline.parts) else f"{' › '.join(parts)}{note}\n\n"
         cells[0].source = _TITLE_AND_PARTS.sub(lambda found: found[1] + line, cells[0].source)
-        after = dict(zip((entry.name for entry in path), path[1:], strict=False)).get(name)
         for cell in cells:
             if "contents" in cell.metadata.get("tags", []):
                 cell.source = self._contents()
-            if "next" in cell.metadata.get("tags", []):
-                last = "This is the last lesson."
-                cell.source = f"**Next:** {self._link(after)}." if after else last
+            if "next" in cell.metadata.get("tags", []) and place is not None:
+                cell.source = self._next(path[place + 1 :])
+
+    def _next(self, later: list[Entry]) -> str:
+        if not later:
+            return "This is the last lesson."
+        text = f"**Next:** {self._link(later[0])}."
+        needed = [entry for entry in later if not entry.case_study]
+        if later[0].case_study and needed:
+            text += f" It is a case study, so you can also go straight to {self._link(needed[0])}."
+        return text
 
     def outdated(self) -> Iterator[tuple[Path, str]]:
         """Each file that does not agree with the outline, and what it should hold."""

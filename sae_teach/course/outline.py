@@ -18,6 +18,8 @@ class Entry:
     question: str = ""
     teaches: str = ""
     data: str = ""
+    core: bool = False  # on the shortest path through the course
+    case_study: bool = False  # no other lesson needs it
 
 
 @dataclass(frozen=True)

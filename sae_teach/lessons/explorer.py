@@ -1,6 +1,7 @@
 """The plumbing shared by every explorer."""
 
 import html
+import io
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -10,7 +11,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.font_manager import findfont
+from PIL import Image, ImageDraw, ImageFont
 
 from sae_teach import _checks as checks
 from sae_teach.plots.style import described, small_png
@@ -143,10 +145,33 @@ class Explorer:
             f'<div role="status" style="line-height:1.5">{html.escape(text)}</div>'
         )
 
+    def _png_with_settings(self) -> bytes:
+        """A stored picture has no controls above it, so their values are written there."""
+        picture = Image.open(io.BytesIO(self.png))
+        font = ImageFont.truetype(findfont("DejaVu Sans"), 12)
+        lines = [""]
+        for control in self.controls.values():
+            setting = f"{control.description}: {_shown(control)}"
+            if lines[-1] and font.getlength(f"{lines[-1]}   |   {setting}") > picture.width - 16:
+                lines.append("")
+            lines[-1] += f"   |   {setting}" if lines[-1] else setting
+        top = 8 + 17 * len(lines)
+        whole = Image.new("RGB", (picture.width, picture.height + top), "#f0f0f0")
+        whole.paste(picture, (0, top))
+        for i, line in enumerate(lines):
+            ImageDraw.Draw(whole).text((8, 5 + 17 * i), line, fill="#222222", font=font)
+        return small_png(whole)
+
     def __repr__(self) -> str:
         return f"{self._alt} {self.readout}"
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """The live widget, and a plain picture for wherever widgets do not run."""
-        data, metadata = described(self.png, repr(self))
+        data, metadata = described(self._png_with_settings(), repr(self))
         return self.widget._repr_mimebundle_(**options) | data, metadata
+
+
+def _shown(control: widgets.ValueWidget) -> str:
+    if isinstance(control, widgets.Checkbox):
+        return "on" if control.value else "off"
+    return format(control.value, getattr(control, "readout_format", ""))

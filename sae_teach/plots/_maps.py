@@ -44,8 +44,9 @@ def maps(
     `area` is the column of the GeoDataFrame `boundaries` that the series are indexed by; by
     default, its index.
     `diverging` centres the colours on 0, for errors and differences. `label_areas` are named.
-    `palette` is the name of a matplotlib colour map. `dots` marks some areas on every map, as in
-    ``{"no sample": codes}``.
+    `palette` is the name of a matplotlib colour map. By default low values are dark. For a poverty
+    rate give "viridis_r", so that the poor areas are dark there too. `dots` marks some areas on
+    every map, as in ``{"no sample": codes}``.
     """
     areas = _areas(boundaries, area)
     series = {n: aligned(s, areas, n, "the boundaries") for n, s in named_series(values).items()}

@@ -34,7 +34,7 @@ class MapLayer:
             self._paths,
             cmap=colours.with_extremes(bad=_NO_DATA),
             norm=Normalize(*limits),
-            edgecolor="white" if colours.name == "viridis" else "#777777",
+            edgecolor="white" if colours.name in ("viridis", "viridis_r") else "#777777",
             linewidth=0.4 if len(boundaries) < 2000 else 0.03,
         )
         self.hatching = PathCollection(

@@ -29,9 +29,18 @@ def maps(table: pd.DataFrame, context: Context, percent: bool) -> tuple[list[Fig
         raise ValueError("No code in the boundaries matches the estimates. See match_areas.")
     unsampled = drawn.index[drawn["direct"].isna()] if "direct" in drawn else []
     look: dict[str, Any] = {"area": area, "dots": {"no sample": unsampled}}
+    palette = (
+        "viridis_r" if percent else "viridis"
+    )  # a high poverty rate is dark, as is a low income
     estimate = (100 if percent else 1) * drawn["estimate"]
     figures = [
-        plots.maps(boundaries, {"Estimate": estimate}, label=_unit(context, percent), **look)
+        plots.maps(
+            boundaries,
+            {"Estimate": estimate},
+            label=_unit(context, percent),
+            palette=palette,
+            **look,
+        )
     ]
     uncertainty = 100 * drawn.get("cv", pd.Series(np.nan)).replace(np.inf, np.nan)
     label = "Coefficient of variation (%)"

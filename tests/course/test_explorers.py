@@ -75,3 +75,10 @@ def test_positions_that_arrive_during_a_drawing_are_skipped_but_for_the_last():
 def test_set_refuses_what_the_controls_cannot_show(values, message):
     with pytest.raises(ValueError, match=message):
         toy(lambda x: "").set(**values)
+
+
+def test_the_stored_picture_shows_the_settings():
+    explorer = toy(lambda x: "")  # whose own picture never changes
+    live, first = explorer.png, explorer._repr_mimebundle_()[0]["image/png"]
+    explorer.set(x=3)
+    assert explorer.png == live and explorer._repr_mimebundle_()[0]["image/png"] != first

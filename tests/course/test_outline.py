@@ -40,6 +40,16 @@ def test_a_lesson_names_what_it_needs_and_that_comes_earlier(root):
         assert sorted(re.findall(r"\]\((\d\d)_", in_italics)) == entry.needs, entry.name
 
 
+def test_the_core_needs_only_itself_and_nothing_needs_a_case_study(root):
+    outline = read_outline(root)
+    core = {entry.name[:2] for entry in outline.path if entry.core}
+    case_studies = {entry.name[:2] for entry in outline.path if entry.case_study}
+    assert core and case_studies
+    for entry in [*outline.path, *outline.templates]:
+        assert not case_studies & set(entry.needs), entry.name
+        assert not entry.core or set(entry.needs) <= core, entry.name
+
+
 def test_each_lesson_on_the_path_and_no_template_leads_to_the_next(root):
     outline = read_outline(root)
     for entry in [*outline.path, *outline.templates]:
