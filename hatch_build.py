@@ -8,7 +8,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 PATTERNS = [f"{folder}/[0-9][0-9]_*.ipynb" for folder in ("notebooks", "exercises", "solutions")]
 PATTERNS += [f"{folder}/case_[0-9]_*.ipynb" for folder in ("exercises", "solutions")]
 PATTERNS += ["docs/*.*", "datasets/*.*", "datasets/*/*.*", "LICENSE", "notebooks/primer.ipynb"]
-PATTERNS += ["notebooks/outline.toml"]
+PATTERNS += ["notebooks/outline.toml", "notebooks/checking_tables.ipynb"]
 
 
 class Course(BuildHookInterface):

@@ -7,6 +7,7 @@ from sae_teach._paths import course_root
 _PATTERNS = ["notebooks/[0-9][0-9]_*.ipynb", "exercises/[0-9][0-9]_*.ipynb", "docs/*.*"]
 _PATTERNS += ["datasets/*.*", "datasets/*/*.*", "LICENSE", "notebooks/primer.ipynb"]
 _PATTERNS += ["exercises/case_[0-9]_*.ipynb", "notebooks/outline.toml"]
+_PATTERNS += ["notebooks/checking_tables.ipynb"]
 _SOLUTIONS, _WORKED_CASES = "solutions/[0-9][0-9]_*.ipynb", "solutions/case_[0-9]_*.ipynb"
 
 

@@ -81,7 +81,7 @@ def load(name: str) -> pd.DataFrame:
 
 
 def example_file(name: str) -> Path:
-    """The path of one of the files that lessons 15 and 19 read, saved as an office would.
+    """The path of one of the files that the lessons read, saved as an office would.
 
     >>> example_file("county_records.xlsx").is_file()
     True

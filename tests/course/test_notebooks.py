@@ -17,7 +17,7 @@ from sae_teach.course._sheets import has_tag, is_untouched, make_sheet
 
 ROOT = Path(__file__).resolve().parents[2]
 LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
-PRIMER = ROOT / "notebooks/primer.ipynb"
+UNNUMBERED = [ROOT / f"notebooks/{name}.ipynb" for name in ("primer", "checking_tables")]
 SOLUTIONS = sorted((ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
 CASES = sorted((ROOT / "solutions").glob("case_*.ipynb"))
 
@@ -34,7 +34,7 @@ def each(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name[:6]}")
 
 
-@each([*LESSONS, PRIMER, *SOLUTIONS, *CASES])
+@each([*LESSONS, *UNNUMBERED, *SOLUTIONS, *CASES])
 def test_stored_outputs_are_small_clean_and_described(path):
     notebook = read(path)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
@@ -47,7 +47,7 @@ def test_stored_outputs_are_small_clean_and_described(path):
         assert "image/png" not in data or output.metadata["image/png"]["alt"]
 
 
-@each([*LESSONS, PRIMER, *CASES])
+@each([*LESSONS, *UNNUMBERED, *CASES])
 def test_the_code_suits_a_beginner(path):
     cells = [c for c in read(path).cells if c.cell_type == "code" and not has_tag(c, "settings")]
     cells = [cell.source for cell in cells if not cell.source.startswith("# Your turn")]
@@ -132,7 +132,7 @@ def test_a_sheet_with_somebodys_work_is_never_replaced(tmp_path):
     assert read(path).cells[-1].source == "my answer"
 
 
-@each([*LESSONS, PRIMER, *SOLUTIONS, *CASES, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
+@each([*LESSONS, *UNNUMBERED, *SOLUTIONS, *CASES, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
 def test_links_lead_somewhere(path):
     text = source(path, "markdown") if path.suffix == ".ipynb" else path.read_text(encoding="utf-8")
     text = re.sub(r"```.*?```|`[^`\n]*`|\$\$.*?\$\$", "", text, flags=re.S)

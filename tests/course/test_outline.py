@@ -26,7 +26,7 @@ def test_every_lesson_is_listed_once_and_every_folder_has_its_lesson(root):
     files = [
         path.stem for path in root.glob("notebooks/[0-9][0-9]_*.ipynb") if "." not in path.stem
     ]
-    assert sorted(names) == sorted([*files, "primer"])
+    assert sorted(names) == sorted([*files, "primer", "checking_tables"])
     sheets = {path.name[:2] for path in root.glob("solutions/[0-9][0-9]_*.ipynb")}
     assert set(lessons.modules("exercises")) == set(lessons.modules("assignment")) == sheets
 

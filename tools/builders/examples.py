@@ -1,4 +1,4 @@
-"""The files of lessons 15 and 19, saved with the usual habits of an office."""
+"""The example files that the lessons read, saved with the usual habits of an office."""
 
 import zipfile
 from datetime import datetime
@@ -78,4 +78,29 @@ def poverty_files(scratch: Path) -> None:
     (FOLDER / "cantons.geojson").write_text(shapes.to_json(drop_id=True), encoding="utf-8")
 
 
-ALL = [office_files, poverty_files]
+def faulty_files(_: Path) -> None:
+    """A sample of the schools and a table of counties, with the faults of "Checking tables"."""
+    codes = sae.load("california_counties")[["county", "code"]].astype({"code": int})
+    schools = sae.load("schools").merge(codes)
+    sample = sae.stratified_sample(schools, "type", n=200, seed=2000).sort_values("school")
+    survey = sample[["school", "code", "county", "type", "score", "meals", "weight"]].copy()
+    survey = survey.reset_index(drop=True)
+    twice = survey[survey["score"] < 500][::3]
+    survey.loc[survey.index.difference(twice.index)[7::50], "score"] = -9
+    survey.loc[survey["meals"].eq(45).idxmax(), "meals"] = 450
+    survey = pd.concat([survey, twice]).sort_values("school")
+    survey["code"] = survey["code"].replace({6029: 6041, 6041: 6029})  # Kern and Marin
+    survey.loc[survey["type"] == "high", "weight"] *= 10
+    survey.round(3).to_csv(FOLDER / "faulty_survey.csv", index=False, lineterminator="\n")
+
+    by_county = schools.groupby(["code", "county"])
+    counties = by_county[["meals", "english_learners"]].mean().round(1)
+    counties = counties.join(by_county["type"].value_counts().unstack(fill_value=0)).reset_index()
+    counties.insert(2, "office", ["A", "B", "C"] * 19)
+    counties.loc[counties["office"] == "B", "meals"] /= 100
+    in_c = counties["office"] == "C"
+    counties.loc[in_c, "english_learners"] = 100 - counties.loc[in_c, "english_learners"]
+    counties.round(3).to_csv(FOLDER / "faulty_counties.csv", index=False, lineterminator="\n")
+
+
+ALL = [office_files, poverty_files, faulty_files]
