@@ -78,7 +78,7 @@ def _complemented_rates(world: World, rng: np.random.Generator) -> TroubleText:
         f"The {region} region printed the share of homes with piped water, and not without.",
         "There the survey's rates fall as the census's rise. Everywhere else they rise together.",
         "Take that region's census rates from 1.",
-        "Lesson 07 §4, on how far to trust a census; docs/cases.md, on comparing groups",
+        "docs/cases.md, on comparing groups; the case study 07 §4, on how far to trust a census",
     )
 
 
@@ -95,7 +95,7 @@ def _regional_programme(world: World, rng: np.random.Generator) -> TroubleText:
         "fallen far more than the others'. The tables are right, and one national shift is wrong.",
         "From the census to the surveys, its logit falls by about 1 more than most regions'.",
         "Give that region a shift of its own.",
-        "Lesson 07 §8, on a change that hits many areas at once",
+        "The case study 07 §8, on a change that hits many areas at once",
     )
 
 

@@ -120,7 +120,7 @@ def _reversed_answers(world: World, rng: np.random.Generator) -> TroubleText:
         f"Team {team} wrote 1 for a child who is in school, and 0 for one who is not.",
         "Nearly every child in that team's villages seems to be out of school, although other "
         "teams found nothing of the kind in the same districts.",
-        "Turn that team's answers round, or set them to missing.",
+        "Exchange that team's 0s and 1s, or set them to missing.",
         "Lesson 14 §1, on areas that a model does not expect; docs/cases.md, on comparing groups",
     )
 

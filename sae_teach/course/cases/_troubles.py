@@ -20,7 +20,7 @@ def swapped_codes(world: World, rng: np.random.Generator, pairs: int, gap: float
     return (
         f"In the survey, these places have each other's codes: {listed}.",
         "Every code is a valid one, but it does not go with the name in the same row.",
-        "Look each code up again from the name, which was written on the spot.",
+        "Look each code up again from the name, which was written at the interview.",
         "docs/cases.md, on codes against names",
     )
 

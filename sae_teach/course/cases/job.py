@@ -57,15 +57,16 @@ the truth is 10.
 | 4 to 16 | 12 | 0 | 12 |
 | 10.5 to 11 | 0.5 | 0.5 | 0.5 + 40 × 0.5 = 20.5 |
 
-The mean cost over the areas is the **interval score**. Smaller is better, and neither bravado nor \
-padding pays: in the long run, honest 95% intervals cost least. The points come from this score \
+The mean cost over the areas is the **interval score**. Smaller is better. Intervals that are too \
+short cost more, and so do intervals that are too wide. The points come from the interval score \
 alone. An estimate must lie inside its own interval, and you are shown its RMSE too.
 
 Your score is compared with others **on the same sample**, so an unlucky sample costs you nothing. \
-On the tables as they come, the direct estimates earn 10 points at most, and the default recipe, \
-which is one of the course's templates, earns 50. A careful analysis of mended tables earns 100, \
-and 85 is very good work. An answer that does no better than one wide interval for all areas earns \
-nothing.
+Three reference analyses set the scale. The direct estimates, with the survey's design and their \
+usual intervals, earn 10 points at most. (Other intervals around them can earn more.) The default \
+recipe, which is one of the course's templates, earns 50. Both take the tables as they come. A \
+careful analysis of corrected tables earns 100, and 85 is very good work. An answer that does no \
+better than one wide interval for all areas earns nothing.
 """
 _TRIES = 200
 
@@ -103,13 +104,12 @@ class Case:
         return self._key.score(table)
 
     def reveal(self) -> None:
-        """Print what was wrong with the tables, how to see and mend it, and where it is taught."""
+        """Print each fault in the tables, how to find and correct it, and where it is taught."""
         for number, trouble in enumerate(self._key.troubles, 1):
             print(f"{number}. {trouble.kind.capitalize()}")
             for line in trouble.lines():
                 print(fill(line, 90, initial_indent="   ", subsequent_indent="      "))
-        method = "If you mended all of these, then what you lost lies in the method."
-        print(fill(f"{method} {references_in_words(self.name)}", 90, initial_indent="\n"))
+        print(fill(references_in_words(self.name), 90, initial_indent="\n"))
 
 
 def case(name: str, seed: int = 7) -> Case:
@@ -151,7 +151,7 @@ def references_in_words(name: str) -> str:
     plan = PLANS[name]
     return (
         f"The default recipe takes the tables as they come. {plan.recipe_in_words} The careful "
-        f"analysis starts from mended tables. {plan.careful_in_words}"
+        f"analysis starts from corrected tables. {plan.careful_in_words}"
     )
 
 

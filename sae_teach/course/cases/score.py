@@ -111,8 +111,21 @@ class Score:
         )
         return (
             f"Of your {len(table)} intervals, {high} lie wholly above the truth and {low} wholly "
-            f"below it. Honest 95% intervals would miss about {0.025 * len(table):.0f} each way."
+            f"below it. Exact 95% intervals would miss about {0.025 * len(table):.0f} each way."
+            + self._about_the_reference()
             + (zero if self.points < 50 else "")
+        )
+
+    def _about_the_reference(self) -> str:
+        """Why the careful analysis also misses, if it does."""
+        coverage = float(self.comparison["coverage"][CAREFUL])
+        if coverage >= 0.93:
+            return ""
+        return (
+            f" The careful analysis also covers only {coverage:.0%}, although its tables have no "
+            "fault. It must estimate its model and its sampling variances from this one sample, "
+            "and its intervals allow for only part of the error in those estimates. All areas "
+            "share that error, so many of them can miss together."
         )
 
 

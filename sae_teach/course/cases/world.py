@@ -53,7 +53,7 @@ class Trouble:
 
 @dataclass
 class World:
-    """The `tables` are handed out. `mended` is what a perfect detective would make of them."""
+    """The `tables` are handed out. `mended` has every fault corrected."""
 
     truth: pd.Series
     tables: Tables

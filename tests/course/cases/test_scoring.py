@@ -131,3 +131,15 @@ def test_only_reveal_tells_the_troubles(capsys):
 def test_a_bad_name_or_seed_is_refused(name, seed):
     with pytest.raises(ValueError, match="is not one of|whole number"):
         case(name, seed)
+
+
+@pytest.mark.parametrize(("coverage", "words"), [(0.95, None), (0.88, "also covers only 88%")])
+def test_the_feedback_says_why_the_reference_misses_when_it_does(coverage, words):
+    truth = pd.Series(np.arange(10.0), pd.Index(range(10), name="area"))
+    references = {
+        name: Accuracy(1, coverage, 4, cost)
+        for name, cost in [(CAREFUL, 4), (RECIPE, 6), (DIRECT, 8)]
+    }
+    answer = pd.DataFrame({"estimate": truth, "lower": truth - 1, "upper": truth + 1})
+    said = " ".join(repr(Key(truth, "", False, references, []).score(answer)).split())
+    assert words in said if words else "also covers" not in said
