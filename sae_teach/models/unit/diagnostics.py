@@ -91,7 +91,7 @@ def _shape(r: FloatArray, w: FloatArray, remedy: str | None) -> Reading:
     if abs(skewness) > _WILD_SKEWNESS or kurtosis > _WILD_KURTOSIS:
         return statistic, p, True, f"{found} Look for typing errors, and codes for no answer."
     if remedy is None:
-        return statistic, p, False, f"{found} The prediction uses the residuals' own shape."
+        return statistic, p, False, f"Not normal, and allowed for. {found}"
     return statistic, p, True, f"{found} {remedy}"
 
 

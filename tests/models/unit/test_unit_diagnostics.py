@@ -36,7 +36,7 @@ def test_the_shape_is_tested_as_scipy_does_and_residual_errors_allow_for_it():
     report = sae.diagnose(result)
     row = report.table.loc["Normal residuals"]
     assert row["statistic"] == pytest.approx(stats.jarque_bera(result.residuals).statistic)
-    assert not row["concern"] and "own shape" in row["reading"]
+    assert not row["concern"] and "allowed for" in row["reading"]
     assert len(report.effects) == 80 and len(plots.diagnostics(report).axes) == 3
 
 
