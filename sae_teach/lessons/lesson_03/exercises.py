@@ -46,7 +46,7 @@ EXERCISES = {
         {
             "α₁ divides by the segments that responded, not by those that refused.": 800,
             "The two refusals are not accounted for.": 320,
-            "One quarter was surveyed, and it stands for four.": 400 / 3,
+            "One quarter was surveyed, and it represents four.": 400 / 3,
             "α₂ divides by the land that answered, not by the land that refused.": 1600,
             "The partial refusal is not accounted for.": 400,
         },
@@ -55,7 +55,7 @@ EXERCISES = {
         lambda found, listed: _parts(found, listed) @ [1, 0, 1],
         _farms,
         {
-            "Farms on both frames are counted twice. Strike them out of the area sample.": (
+            "Farms on both frames are counted twice. Remove them from the area sample.": (
                 lambda found, listed: _parts(found, listed).sum()
             ),
             "That is the area frame alone. Replace its listed farms by the list.": (
@@ -92,8 +92,8 @@ EXERCISES = {
         5000 * np.sqrt(65),
         {
             "That is the variance. Take its root.": 5000**2 * 65,
-            "That is its contribution when it is caught. How often is it caught?": 5000 * 66,
-            "That is the error when it is missed. Count the times when it is caught too.": 5000,
+            "That is its contribution when it is sampled. How often is it sampled?": 5000 * 66,
+            "That is the error when it is missed. Count the times when it is sampled too.": 5000,
         },
     ),
     "03.6": Choice(
@@ -101,7 +101,7 @@ EXERCISES = {
         {
             "a": "Can a farm that is not on the list still be found?",
             "b": "A farm is counted twice only if it is on the list and not recognised.",
-            "c": "Look at the stale list's RMSE in section 7.",
+            "c": "Look at the old list's RMSE in section 7.",
         },
     ),
     "03.7": Finding(

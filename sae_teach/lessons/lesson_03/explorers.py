@@ -65,14 +65,15 @@ def hartley_rho() -> Explorer:
         errors[name] = misses / total
 
     figure, (left, right) = canvas(2)
-    left.axhline(0, **TRUTH.curve(linewidth=1), label="truth")
-    (dots,) = left.plot([], [], **MODEL.points(4), label="Hartley's estimate")
+    edges = np.arange(-30, 31)
+    bars = left.stairs(
+        np.zeros(len(edges) - 1), edges, fill=True, color=MODEL.colour, label="Hartley's estimate"
+    )
+    zero = left.axvline(0, **TRUTH.curve(linewidth=1), label="truth")
     label_axes(
-        left, "Sample", "Error (% of the true total)", "150 samples (simulated data)",
-        xlim=(-2, 151), ylim=(-60, 100),
+        left, "Error (% of the total; end bars: 29 or more)", "Samples",
+        "150 samples (simulated data)", xlim=(-31, 31), ylim=(0, 90),
     )  # fmt: skip
-    left.set_yscale("symlog", linthresh=3)
-    left.set_yticks(ticks := [-50, -10, -3, 0, 3, 10, 50], map(str, ticks))
     (curve,) = right.plot([], [], **MODEL.curve())
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
     right.axhline(1, **GUIDE)
@@ -91,7 +92,8 @@ def hartley_rho() -> Explorer:
         v_a, c, v_ab = moments[outcome]
         at = np.append(grid, rho)
         variance = v_a + 2 * at * c + at**2 * v_ab
-        dots.set_data(range(150), np.minimum(errors[outcome][0] + rho * errors[outcome][1], 95))
+        error = errors[outcome][0] + rho * errors[outcome][1]
+        bars.set_data(np.histogram(np.clip(error, edges[0], edges[-1]), edges)[0])
         curve.set_data(grid, variance[:-1] / v_a)
         dot.set_data([rho], [variance[-1] / v_a])
         return (
@@ -107,8 +109,8 @@ def hartley_rho() -> Explorer:
             "outcome": menu("Outcome", moments),
         },
         update,
-        [dots, curve, dot],
-        "The error of the national total in 150 samples, beside its variance against rho.",
+        [bars, zero, curve, dot],
+        "A histogram of the total's error in 150 samples, beside its variance against rho.",
     )
 
 
@@ -175,7 +177,7 @@ def refusals() -> Explorer:
     (raw,) = panel.plot([], [], **DIRECT.points(4), label="not adjusted")
     (fixed,) = panel.plot([], [], **MODEL.points(), label="adjusted")
     label_axes(
-        panel, "Sample", "Error in ordinary farms' pigs (%)", "Simulated data",
+        panel, "Sample", "Error in unlisted farms' pigs (%)", "Simulated data",
         xlim=(-1, samples), ylim=(-75, 25),
     )  # fmt: skip
     legend_below(figure)
