@@ -26,8 +26,8 @@ EXERCISES = {
     "01.1": Number(
         12 / 0.1 + 30 / 0.25 + 80 / 0.8,
         {
-            "You multiplied by the probabilities. A unit stands for 1/π units: divide.": 72.7,
-            "That is the sample's own total. Each farm also stands for unsampled ones.": 122,
+            "You multiplied by the probabilities. A unit represents 1/π units: divide.": 72.7,
+            "That is the sample's own total. Each farm also represents unsampled ones.": 122,
             "You divided by the number of farms. That step belongs to Hansen-Hurwitz.": 340 / 3,
             "That is the Hájek mean per farm. The question asks for the total.": 340 / 15.25,
         },
@@ -105,7 +105,7 @@ EXERCISES = {
         "c",
         {
             "a": "The CV is itself an estimate. How many schools is this one computed from?",
-            "b": "The estimator does not lean either way. Its trouble is how much it varies.",
+            "b": "The estimator has no such bias. Its problem is its variance.",
             "d": "A weight does not make two schools into more. What does the variance rest on?",
         },
     ),
