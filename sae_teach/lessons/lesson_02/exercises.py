@@ -76,7 +76,7 @@ EXERCISES = {
             "You used the share of units that replied. Use their share of the weight.": (
                 lambda w, replied: w[replied] / replied.mean()
             ),
-            "The factor is upside down: the weights must grow.": (
+            "The factor is inverted: the weights must grow.": (
                 lambda w, replied: w[replied] * w[replied].sum() / w.sum()
             ),
             "Leave the non-respondents out; do not give them 0.": (
@@ -89,7 +89,7 @@ EXERCISES = {
         lambda sample: _cv(sample, psu="place"),
         _people,
         {
-            "You picked out the graduates' rows. Keep every row, and name the area.": (
+            "You kept only the graduates' rows. Keep every row, and name the area.": (
                 lambda sample: _cv(sample[sample["graduate"]], psu="place")
             ),
             "The clusters are ignored. Name the PSU.": _cv,
@@ -112,7 +112,7 @@ EXERCISES = {
         "b",
         {
             "a": "A standard error of 0 would need every school to be observed. Were they?",
-            "c": "The mean of one district's schools is an estimate, if a poor one.",
+            "c": "The mean of one district's schools is an estimate, although a poor one.",
             "d": "Five schools show how that district's schools differ. What can they not show?",
         },
     ),

@@ -31,7 +31,7 @@ def cluster_size() -> Explorer:
         left, "Sampled clusters, from the lowest mean to the highest", "Score (points)",
         "One sample", xlim=(0, 1), xticks=[], ylim=(330, 980),
     )  # fmt: skip
-    (curve,) = right.plot([], [], **MODEL.curve(), label="real error")
+    (curve,) = right.plot([], [], **MODEL.curve(), label="true standard error")
     (naive,) = right.plot([], [], **SKY.curve(), label="if they were a simple random sample")
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
     label_axes(
@@ -92,7 +92,7 @@ def publishable_counties() -> Explorer:
     marks = [right.plot([], [], **look)[0] for look in looks]
     cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
     limits = {"xlim": (-2, 82), "ylim": (-3, 104)}
-    label_axes(right, "Estimated CV (%)", "True error (%, capped at 100)", **limits)
+    label_axes(right, "Estimated CV (%)", "Absolute error (% of truth, at most 100)", **limits)
     shown = [(right.plot([], [], **look)[0], n) for look, n in zip(looks, colours, strict=True)]
     legend_below(figure, [*shown, *class_legend({}, missing=True), (cursor, "the limit")])
 
@@ -120,6 +120,6 @@ def publishable_counties() -> Explorer:
         },
         update,
         [*layer.artists, *marks, cursor],
-        "A map of the counties that are published, beside each one's CV against its true error.",
+        "A map of the counties that are published, beside each one's CV against its error.",
         stops={"limit": [10], "least": [4, 10]},
     )
