@@ -38,7 +38,7 @@ EXERCISES = {
         lambda rng, _: (rng.uniform(0.1, 0.9), rng.uniform(500, 3000), rng.uniform(-60, 60)),
         {
             _SWAPPED: lambda g, psi, bias: (1 - g) ** 2 * psi + g**2 * bias**2,
-            "Square the weights: halving an error quarters its square.": (
+            "Square the weights: half of an error has a quarter of its square.": (
                 lambda g, psi, bias: g * psi + (1 - g) * bias**2
             ),
             "Square the bias too.": lambda g, psi, bias: g**2 * psi + (1 - g) ** 2 * bias,
@@ -55,13 +55,13 @@ EXERCISES = {
             rng.uniform(500, 2000, 12),
         ),
         {
-            "When noise explains the whole gap your weight is negative. Stop it at 0.": (
+            "When noise explains the whole gap your weight is negative. Return 0 then.": (
                 lambda y, steady, psi: 1 - psi.sum() / np.sum((steady - y) ** 2)
             ),
             "Your weight is on the synthetic estimate. Return the one on the direct estimate.": (
                 lambda y, steady, psi: min(1, psi.sum() / np.sum((steady - y) ** 2))
             ),
-            "That ratio is the weight on the synthetic estimate. Take it from 1.": (
+            "That ratio is the weight on the synthetic estimate. Subtract it from 1.": (
                 lambda y, steady, psi: psi.sum() / np.sum((steady - y) ** 2)
             ),
             "Add up over the areas first and divide afterwards.": (
@@ -90,7 +90,7 @@ EXERCISES = {
         np.sqrt(900 * (1 - 0.6**2)) / 0.4,
         {
             "That is the squared bias. Take its root.": 3600,
-            "There the synthetic estimate alone ties with direct. The mix lasts longer.": 30,
+            "That is the limit for the synthetic estimate alone. The composite's is larger.": 30,
             _SWAPPED: np.sqrt(900 * (1 - 0.4**2)) / 0.6,
             "The composite keeps some variance too: include γ²ψ.": 30 / 0.4,
         },
@@ -100,7 +100,7 @@ EXERCISES = {
         {
             "a": "The lower MSE is an average over counties. Did every county gain in the lesson?",
             "c": "A direct estimate from two schools is unbiased, but it is seldom close.",
-            "d": "The synthetic estimate has a small variance. Its error is mostly bias.",
+            "d": "The synthetic estimate has a small variance. Its MSE is mostly squared bias.",
         },
     ),
     "04.7": Finding(

@@ -77,8 +77,8 @@ def composite_weight() -> Explorer:
     cursor = right.axvline(0, **GUIDE)
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
     label_axes(
-        right, "Weight on the direct estimate, γ", "Error (points²)", f"Over {_SAMPLES} samples",
-        xlim=(0, 1), ylim=(0, 4200),
+        right, "Weight on the direct estimate, γ", "MSE and its parts (points²)",
+        f"Over {_SAMPLES} samples", xlim=(0, 1), ylim=(0, 4200),
     )  # fmt: skip
     legend_below(figure)
 
@@ -155,7 +155,7 @@ def sample_size_rule() -> Explorer:
         dots.set_data(schools.N, gamma)
         cursor.set_xdata([delta, delta])
         return (
-            f"At δ = {delta:g}, {np.sum(gamma == 1)} counties keep their direct estimate untouched "
+            f"At δ = {delta:g}, {np.sum(gamma == 1)} counties keep their direct estimate unchanged "
             f"in this sample. Over all samples the RMSE is {small:.1f} points in small counties "
             f"and {large:.1f} in large ones."
         )
