@@ -70,10 +70,10 @@ EXERCISES = {
             "An area can be reached in several ways. Count it once, and only if it is new.": (
                 lambda borders, area: len(_two_steps(borders, area))
             ),
-            "Strike out the area itself and its own neighbours.": (
+            "Remove the area itself and its own neighbours.": (
                 lambda borders, area: len(set(_two_steps(borders, area)))
             ),
-            "The area is a neighbour of its neighbours. Strike it out too.": (
+            "The area is a neighbour of its neighbours. Remove it too.": (
                 lambda borders, area: len(set(_two_steps(borders, area)) - set(borders[area]))
             ),
         },
@@ -109,13 +109,13 @@ EXERCISES = {
             "That is the MSE that it claims. The real sampling variance is 30.": 4,
             "That is what the right weight would give. The analyst used ψ = 5.": 12,
             "Square the weights.": 0.8 * 30 + 0.2 * 20,
-            "Add the ring's share of the error too.": 0.8**2 * 30,
+            "Add the ring's part of the MSE too.": 0.8**2 * 30,
         },
     ),
     "05.6": Choice(
         "c",
         {
-            "a": "The weights are estimated, and more rings mean more noise. See Pichincha.",
+            "a": "The weights are estimated, and more rings mean more weights. See section 6.",
             "b": "Is the auxiliary figure used as it stands, or only through its contrasts?",
             "d": "Rings are counted in borders crossed, so a large area does no harm.",
         },

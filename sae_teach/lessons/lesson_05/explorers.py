@@ -26,6 +26,15 @@ from sae_teach.plots.style import (
 )
 from sae_teach.shrinkage import SpatialComposite, spatial_composite
 
+_IN_WORDS = {
+    "direct": "direct",
+    "1-Comp-1": "plain shrinkage",
+    "1-Comp-2": "2 rings",
+    "1-Comp-3": "3 rings",
+    "2-Comp-1": "census, no map",
+    "2-Comp-2": "census, 2 rings",
+}
+
 
 def neighbour_likeness() -> Explorer:
     """Forty towns along a road: how alike neighbours are, against what rings gain."""
@@ -52,10 +61,10 @@ def neighbour_likeness() -> Explorer:
     label_axes(left, "Town, along the road", "Value", "One survey (simulated data)")
     left.set(xlim=(-1, 40), ylim=(-10, 110))
     right.axhline(1, **DIRECT.curve(linewidth=1))
-    (plain,) = right.plot([], [], **PURPLE.curve(), label="all other towns alike")
+    (plain,) = right.plot([], [], **PURPLE.curve(), label="plain shrinkage")
     (gain,) = right.plot([], [], **MODEL.curve(), label="rings")
     cursor = right.axvline(0, **GUIDE)
-    label_axes(right, "Likeness of neighbours", "MSE, relative to direct", "All surveys")
+    label_axes(right, "Correlation of neighbours", "MSE, relative to direct", "All surveys")
     right.set(xlim=(-0.02, 0.97), ylim=(0, 1.05))
     legend_below(figure)
 
@@ -70,19 +79,19 @@ def neighbour_likeness() -> Explorer:
         cursor.set_xdata([likeness, likeness])
         return (
             f"A town in the middle gives its two neighbours {weights[20, [19, 21]].sum():.0%} of "
-            f"the weight. With rings the MSE is {ratio:.0%} of the direct one. Treating all other "
-            f"towns alike, it is {composite(likeness, se, 1)[1]:.0%}."
+            f"the weight. With rings the MSE is {ratio:.0%} of the direct one. With plain "
+            f"shrinkage it is {composite(likeness, se, 1)[1]:.0%}."
         )
 
     return Explorer(
         figure,
         {
-            "likeness": slider("Likeness of neighbours (correlation)", 0.9, 0, 0.95, 0.05),
+            "likeness": slider("Correlation of neighbours", 0.9, 0, 0.95, 0.05),
             "se": slider("Standard error of a direct estimate", 10, 2, 20, 2),
         },
         update,
         [truth, direct, rings, plain, gain, cursor],
-        "True, direct and composite values along a road, beside the MSE against likeness.",
+        "True, direct and composite values along a road, beside the MSE against correlation.",
         stops={"likeness": [0.3], "se": [4]},
     )
 
@@ -146,7 +155,7 @@ def ring_errors() -> Explorer:
         [ring_experiment(provinces, "census", fraction=1 / k, noise=s, **options) for k in one_in]
         for s in noises
     ]
-    names = list(studies[0][0].estimates)
+    names = [_IN_WORDS[name] for name in studies[0][0].estimates]
     mse = np.array([[study.summary["mse"] for study in each] for each in studies])
     relative = mse / mse[:, :, :1]
 
@@ -176,8 +185,8 @@ def ring_errors() -> Explorer:
         cursor.set_xdata([every, every])
         return (
             f"With one person in {every:,}, over 100 samples, the MSE relative to direct is "
-            f"{here[1]:.2f} for 1-Comp-1, {here[3]:.2f} with three rings, and {here[4]:.2f} with "
-            "the old census (2-Comp-1)."
+            f"{here[1]:.2f} for plain shrinkage, {here[3]:.2f} with three rings, and "
+            f"{here[4]:.2f} with the old census and no map."
         )
 
     return Explorer(
