@@ -108,7 +108,7 @@ EXERCISES = {
                 lambda y, X, psi, s2: s2 + _step(y, X, psi, s2)
             ),
             "That is the step. Add it to the current value.": _step,
-            "You are going downhill. Add the step.": (
+            "That moves away from the peak. Add the step.": (
                 lambda y, X, psi, s2: max(0, s2 - _step(y, X, psi, s2))
             ),
             "That is a REML step. The exercise asks for ML.": (
@@ -133,7 +133,7 @@ EXERCISES = {
     "08.6": Choice(
         "a",
         {
-            "b": "A 0 says that the sample cannot see area effects, not that none exist.",
+            "b": "A 0 says that the sample cannot detect random effects, not that none exist.",
             "c": "A peak at 0 is a proper maximum, and .converged is True.",
             "d": "It is the other way round: put σ²ᵤ = 0 into the formula for γ.",
         },

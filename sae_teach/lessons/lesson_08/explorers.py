@@ -47,7 +47,7 @@ def area_variance() -> Explorer:
     left.plot(grid, [below_peak(s, "ml") for s in grid], **PURPLE.curve(), label="ML")
     cursor = left.axvline(0, **GUIDE)
     (dot,) = left.plot([], [], **MODEL.points(9), clip_on=False)
-    label_axes(left, "Area variance, σ²ᵤ", "Log-likelihood, below its peak", xlim=(0, 0.1))
+    label_axes(left, "σ²ᵤ", "Log-likelihood, below its peak", xlim=(0, 0.1))
     (weights,) = middle.plot([], [], **MODEL.points(4))
     label_axes(middle, "Standard error, √ψ", "Weight on direct, γ", xlim=(0, 0.3), ylim=(-0.03, 1))
     right.plot(milk["area"], y, **DIRECT.points(4, fillstyle="none"), label="direct")
@@ -72,7 +72,7 @@ def area_variance() -> Explorer:
 
     return Explorer(
         figure,
-        {"sigma2_u": slider("Area variance, σ²ᵤ", 0.06, 0, 0.1, 0.001)},
+        {"sigma2_u": slider("Random-effect variance, σ²ᵤ", 0.06, 0, 0.1, 0.001)},
         update,
         [cursor, dot, weights, line, dots],
         "The likelihood, the weight of each area, and the estimates for the 43 milk areas.",
@@ -94,7 +94,7 @@ def mse_parts() -> Explorer:
         gamma = shrinkage_weight(sigma2_u, psi)
         return np.array([gamma, (1 - gamma) * p / D, (1 - gamma) * 4 / D]) * psi
 
-    looks = {"g1: the area effect": MODEL, "g2: estimating β": PURPLE, "2 g3: estimating σ²ᵤ": SKY}
+    looks = {"g1: random effect": MODEL, "g2: estimating β": PURPLE, "2 g3: estimating σ²ᵤ": SKY}
     figure, (left, right) = canvas(2, width_ratios=[3, 2])
     left.plot(grid, within / grid, **DIRECT.curve(), label="direct variance, ψ")
     lines = [left.plot([], [], **look.curve(), label=name)[0] for name, look in looks.items()]
