@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from scipy.special import expit, logit
 
 from sae_teach.data import costa_rica_simulated, load
@@ -66,12 +67,10 @@ def poverty_by_year() -> Explorer:
     poorest = rates.loc[ever].sort_values(2000)
 
     figure, (left, right) = canvas(2, height=3.9, width_ratios=[5, 4])
-    layer = MapLayer(left, shapes, "Published estimates", (5, 65))
+    layer = MapLayer(left, shapes, "Published estimates", (5, 65), colormaps["viridis_r"])
     map_legend(figure, layer, "Poor households (%)", clipped=False, missing=True, beside=left)
     bars = right.barh(poorest.index, poorest[2000], color=MODEL.colour)
-    label_axes(
-        right, "Poor households (%)", "", "The poorest of 2000, in the chosen year", xlim=(0, 70)
-    )
+    label_axes(right, "Poor households (%)", "", "The poorest cantons", xlim=(0, 70))
 
     def update(year: int) -> str:
         layer.show(rates[year].reindex(shapes["canton"]).to_numpy())
@@ -141,5 +140,5 @@ def census_drift() -> Explorer:
         },
         update,
         [line for pair in lines.values() for line in pair],
-        "The error and the coverage of three anchors, year by year.",
+        "The RMSE and the coverage of three priors, year by year.",
     )
