@@ -134,7 +134,7 @@ EXERCISES = {
     "06.6": Choice(
         "d",
         {
-            "a": "The theorem is about the total. Exercise 06.5 shows what one area can suffer.",
+            "a": "The theorem is about the total. Exercise 06.5 shows how much one area can lose.",
             "b": "The theorem assumes nothing about the truths, not even that they are related.",
             "c": "The theorem is about the average over samples. One sample can go either way.",
         },
@@ -143,7 +143,7 @@ EXERCISES = {
         _stein_factor([20.3 if each > 100 else each for each in _WAITS]),
         {
             "That is the factor with the fault still in the data.": _stein_factor(_WAITS),
-            "You dropped the clinic. Its right value is easy to guess, so mend it instead.": (
+            "You dropped the clinic. Its right value is easy to guess, so correct it instead.": (
                 _stein_factor([each for each in _WAITS if each < 100])
             ),
         },

@@ -20,7 +20,7 @@ from sae_teach.plots.style import (
 
 
 def shrinkage_factor() -> Explorer:
-    """Shrink the 18 batters toward their mean, and score against the rest of the season."""
+    """Shrink the 18 batters toward their mean, and compare with the rest of the season."""
     batters = load("batters")
     early = (batters["hits"] / batters["at_bats"]).to_numpy()
     later = batters["remaining_average"].to_numpy()
