@@ -63,9 +63,9 @@ EXERCISES = {
         2 * 310.2 + 4 * np.log(57),
         {
             "Count sigma2_u as a parameter too.": 2 * 310.2 + 3 * np.log(57),
-            "That is the AIC. BIC charges log D for each parameter.": 2 * 310.2 + 8,
+            "That is the AIC. BIC's penalty is log D for each parameter.": 2 * 310.2 + 8,
             "Double the log-likelihood.": 310.2 + 4 * np.log(57),
-            "Mind the sign: the formula has minus twice a negative number.": (
+            "Check the sign: the formula has minus twice a negative number.": (
                 -2 * 310.2 + 4 * np.log(57)
             ),
         },
@@ -80,7 +80,7 @@ EXERCISES = {
             "Those are squared CVs. Turn them back into variances.": (
                 lambda y, psi, psus: _pooled(y, psi, psus) / psus
             ),
-            "Weight the average by the number of PSUs less one.": (
+            "Weight the average by the number of PSUs minus one.": (
                 lambda y, psi, psus: np.nanmean(psi / y**2 * psus) * y**2 / psus
             ),
         },

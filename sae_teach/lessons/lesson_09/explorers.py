@@ -56,7 +56,7 @@ def _rmse(estimate: FloatArray, table: pd.DataFrame) -> list[float]:
 
 
 def covariate_choice() -> Explorer:
-    """Covariates on and off, against AIC, VIF and the true error."""
+    """Covariates on and off, against AIC, VIF and the true RMSE."""
     table = _municipalities()
     names = [*_REAL, "television", "secondary_school", "over_65"]
     s, z = table["n"].to_numpy() > 0, np.sqrt(table["estimate"].to_numpy())
@@ -70,15 +70,14 @@ def covariate_choice() -> Explorer:
         return aic, _rmse(model.estimate**2 + model.g1, table)
 
     reference, reference_errors = fit(_REAL)
-    figure, (left, middle, right) = canvas(3, height=3.3, width_ratios=[1.3, 3, 3])
-    (aic_bar,) = left.bar([""], [0], color=PURPLE.colour)
-    left.set_yscale("symlog", linthresh=10)
-    left.set_yticks([-5, 0, 5, 10, 100, 500], ["-5", "0", "5", "10", "100", "500"])
-    label_axes(left, "", "AIC, minus the true model's", "Lower is better", ylim=(-8, 700))
-    vif_bars = middle.barh(names, np.zeros(len(names)), color=SKY.colour)
-    middle.axvline(10, **GUIDE)
-    middle.invert_yaxis()
-    label_axes(middle, "VIF: overlap with the others", xlim=(0, 14))
+    figure, (left, right) = canvas(2, height=3.6)
+    left.set_title(" ")  # keeps room for the AIC
+    aic_text = left.text(0, 1.03, "", transform=left.transAxes, size=11)
+    vif_bars = left.barh(names, np.zeros(len(names)), color=SKY.colour)
+    left.axvline(10, **GUIDE)
+    left.invert_yaxis()
+    label_axes(left, "Variance inflation factor (VIF)", xlim=(0, 14))
+    vif_texts = [left.text(0, row, "", va="center", size=8) for row in range(len(names))]
     error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=SKY.colour, zorder=1)
     marks = []
     for chosen, style in [([], "--"), (_REAL, ":")]:
@@ -90,9 +89,11 @@ def covariate_choice() -> Explorer:
     def update(**on: bool) -> str:
         chosen = [name for name in names if on[name]]
         (aic, errors), vif = fit(chosen), variance_inflation(standard.loc[s, chosen])
-        aic_bar.set_height(aic - reference)
-        for bar, name in zip(vif_bars, names, strict=True):
+        aic_text.set_text(f"AIC minus that of the true five: {aic - reference:+.1f}")
+        for bar, text, name in zip(vif_bars, vif_texts, names, strict=True):
             bar.set_width(vif.get(name, 0))
+            text.set_x(min(bar.get_width(), 12.5) + 0.2)
+            text.set_text(f"{bar.get_width():.1f}" if on[name] else "not in the model")
         for bar, error in zip(error_bars, errors, strict=True):
             bar.set_height(error)
         return (
@@ -105,13 +106,13 @@ def covariate_choice() -> Explorer:
         figure,
         {name: switch(name, name in _REAL[:2]) for name in names},
         update,
-        [aic_bar, *vif_bars, *error_bars, *marks],
-        "Bars of the AIC, each covariate's VIF, and the true error.",
+        [aic_text, *vif_bars, *vif_texts, *error_bars, *marks],
+        "The AIC, and bars of each covariate's VIF and of the true RMSE.",
     )
 
 
 def smoothed_variances() -> Explorer:
-    """From raw variances to smoothed ones, against the true error."""
+    """From raw variances to smoothed ones, against the true RMSE."""
     table = _municipalities()
     methods, shares = ["pooled CV", "log-linear", "the paper's"], np.linspace(0, 1, 11)
     y, X = table["estimate"].to_numpy(), np.column_stack([np.ones(len(table)), table[_REAL]])
@@ -158,7 +159,7 @@ def smoothed_variances() -> Explorer:
         },
         update,
         [dots, dot],
-        "Each municipality's CV against its number of PSUs, beside the true error.",
+        "Each municipality's CV against its number of PSUs, beside the true RMSE.",
     )
 
 
