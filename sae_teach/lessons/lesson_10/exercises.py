@@ -48,7 +48,7 @@ EXERCISES = {
         lambda rng, _: (rng.uniform(0.05, 0.6, 6), rng.uniform(0.001, 0.01, 6)),
         {
             "Square the slope.": lambda p, psi: psi / (p * (1 - p)),
-            "That is the way out. On the way in, multiply by the squared slope.": (
+            "You divided by the squared slope. Multiply by it.": (
                 lambda p, psi: psi * (p * (1 - p)) ** 2
             ),
             "That is the slope of the log. The logit has 1 - p in it too.": lambda p, psi: (
@@ -60,7 +60,9 @@ EXERCISES = {
         lambda z, g1: np.exp(z + g1 / 2),
         lambda rng, _: (rng.uniform(5, 8, 6), rng.uniform(0.02, 0.4, 6)),
         {
-            "That is the naive way back, which gives the median.": lambda z, g1: np.exp(z),
+            "That is the naive back-transformation, which gives the median.": lambda z, g1: np.exp(
+                z
+            ),
             "Add only half of the variance.": lambda z, g1: np.exp(z + g1),
             "g1 is already a variance. Do not square it.": lambda z, g1: np.exp(z + g1**2 / 2),
             "The correction goes inside the exponential.": lambda z, g1: np.exp(z) + g1 / 2,
@@ -103,10 +105,12 @@ EXERCISES = {
                 lambda table: _arcsine(table.query("0 < share < 1"))
             ),
             "The model needs its covariate, meals.": lambda table: _arcsine(table, "1"),
-            "That is the naive way back. Keep the default.": lambda t: _arcsine(t, back="naive"),
+            "That is the naive back-transformation. Keep the default.": lambda t: _arcsine(
+                t, back="naive"
+            ),
             "Keep the default method, REML.": lambda table: _arcsine(table, method="ml"),
             "Keep the default method, plain REML.": lambda t: _arcsine(t, method="adjusted"),
-            "Those are still on the arcsine scale. Let transform= make the round trip.": (
+            "Those are still on the arcsine scale. Let transform= bring them back.": (
                 lambda table: _arcsine(table)["transformed"]
             ),
         },

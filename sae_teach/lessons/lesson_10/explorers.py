@@ -131,7 +131,7 @@ def back_transformation() -> Explorer:
     true_mean = left.axvline(centre, **TRUTH.curve(linewidth=1.2), label="mean of the truths")
     label_axes(
         left, "True income (dollars a week)", "Areas, relative to the tallest bar",
-        "Areas predicted alike (simulated data)", xlim=(0, 4000), ylim=(0, 1.05),
+        "Areas with one prediction (simulated data)", xlim=(0, 4000), ylim=(0, 1.05),
     )  # fmt: skip
     lines = [right.plot([], [], **look.curve())[0] for look in (PURPLE, MODEL)]
     cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
