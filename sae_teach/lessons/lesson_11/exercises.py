@@ -70,7 +70,7 @@ EXERCISES = {
             "That is a ratio of MSEs. Take its square root.": (
                 lambda estimate, mse, truth: np.mean((estimate - truth) ** 2) / mse.mean()
             ),
-            "Put the true error on top.": (
+            "Put the true RMSE in the numerator.": (
                 lambda estimate, mse, truth: np.sqrt(mse.mean() / np.mean((estimate - truth) ** 2))
             ),
             "Average the MSEs first, and then take the root.": (
@@ -83,7 +83,7 @@ EXERCISES = {
         _milk,
         {
             "Fit both by ML. The default is REML.": partial(_gap, method="reml"),
-            "Subtract the other way round.": lambda milk: -_gap(milk),
+            "Subtract in the opposite order.": lambda milk: -_gap(milk),
             "That AIC of the log lacks the Jacobian.": (
                 lambda milk: _gap(milk) - 2 * np.log(milk["spending"]).sum()
             ),
@@ -93,15 +93,15 @@ EXERCISES = {
         "d",
         {
             "a": "Noise cannot improve a prediction, whatever it does to the fit.",
-            "b": "The unsampled areas rest wholly on the coefficients that the search chose.",
-            "c": "The noise soaks up scatter. What does that do to the estimate of sigma2_u?",
+            "b": "The unsampled areas depend entirely on the coefficients that the search chose.",
+            "c": "The selected noise makes the residuals smaller. What happens to sigma2_u?",
         },
     ),
     "11.6": Choice(
         "b",
         {
-            "a": "An estimated CV is a claim. Could a model with γ = 0.97 have earned it?",
-            "c": "A larger sample would move γ nearer to 1, and leave the puzzle as it is.",
+            "a": "An estimated CV is a claim. Could a model with γ = 0.97 really reach it?",
+            "c": "A larger sample would move γ nearer to 1, and would not explain the CV.",
             "d": "Normal residuals cannot make a CV a third of what g1 allows.",
         },
     ),

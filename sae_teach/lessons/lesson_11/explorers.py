@@ -1,4 +1,4 @@
-"""Lesson 11: what a transformation does to the claimed error, and to the real one."""
+"""Lesson 11: what a transformation does to the claimed RMSE, and to the real one."""
 
 import numpy as np
 import pandas as pd
@@ -61,7 +61,7 @@ class _Worlds:
 
 
 def lambda_and_error() -> Explorer:
-    """A transformation's family and lambda, against the estimated CV and the true error."""
+    """A transformation's family and lambda, against the estimated CV and the true RMSE."""
     worlds, lams = _Worlds(870, 1), [-0.5, -0.25, 0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0]
     families = {"Box-Cox": "box_cox", "dual": "dual", "log-shift (λ in millions)": "log_shift"}
     scores = {
@@ -69,14 +69,15 @@ def lambda_and_error() -> Explorer:
         for label, name in families.items()
     }
     figure, panels = canvas(2)
-    looks = {"estimated CV": PURPLE, "true error": MODEL}
+    looks = {"estimated CV": PURPLE, "true RMSE": MODEL}
     lines = [
         [p.plot([], [], **s.curve(), label=name)[0] for p in panels] for name, s in looks.items()
     ]
     cursors = [panel.axvline(0, **GUIDE) for panel in panels]
     panels[0].axhline(worlds.direct, **DIRECT.curve(linewidth=5, alpha=0.6), label="direct")
-    for panel, title, top in zip(panels, ["37 sampled", "79 unsampled"], [2, 20], strict=True):
-        label_axes(panel, "λ", "% of the income", f"{title} (simulated data)")
+    titles = ["37 sampled: the three lines coincide", "79 unsampled: a 10 times larger axis"]
+    for panel, title, top in zip(panels, titles, [2, 20], strict=True):
+        label_axes(panel, "λ", "% of the income (simulated data)", title)
         panel.set(xlim=(-0.55, 2.05), ylim=(0, top))
     legend_below(figure)
 
@@ -89,7 +90,7 @@ def lambda_and_error() -> Explorer:
         (cv, cv_out), (error, error_out) = scores[family][lams.index(lam)]
         return (
             f"At λ = {lam:g} the sampled municipalities have an estimated CV of {cv:.2f}% and a "
-            f"true error of {error:.2f}%. For the unsampled they are {cv_out:.1f}% and "
+            f"true RMSE of {error:.2f}%. For the unsampled they are {cv_out:.1f}% and "
             f"{error_out:.1f}%."
         )
 
@@ -98,7 +99,7 @@ def lambda_and_error() -> Explorer:
         {"lam": steps("λ", 1.0, lams), "family": menu("Family", families)},
         update,
         [*lines[0], *lines[1], *cursors],
-        "The estimated CV and the true error against lambda, for sampled and unsampled areas.",
+        "The estimated CV and the true RMSE against lambda, for sampled and unsampled areas.",
         stops={"lam": [0]},
     )
 
@@ -128,7 +129,9 @@ def sample_size_gain() -> Explorer:
     left.set(xlim=(2.5, 1000), ylim=(0.4, 1.25))
     log_axis(left.xaxis)
     bars = right.bar(list(scales), [0, 0, 0], color=[look.colour for look in looks])
-    label_axes(right, "", "True error (%)", "79 unsampled (simulated data)", ylim=(0, 110))
+    label_axes(
+        right, "", "True RMSE (% of the income)", "79 unsampled (simulated data)", ylim=(0, 110)
+    )
     legend_below(figure)
 
     def update(households: int, incomes: str) -> str:
@@ -140,7 +143,7 @@ def sample_size_gain() -> Explorer:
         return (
             f"With {households} households, the sampled areas' RMSE is {here[0, 0]:.2f} times the "
             f"direct one untransformed, and {here[2, 0]:.2f} on the log scale. The unsampled "
-            f"areas' errors are {here[0, 1]:.0f}% and {here[2, 1]:.0f}%."
+            f"areas' RMSEs are {here[0, 1]:.0f}% and {here[2, 1]:.0f}%."
         )
 
     return Explorer(
@@ -151,5 +154,5 @@ def sample_size_gain() -> Explorer:
         },
         update,
         [*lines, cursor, *bars],
-        "Three scales' errors against the sample size, and in the unsampled areas.",
+        "Three scales' RMSEs against the sample size, and in the unsampled areas.",
     )
