@@ -51,7 +51,7 @@ EXERCISES = {
             "Those are the changes in the areas' totals. Divide by N to move their means.": (
                 lambda e, mse, N, total: e + N**2 * mse / (N**2 @ mse) * (total - N @ e)
             ),
-            "That does not add up to the total. The sum underneath has N squared.": (
+            "That does not add up to the total. The denominator has N squared.": (
                 lambda e, mse, N, total: e + N * mse / (N @ mse) * (total - N @ e)
             ),
             "The gap is the total minus the sum of N × estimate.": (
@@ -63,7 +63,9 @@ EXERCISES = {
         lambda estimate, mse, limit: ndtr((limit - estimate) / np.sqrt(mse)).sum(),
         lambda rng, _: (rng.normal(680, 40, 20), rng.uniform(200, 900, 20), rng.uniform(620, 650)),
         {
-            "That counts the estimates. Add up chances.": lambda e, mse, limit: np.sum(e < limit),
+            "That counts the estimates. Add probabilities.": lambda e, mse, limit: np.sum(
+                e < limit
+            ),
             "Divide by the root of the MSE.": lambda e, mse, limit: ndtr((limit - e) / mse).sum(),
             "That is a share. Give the number of areas.": (
                 lambda e, mse, limit: ndtr((limit - e) / np.sqrt(mse)).mean()
@@ -99,7 +101,8 @@ EXERCISES = {
     "14.7": Finding(
         "direct",
         dict.fromkeys(
-            ["overall", "composite"], "Another has a larger RMSE. The schools are no guide here."
+            ["overall", "composite"],
+            "Another has a larger RMSE. The order differs from the schools'.",
         ),
         'Answer "direct", "overall" or "composite".',
     ),

@@ -1,5 +1,7 @@
 """Lesson 14: what estimates do once somebody acts on them."""
 
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -44,10 +46,10 @@ def poverty_fund() -> Explorer:
     reached = np.array([((ranks < k) & (true_rank < k)).sum(axis=2).mean(axis=0) for k in ks])
 
     figure, (left, right) = canvas(2)
-    (rest,) = left.plot([], [], "o", color="#bbbbbb", markersize=4)
+    (rest,) = left.plot([], [], "o", color="#bbbbbb", markersize=4, label="other states")
     (funded,) = left.plot([], [], "o", color="black", markersize=5, label="funded")
     (missed,) = left.plot([], [], **RED.points(7), label="poor, and missed")
-    edge = left.axvline(0, **GUIDE)
+    edge = left.axvline(0, color=RED.colour, linewidth=1, label="the k poorest start here")
     label_axes(
         left,
         "True headcount (%)",
@@ -58,8 +60,8 @@ def poverty_fund() -> Explorer:
     )
     for (name, look), curve in zip(looks.items(), reached.T, strict=True):
         right.plot(ks, 100 * curve / ks, **look.curve(), label=name)
-    right.plot(ks, 100 * ks / D, "--", color="#666666", linewidth=1, label="by lot")
-    cursor = right.axvline(1, **GUIDE)
+    right.plot(ks, 100 * ks / D, "--", color="#666666", linewidth=1, label="lottery")
+    cursor = right.axvline(1, **GUIDE, label="chosen k")
     label_axes(
         right, "States funded, k", "Of the k poorest, reached (%)", "60 samples", ylim=(0, 100)
     )
@@ -84,7 +86,7 @@ def poverty_fund() -> Explorer:
         update,
         [rest, funded, missed, edge, cursor],
         "The states that a fund reaches and misses, and each method's success against k.",
-        stops={"k": [2, 3, 5, 7, 9]},
+        stops={"k": [2, 3, 5, 7, 9, 20]},
     )
 
 
@@ -103,26 +105,28 @@ def map_classes() -> Explorer:
     }
     figure, _ = canvas(height=4.1)
     figure.clear()
-    axes = figure.subplot_mosaic("abc;.k.", height_ratios=[14, 1])
+    axes = figure.subplot_mosaic("abc;ABC", height_ratios=[14, 1])
     layers = [
         MapLayer(axes[key], shapes, name, (0, 1)) for key, name in zip("abc", values, strict=True)
     ]
-    key = axes["k"]
-    key.set(xlim=(0, 1), ylim=(-1.2, 1), xticks=[], yticks=[], frame_on=False)
-    label_axes(key, "Class limits on the middle map (points)")
-    swatches = key.bar(np.zeros(7), np.ones(7), align="edge")
-    limits = [key.text(0, -0.2, "", ha="center", va="top", size=9) for _ in range(6)]
+    swatches, limits = [], []
+    for key in (axes[name] for name in "ABC"):
+        key.set(xlim=(0, 1), ylim=(-1.2, 1), xticks=[], yticks=[], frame_on=False)
+        label_axes(key, "Mean school score (points)")
+        swatches.append(key.bar(np.zeros(7), np.ones(7), align="edge"))
+        limits.append([key.text(0, -0.3, "", ha="center", va="top", size=9) for _ in range(6)])
     legend_below(figure, class_legend({}, missing=True))
 
     def update(classes: int, rule: str) -> str:
-        lowest, cuts = [], rules[rule](model.estimate, classes)[1:-1]
-        for i, swatch in enumerate(swatches):
-            colour = colormaps["viridis"](i / (classes - 1))
-            swatch.set(x=i / classes, width=1 / classes, color=colour, visible=i < classes)
-        for i, text in enumerate(limits):
-            text.set(x=(i + 1) / classes, text=f"{cuts[i]:.0f}" if i < len(cuts) else "")
-        for layer, each in zip(layers, values.values(), strict=True):
-            codes = np.searchsorted(rules[rule](each, classes)[1:-1], each)
+        lowest = []
+        for layer, each, bars, texts in zip(layers, values.values(), swatches, limits, strict=True):
+            cuts = rules[rule](each, classes)[1:-1]
+            for i, swatch in enumerate(bars):
+                colour = colormaps["viridis"](i / (classes - 1))
+                swatch.set(x=i / classes, width=1 / classes, color=colour, visible=i < classes)
+            for i, text in enumerate(texts):
+                text.set(x=(i + 1) / classes, text=f"{cuts[i]:.0f}" if i < len(cuts) else "")
+            codes = np.searchsorted(cuts, each)
             layer.show(
                 pd.Series(codes / (classes - 1), schools.names).reindex(shapes.index).to_numpy()
             )
@@ -136,7 +140,7 @@ def map_classes() -> Explorer:
         figure,
         {"classes": counter("Number of classes", 3, 2, 7), "rule": menu("Class limits", rules, -1)},
         update,
-        [*(artist for layer in layers for artist in layer.artists), *swatches, *limits],
+        list(chain(*(layer.artists for layer in layers), *swatches, *limits)),
         "Maps of the direct, model and true mean school scores, in classes.",
         stops={"classes": [4]},
     )
