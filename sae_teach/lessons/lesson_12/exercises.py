@@ -53,7 +53,7 @@ EXERCISES = {
         {
             "Shrink the mean residual, and not the sample mean itself.": 0.4 * 150 + 0.6 * 120,
             "Divide sigma2_e by the sample size.": 120 + 15 * 50 / 350,
-            "Read the line at the county's mean covariates, not the sample's.": 135 + 0.4 * 15,
+            "Evaluate the line at the county's mean covariates, not the sample's.": 135 + 0.4 * 15,
             "Your weight is 1 - γ.": 120 + 0.6 * 15,
         },
     ),
@@ -77,13 +77,13 @@ EXERCISES = {
         lambda mu, variance, line: ndtr((np.log(line) - mu) / np.sqrt(variance)).mean(),
         _people,
         {
-            "That leaves out the errors, and counts only those predicted to be poor.": (
+            "That omits the error terms, and counts only those predicted to be poor.": (
                 lambda mu, variance, line: np.mean(mu < np.log(line))
             ),
             "Divide by the standard deviation, not the variance.": (
                 lambda mu, variance, line: ndtr((np.log(line) - mu) / variance).mean()
             ),
-            "Find each person's chance first, and average afterwards.": (
+            "Find each person's probability first, and average afterwards.": (
                 lambda mu, variance, line: ndtr((np.log(line) - mu.mean()) / np.sqrt(variance))
             ),
             "The line must be on the log scale too.": lambda mu, variance, line: 1.0,
@@ -103,7 +103,7 @@ EXERCISES = {
         "a",
         {
             "b": "The slope was learned on the survey's definition. What is it multiplied by?",
-            "c": "The area effects are estimated from the sample alone, and never see the census.",
+            "c": "The random effects are estimated from the sample alone, without the census.",
             "d": "The MSE treats the census's covariates as exact.",
         },
     ),
@@ -112,7 +112,7 @@ EXERCISES = {
         {
             "a": "More draws remove only the simulation's noise, which is tiny nationally.",
             "b": "The national direct rate is unbiased and precise. Why would it be the wrong one?",
-            "d": "The parametric bootstrap assumes the very thing that is in doubt.",
+            "d": "The parametric bootstrap assumes that the model is right.",
         },
     ),
     "12.7": Finding(

@@ -40,7 +40,7 @@ def two_variances() -> Explorer:
     label_axes(left, "Pixels classed as corn", "Corn (hectares)", xlim=ends, ylim=(30, 220))
     middle.axhline(0, **SYNTHETIC.curve())
     (gaps,) = middle.plot([], [], **DIRECT.points(4))
-    effects = LineCollection([], color=MODEL.colour, linewidth=3, label="area effects")
+    effects = LineCollection([], color=MODEL.colour, linewidth=3, label="predicted effects")
     middle.add_collection(effects)
     middle.set_xticks(place, names, rotation=90)
     label_axes(middle, "", "Hectares above the regression", xlim=(-0.6, 11.6), ylim=(-60, 45))
