@@ -75,7 +75,7 @@ EXERCISES = {
             "The covariate's error reaches the estimate through the slope.": (
                 lambda sigma2_u, slope, C, psi: _gamma(sigma2_u + C, psi)
             ),
-            "The noise counts against the regression, so it goes in the numerator too.": (
+            "The noise adds to the synthetic estimate's MSE, so it is in the numerator too.": (
                 lambda sigma2_u, slope, C, psi: _gamma(sigma2_u, psi + slope**2 * C)
             ),
         },
@@ -88,10 +88,10 @@ EXERCISES = {
     "13.5": Number(
         0.2**2 * 400 + 0.8**2 * (100 + 2500),
         {
-            "That is what the model claims. Add the covariate's error to the synthetic part.": 80,
+            "That is what the model claims. Add the measurement error to the synthetic MSE.": 80,
             "That is Ybarra-Lohr's MSE. Use Fay-Herriot's weight.": 400 * 2600 / 3000,
             "Square the weights.": 0.2 * 400 + 0.8 * 2600,
-            "The synthetic estimate has the area effect's error too.": 0.2**2 * 400 + 0.8**2 * 2500,
+            "The synthetic estimate's MSE includes sigma2_u too.": 0.2**2 * 400 + 0.8**2 * 2500,
             "The weight of 0.2 is on the direct estimate.": 0.8**2 * 400 + 0.2**2 * 2600,
             "That is the RMSE. Give its square.": 1680**0.5,
         },
@@ -99,16 +99,16 @@ EXERCISES = {
     "13.6": Choice(
         "d",
         {
-            "a": "The model's area effects are what the covariates leave, not the outcome itself.",
-            "b": "Covariates that remove a pattern are doing their job.",
-            "c": "Moran's I can be computed on any values. Which ones does the model speak of?",
+            "a": "The random effects are what the covariates leave, not the outcome itself.",
+            "b": "Covariates that remove a pattern are useful: they explain it.",
+            "c": "Moran's I can be computed on any values. Which ones does the model correlate?",
         },
     ),
     "13.7": Finding(
         "obesity",
         {
             "asthma": "Its map is patterned, but the covariate explains that. Test the residuals.",
-            "diabetes": "Any pattern in its residuals is too faint to use.",
+            "diabetes": "Any pattern in its residuals is too weak to use.",
         },
         "Give the name of one of the three outcomes, in quotes.",
     ),

@@ -28,7 +28,7 @@ from sae_teach.plots.style import (
 
 
 def spatial_correlation() -> Explorer:
-    """The spatial correlation, against the map of area effects and the best possible gain."""
+    """The spatial correlation, against the map of random effects and the best possible gain."""
     shapes = load("california_counties").set_index("county")
     W, D = row_shares(spatial_weights(shapes, shapes.index, None)), len(shapes)
     shocks, grid = np.random.default_rng(SEED).standard_normal(D), np.linspace(-0.5, 0.95, 30)
@@ -38,7 +38,7 @@ def spatial_correlation() -> Explorer:
 
     figure, (left, right) = canvas(2, height=4)
     layer = MapLayer(
-        left, shapes, "Area effects (simulated data)", (-2.5, 2.5), colormaps["RdBu_r"]
+        left, shapes, "Random effects (simulated data)", (-2.5, 2.5), colormaps["RdBu_r"]
     )
     map_legend(figure, layer, "Standard deviations", clipped=True, missing=False, beside=left)
     (curve,) = right.plot([], [], **MODEL.curve())
@@ -74,7 +74,7 @@ def spatial_correlation() -> Explorer:
         },
         update,
         [layer.shapes, curve, dot],
-        "A map of correlated area effects, and the gain from modelling the correlation.",
+        "A map of correlated random effects, and the gain from modelling the correlation.",
         stops={"rho": [0, 0.4, 0.5, 0.7]},
     )
 
@@ -153,6 +153,6 @@ def covariate_noise() -> Explorer:
         {"size": steps("Schools in each, second survey", 2, sizes)},
         update,
         [dots, cursor],
-        "The noisy covariate against the truth, and three estimators' errors against its sample.",
+        "The noisy covariate against the truth, and three estimators' RMSEs against its sample.",
         stops={"size": [4]},
     )
