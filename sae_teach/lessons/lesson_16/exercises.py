@@ -74,7 +74,7 @@ EXERCISES = {
             "You averaged σᵤ first. Find each value's estimate, and then average those.": (
                 660 + 100 * 22**2 / (22**2 + 1600)
             ),
-            "That is the area effect. Add the regression's 660.": 25,
+            "That is the random effect. Add the regression's 660.": 25,
             "The likelihoods must be scaled to add up to 1.": 2 * 660 + 5 * 680 + 3 * 710,
             "Your weight is on the synthetic estimate. γ goes on the direct one.": 735,
         },
@@ -160,7 +160,7 @@ EXERCISES = {
         {
             "a": "The 95% is an average over counties. Look at the first figure of section 8.",
             "c": "Bayes averages over σᵤ. It still pulls an unusual county toward the regression.",
-            "d": "It still holds the truth for most counties, and narrows this one's down.",
+            "d": "A simulation can say. And most counties' intervals do hold the truth.",
         },
     ),
     "16.7": Finding(

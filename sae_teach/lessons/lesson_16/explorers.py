@@ -26,7 +26,7 @@ def prior_and_posterior() -> Explorer:
     worlds = rng.normal(0, np.sqrt(_SIGMA_U**2 + psi), (5, len(psi)))
     grid = np.arange(0.25, 150, 0.5)
     priors = {
-        "flat: no opinion": np.ones(len(grid)),
+        "flat: a weak opinion": np.ones(len(grid)),
         "expects about 10 or less": np.exp(-0.5 * (grid / 10) ** 2),
         "expects about 60": np.exp(-0.5 * ((grid - 60) / 10) ** 2),
     }
@@ -68,7 +68,7 @@ def prior_and_posterior() -> Explorer:
         },
         update,
         [before, after, peak],
-        "The prior and the posterior of the area effects' standard deviation.",
+        "The prior and the posterior of the random effects' standard deviation.",
         stops={"areas": [57]},
     )
 
@@ -107,12 +107,17 @@ def interval_repairs() -> Explorer:
     (hits,) = left.plot([], [], **MODEL.points(4), label="holds the truth")
     (misses,) = left.plot([], [], **RED.points(6), label="misses it")
     left.axhline(0, **TRUTH.curve(linewidth=1), label="truth")
-    label_axes(left, "Counties, by their number of schools", "Interval minus the truth (points)")
+    label_axes(
+        left,
+        "Counties, by their number of schools",
+        "Interval minus the truth (points)",
+        "This survey",
+    )
     left.set(xlim=(-1, len(x)), ylim=(-160, 160))
     left.set_xticks(x[::8], [f"{size:,}" for size in schools.N[order][::8]])
     (overall,) = right.bar([0], [0], color=MODEL.colour)
     promise = right.axhline(95, **TRUTH.curve(linewidth=1))
-    label_axes(right, f"{_SURVEYS} surveys", "Coverage (%)", xticks=[], ylim=(0, 100))
+    label_axes(right, "", "Coverage (%)", f"{_SURVEYS} surveys", xticks=[], ylim=(0, 100))
     legend_below(figure)
 
     def update(survey: int, function: bool, bayes: bool) -> str:
