@@ -17,7 +17,7 @@ from sae_teach.plots.style import (
     GUIDE,
     MODEL,
     PURPLE,
-    SKY,
+    RED,
     SYNTHETIC,
     canvas,
     label_axes,
@@ -25,7 +25,7 @@ from sae_teach.plots.style import (
     log_axis,
 )
 
-_LOOKS = {"direct": DIRECT, "arcsine": PURPLE, "logit": SKY, "binomial": MODEL}
+_LOOKS = {"direct": DIRECT, "arcsine": PURPLE, "logit": RED, "binomial": MODEL}
 _SURVEYS = 15
 
 
@@ -35,12 +35,13 @@ def one_rate() -> Explorer:
     shown = rate <= 0.4
     figure, (panel,) = canvas(width=7.4)
     looks = {
-        "prior: what the other areas suggest": SYNTHETIC.curve(linestyle="--"),
+        "prior: the other areas": SYNTHETIC.curve(linestyle="--"),
         "likelihood: its own sample": DIRECT.curve(),
         "posterior": MODEL.curve(linewidth=2.5),
     }
     lines = [panel.plot([], [], **look, label=name)[0] for name, look in looks.items()]
     (interval,) = panel.plot([], [], **MODEL.curve(linewidth=7, solid_capstyle="butt", alpha=0.6))
+    interval.set_label("95% credible interval")
     label_axes(panel, "The area's true rate (%)", "Height, relative to the curve's peak")
     panel.set(xlim=(0, 40), ylim=(-0.06, 1.06))
     legend_below(figure)
@@ -112,17 +113,14 @@ def rarer_rates() -> Explorer:
     bias = 100 * errors[..., 1].mean(axis=(1, 3)) / level[:, None]
     coverage = 100 * ((errors[..., 0] <= 0) & (errors[..., 2] >= 0)).mean(axis=(1, 3))
 
-    figure, (left, middle, right) = canvas(3)
+    figure, (left, right) = canvas(2)
     for k, (name, look) in enumerate(_LOOKS.items()):
         left.plot(level, bias[:, k], **look.curve(marker=look.marker, markersize=4), label=name)
-        middle.plot(level, coverage[:, k], **look.curve(marker=look.marker, markersize=4))
     label_axes(left, "Mean true rate (%)", "Bias (% of the true rate)", f"{_SURVEYS} surveys")
-    label_axes(middle, "Mean true rate (%)", "Coverage (%)", ylim=(0, 102))
-    for panel, target in ((left, 0), (middle, 95)):
-        panel.axhline(target, **GUIDE)
-        panel.set_xlim(1.8, 70)
-        log_axis(panel.xaxis)
-    cursors = [panel.axvline(1, color="black", linewidth=1) for panel in (left, middle)]
+    left.axhline(0, **GUIDE)
+    left.set_xlim(1.8, 70)
+    log_axis(left.xaxis)
+    cursor = left.axvline(1, color="black", linewidth=1)
     (dots,) = right.plot([], [], **MODEL.points(4))
     right.plot([0, 100], [0, 100], **GUIDE)
     label_axes(right, "Truth (%)", "Estimate (%)", "The first survey")
@@ -133,8 +131,7 @@ def rarer_rates() -> Explorer:
 
     def update(limit: int, method: str) -> str:
         i, k = limits.index(limit), list(_LOOKS).index(method)
-        for cursor in cursors:
-            cursor.set_xdata([level[i], level[i]])
+        cursor.set_xdata([level[i], level[i]])
         dots.set_data(truths[i], found[i, 0, k, :, 1])
         dots.set(color=_LOOKS[method].colour, marker=_LOOKS[method].marker)
         return (
@@ -150,8 +147,8 @@ def rarer_rates() -> Explorer:
             "method": menu("Right panel shows", _LOOKS),
         },
         update,
-        [*cursors, dots],
-        "Four methods' bias and coverage against the true rate, and one survey's estimates.",
+        [cursor, dots],
+        "Four methods' bias against the true rate, and one survey's estimates.",
     )
 
 
