@@ -114,7 +114,9 @@ EXERCISES = {
             "That is the share of schools. Count pupils, with persons=.": (
                 partial(_pupils, persons=None)
             ),
-            "That takes the errors for normal.": partial(_pupils, errors="normal"),
+            "That assumes normal error terms. Use the residuals.": partial(
+                _pupils, errors="normal"
+            ),
             "The formula needs both covariates.": partial(_pupils, right="meals"),
         },
     ),
@@ -129,9 +131,9 @@ EXERCISES = {
     "18.6": Choice(
         "d",
         {
-            "a": "Weights and residuals mend the survey's side. The census is still 12 years old.",
+            "a": "Weights and residuals correct the model. The census is still 12 years old.",
             "b": "That hides the failed check. The census's households are still the old ones.",
-            "c": "Benchmarking mends the national total, and not the pattern among the districts.",
+            "c": "Benchmarking corrects the national total, and not the districts' differences.",
         },
     ),
 }

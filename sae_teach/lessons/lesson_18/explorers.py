@@ -87,10 +87,13 @@ def favouring_the_poor() -> Explorer:
     left.set_xticks([100, 500, 2000])
     dots = _states(middle, 50)
     looks = [RED, MODEL]
-    curves = [right.plot(favours, bias[:, k], **look.curve())[0] for k, look in enumerate(looks)]
+    curves = [
+        right.plot(favours, bias[:, k], **look.curve(marker=look.marker, markersize=4))[0]
+        for k, look in enumerate(looks)
+    ]
     right.axhline(0, **GUIDE)
     (cursor,) = right.plot([], [], "o", color="black")
-    label_axes(right, "Times as likely", "Bias (points)", "Bias of the states' rates")
+    label_axes(right, "Oversampling (times)", "Bias (points)", "Bias of the states' rates")
     names = ["sample (weighted, if ticked)", "truth", "without weights", "with weights"]
     legend_below(figure, zip([bars, outline, *curves], names, strict=True))
 
@@ -117,7 +120,7 @@ def favouring_the_poor() -> Explorer:
         },
         update,
         [bars, outline, dots, cursor],
-        "The sample's incomes, each state's predicted and true rate, and the bias by favour.",
+        "The sample's incomes, each state's predicted and true rate, and the bias by oversampling.",
     )
 
 
@@ -142,9 +145,10 @@ def error_shape() -> Explorer:
     shaded = left.stairs(np.zeros(32), edges, fill=True, alpha=0.4)
     for k, (kind, look) in enumerate(looks.items()):
         left.stairs(100 * heights[kind], edges, color=look.colour, linestyle=look.line, lw=1.5)
-        right.plot(lines, bias[:, k], **look.curve(), label=f"errors: {kind}")
+        marked = look.curve(marker=look.marker, markersize=4)
+        right.plot(lines, bias[:, k], **marked, label=f"error terms: {kind}")
     cut = left.axvline(0, color="black", linewidth=1)
-    label_axes(left, "Error (log scale)", "Chance (%)", "A typical worker", xlim=(-2.4, 2.4))
+    label_axes(left, "Error term (log scale)", "Chance (%)", "A typical worker", xlim=(-2.4, 2.4))
     dots = _states(middle, 100)
     middle.set(xlim=(1, 100), ylim=(1, 100))
     for axis in (middle.xaxis, middle.yaxis):  # so that low rates and high ones can both be read
@@ -165,8 +169,8 @@ def error_shape() -> Explorer:
         cursor.set_data([lines[i]], [bias[i, k]])
         chance = ndtr(needed / sd) if errors == "normal" else (first.residuals < needed).mean()
         return (
-            f"A worker who is predicted {np.exp(typical):.0f} dollars is poor if their error is "
-            f"under {needed:+.2f}, which has a chance of {chance:.0%}. The states' true rates "
+            f"A worker who is predicted {np.exp(typical):.0f} dollars is poor if their error term "
+            f"is under {needed:+.2f}, which has a chance of {chance:.0%}. The states' true rates "
             f"average {truths[i].mean():.1f}%, and the bias is {bias[i, k]:+.1f} points."
         )
 
@@ -178,6 +182,6 @@ def error_shape() -> Explorer:
         },
         update,
         [shaded, cut, dots, cursor],
-        "Two shapes for the errors, each state's predicted and true rate, and the bias by line.",
+        "Two shapes of error term, each state's predicted and true rate, and the bias by line.",
         stops={"line": [500, 700, 1200]},
     )
