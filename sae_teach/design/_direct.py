@@ -123,7 +123,9 @@ def direct(
     listed = table if areas is None else _with_every_area(table, areas)
     _remark_on_gaps(index, y, n == 0, alone)
     checks.warn_if_one_weight_dominates(w, weight)
-    advice = 'interval="beta" gives a rate an honest interval.' if is_rate else _SMOOTH
+    advice = (
+        'interval="beta" gives such a rate an interval of positive width.' if is_rate else _SMOOTH
+    )
     intervals.remark_on_zero_width(table, y, exact, advice)
     intervals.remark_on_negative_limits(table, y, values)
     return AreaEstimates(

@@ -99,7 +99,7 @@ class Case:
     def score(self, table: AreaEstimates | pd.DataFrame) -> Score:
         """Score ``estimate``, ``lower`` and ``upper`` for every area, as `check_answer` reads them.
 
-        The score shows the truth, so only the first one is an honest test.
+        The score shows the truth, so only the first one is a fair test.
         """
         return self._key.score(table)
 
