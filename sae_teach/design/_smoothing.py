@@ -61,7 +61,8 @@ def smooth_variances(
         "power": one column, with any measure of the area's size.
     trusted_from : int, optional
         An area with this many units or PSUs, or more, estimates its own variance well. It gets the
-        larger of its own and the smoothed one. Lesson 15 uses 30.
+        larger of its own and the smoothed one. 30 suits an outcome that is roughly normal. For a
+        very skewed one, such as income, leave it out: 30 can make a model's intervals too short.
 
     Returns
     -------

@@ -10,6 +10,7 @@ import pytest
 
 import sae_teach as sae
 from sae_teach.course.templates._suspects import refuse_missing_codes, refuse_totals
+from sae_teach.course.templates.trusted_size import trusted_size
 
 
 @pytest.fixture
@@ -63,6 +64,25 @@ def test_a_well_estimated_standard_error_is_not_smoothed_away(ready, run):
     assert row["direct_se"] == pytest.approx(0.045)
     table = ready("one_noisy_rate", MODEL="bayes", TRANSFORM="logit")
     assert (table["psi"] >= table["direct_se"] ** 2 * (1 - 1e-9)).all()
+
+
+def test_heavy_tails_raise_the_trusted_size_and_one_varied_area_does_not():
+    area = pd.Series(np.repeat(np.arange(20), 50))
+    even = pd.Series(np.tile([-1.0, 1.0], 500))
+    assert trusted_size(even * np.where(area == 0, 100, 1), area) == 30
+    # One unit in 50: a 0/1 variable's kurtosis is 1 / (p q) - 3.
+    rare = pd.Series(np.tile([1.0] + [0.0] * 49, 20))
+    assert trusted_size(rare, area) == round(15 * (1 / (0.02 * 0.98) - 3 - 1))
+    assert trusted_size(rare * 0, area) == trusted_size(rare, pd.Series(range(1000))) == 30
+
+
+def test_a_variance_that_rests_on_one_extreme_value_is_smoothed(mine):
+    def one_extreme(survey, records):
+        largest = survey.index[survey["County code"] == survey["County code"].mode()[0]]
+        survey.loc[largest[0], "Test score"] = 4321
+
+    table = mine(one_extreme, BOUNDARIES=None).nlargest(1, "n").iloc[0]
+    assert table["n"] >= 30 and table["psi"] < table["direct_se"] ** 2
 
 
 def test_rates_above_one_are_never_exported(ready, tmp_path):

@@ -10,6 +10,7 @@ import pandas as pd
 import sae_teach as sae
 from benchmarks import header, row
 from sae_teach._checks import quiet
+from sae_teach.course.templates.trusted_size import trusted_size
 
 Draw = Callable[..., pd.DataFrame]
 
@@ -56,6 +57,12 @@ DESIGNS = [
     Design("Pupils", "2,000 at random", partial(sae.simple_random_sample, n=2000)),
     Design("Pupils", "350 schools, 8 in each", partial(two_stages, n=350, m=8), psu="psu"),
 ]
+LARGER = [
+    Design("Schools", "20% of each county", partial(_IN_EACH_AREA, fraction=0.2), "area"),
+    Design("Incomes", "5% of each state", partial(_IN_EACH_AREA, fraction=0.05), "area"),
+    Design("Incomes", "10% of each state", partial(_IN_EACH_AREA, fraction=0.1), "area"),
+    Design("Pupils", "15% of each authority", partial(_IN_EACH_AREA, fraction=0.15), "area"),
+]
 # For each population, an outcome and its covariate.
 Outcomes = list[tuple[str, str, str]]
 CHOSEN_ON: Outcomes = [
@@ -98,7 +105,13 @@ def log_and_pooled_cv(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def variance_function(table: pd.DataFrame, size: str) -> pd.DataFrame:
-    psi = sae.smooth_variances(table, n="n_psu", method="power", covariates=[size], trusted_from=30)
+    psi = sae.smooth_variances(
+        table,
+        n="n_psu",
+        method="power",
+        covariates=[size],
+        trusted_from=int(table["trusted"].max()),
+    )
     return fitted(table, psi)
 
 
@@ -106,6 +119,7 @@ RECIPES: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
     "Log, pooled CV": log_and_pooled_cv,
     "Default": partial(variance_function, size="N"),
     "Default, sizes not known": partial(variance_function, size="N_hat"),
+    "Default, trusted from 30": lambda table: variance_function(table.assign(trusted=30), "N"),
 }
 
 
@@ -117,6 +131,7 @@ def scores(design: Design, population: pd.DataFrame, y: str, x: str, samples: in
     for _ in range(samples):
         sample = design.draw(population, seed=rng)
         own = sae.direct(sample, y, area="area", stratum=design.stratum, psu=design.psu).table
+        own["trusted"] = trusted_size(sample[y], sample["area"])
         found.append([_scored(recipe(records.join(own)), truth) for recipe in RECIPES.values()])
     return np.mean(found, axis=0)
 
@@ -127,7 +142,7 @@ def _scored(table: pd.DataFrame, truth: pd.Series) -> list[float]:
     return [(miss == 0).mean(), interval_score.mean(), ((table["estimate"] - truth) ** 2).mean()]
 
 
-def study(outcomes: Outcomes, samples: int) -> None:
+def study(outcomes: Outcomes, samples: int, designs: list[Design] = DESIGNS) -> None:
     """Interval scores and RMSEs are given as ratios to those of the first recipe."""
     first, *others = RECIPES
     header(
@@ -140,7 +155,7 @@ def study(outcomes: Outcomes, samples: int) -> None:
         row(name, y, f"{found[0, 0]:.1%}", *cells)
 
     for population, y, x in outcomes:
-        for design in (design for design in DESIGNS if design.population == population):
+        for design in (design for design in designs if design.population == population):
             with quiet():
                 coverage, score, mse = scores(design, data[population], y, x, samples).T
             every.append(np.column_stack([coverage, score / score[0], np.sqrt(mse / mse[0])]))
@@ -177,4 +192,6 @@ def run() -> None:
     for outcomes, samples in [(CHOSEN_ON, 400), (CONFIRMED_ON, 100), (ALSO_LOOKED_AT, 100)]:
         study(outcomes, samples)
         print()
+    study(CHOSEN_ON, 200, LARGER)
+    print()
     rates(100)

@@ -21,6 +21,7 @@ from sae_teach.course.templates._template import (
     say,
     summary,
 )
+from sae_teach.course.templates.trusted_size import USUAL, trusted_size
 from sae_teach.design import effective_sizes
 from sae_teach.evaluate import Check, benchmark, cv_classes
 from sae_teach.files import join_codes, match_areas, yes_or_no
@@ -28,7 +29,6 @@ from sae_teach.files.matching import loosely
 from sae_teach.models import LogitNormalFit, ModelFit
 
 _ANSWERS = "answer as given"
-_TRUSTED_FROM = 30  # units or PSUs, from which an area's own variance is well estimated
 
 _COLUMNS = (
     "n: the sampled units, or the PSUs if those are named. direct, direct_se: the survey's own "
@@ -61,7 +61,7 @@ class AreaTemplate(Template):
     def __init__(self, settings: Mapping[str, Any]) -> None:
         super().__init__(settings)
         self.complete: list[Any] = []
-        self._is_rate = False
+        self._is_rate, self._trusted_from = False, USUAL
         self._population: pd.Series | None = None
         s = self._settings
         checks.one_of("MODEL", s.MODEL, ["auto", "binomial", "bayes", "adjusted", "reml"])
@@ -216,6 +216,8 @@ class AreaTemplate(Template):
         if model == "binomial" and not (is_rate or s.STANDARD_ERROR):
             raise ValueError("The binomial model is for a rate. Set YES, or choose another MODEL.")
         self._is_rate = is_rate or model == "binomial" or s.TRANSFORM in ("arcsine", "logit")
+        if not (self._is_rate or s.STANDARD_ERROR):
+            self._trusted_from = trusted_size(survey[s.OUTCOME], survey[AREA])
         if model != "binomial":
             self._method |= {"smoothing": s.SMOOTHING, "variance_covariates": s.VARIANCE_COVARIATES}
         self._method["sample"] = "given" if s.STANDARD_ERROR else "psus" if s.PSU else "rows"
@@ -234,7 +236,7 @@ class AreaTemplate(Template):
                 say("POPULATION is not set, so each area's size is taken from the survey.")
         options = {"method": s.SMOOTHING, "covariates": list(extras)}
         if s.TRANSFORM != "arcsine":  # which takes sizes and not variances: see `limited_sizes`
-            options["trusted_from"] = self._method["trusted_from"] = _TRUSTED_FROM
+            options["trusted_from"] = self._method["trusted_from"] = self._trusted_from
         return noisy.join(extras), options
 
     def effective_sizes(self, survey: pd.DataFrame, direct: pd.DataFrame) -> pd.Series:
@@ -271,8 +273,8 @@ class AreaTemplate(Template):
 
     def limited_sizes(self, n_eff: pd.Series, direct: pd.DataFrame) -> pd.Series:
         """With 30 or more units or PSUs, an area gets no more than its own variance implies."""
-        rate, self._method["trusted_from"] = direct["estimate"], _TRUSTED_FROM
-        implied = (rate * (1 - rate) / direct["mse"]).where(direct["n"] >= _TRUSTED_FROM)
+        rate, self._method["trusted_from"] = direct["estimate"], USUAL
+        implied = (rate * (1 - rate) / direct["mse"]).where(direct["n"] >= USUAL)
         return n_eff.clip(upper=implied.where(implied > 0).reindex(n_eff.index))
 
     def usable_candidates(self, direct: pd.DataFrame, records: pd.DataFrame, model: str) -> list:
