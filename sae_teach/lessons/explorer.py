@@ -174,4 +174,6 @@ class Explorer:
 def _shown(control: widgets.ValueWidget) -> str:
     if isinstance(control, widgets.Checkbox):
         return "on" if control.value else "off"
-    return format(control.value, getattr(control, "readout_format", ""))
+    if checks.is_number(control.value):
+        return format(control.value, getattr(control, "readout_format", ""))
+    return str(control.value)

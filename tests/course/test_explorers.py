@@ -1,11 +1,16 @@
+import json
 import re
 from itertools import product
+from pathlib import Path
 
 import ipywidgets
 import pytest
 from matplotlib.figure import Figure
 
 from sae_teach import explore
+
+# Each released explorer's controls, with the choices of its menus.
+RELEASED = json.loads(Path(__file__).with_name("controls-0.2.0.json").read_text("utf-8"))
 
 
 def ends(control):
@@ -23,6 +28,8 @@ def test_every_control_works_to_its_ends_and_changes_the_picture(name):
     explorer = explore.ALL[name]()
     start = {key: control.value for key, control in explorer.controls.items()}
     first = explorer.png
+    for key, choices in RELEASED.get(name, {}).items():
+        assert set(choices) <= set(getattr(explorer.controls[key], "options", []))
     for key, control in explorer.controls.items():
         assert 0 < len(control.description) <= 42, "the label would be clipped"
         pictures = set()
@@ -43,6 +50,12 @@ def toy(update):
     figure = Figure(figsize=(1, 1))
     slider = ipywidgets.IntSlider(0, min=0, max=9)
     return explore.Explorer(figure, {"x": slider}, update, [], "A toy.")
+
+
+def test_an_explorer_with_a_range_slider_can_be_shown():
+    controls = {"x": ipywidgets.FloatRangeSlider(value=(1, 2))}
+    explorer = explore.Explorer(Figure(figsize=(1, 1)), controls, lambda x: "", [], "A toy.")
+    assert "image/png" in explorer._repr_mimebundle_()[0]
 
 
 def test_a_failure_shows_in_the_widget_and_set_raises_it():

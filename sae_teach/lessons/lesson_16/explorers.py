@@ -26,7 +26,7 @@ def prior_and_posterior() -> Explorer:
     worlds = rng.normal(0, np.sqrt(_SIGMA_U**2 + psi), (5, len(psi)))
     grid = np.arange(0.25, 150, 0.5)
     priors = {
-        "flat: a weak opinion": np.ones(len(grid)),
+        "flat: no opinion": np.ones(len(grid)),
         "expects about 10 or less": np.exp(-0.5 * (grid / 10) ** 2),
         "expects about 60": np.exp(-0.5 * ((grid - 60) / 10) ** 2),
     }
