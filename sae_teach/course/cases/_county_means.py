@@ -103,7 +103,7 @@ def _misplaced_decimals(world: World, rng: np.random.Generator) -> TroubleText:
         f"Two harvests were typed with the decimal point one place out: {listed}.",
         "They are about twice the largest of the other harvests, or more.",
         "Divide them by 10, or set them to missing.",
-        "docs/cases.md, on extremes",
+        "The lesson Checking tables §1",
     )
 
 
@@ -164,7 +164,7 @@ PLAN = Plan(
     direct=_direct,
     recipe=_recipe,
     careful=_careful,
-    recipe_in_words="It is lesson 15's template, with the log and a pooled CV.",
+    recipe_in_words="It is lesson 15's template, set to use the log and a pooled CV.",
     careful_in_words=(
         "It takes the ratio synthetic estimate that lies closest to the direct ones, pools the "
         "variance within the strata, and mixes the two by each county's variance (lesson 04 §5–6)."

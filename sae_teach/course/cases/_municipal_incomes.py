@@ -126,7 +126,7 @@ def _weekly(world: World, rng: np.random.Generator) -> TroubleText:
         "That interviewer's mean is about a quarter of the others'. Their municipalities have "
         "large negative residuals.",
         "Multiply those incomes by 52/12, or set them to missing.",
-        "Lesson 09 §5, on residuals; docs/cases.md, on comparing groups",
+        "Lesson 09 §5, on residuals; Checking tables §5",
     )
 
 
@@ -158,7 +158,7 @@ def _decoy(world: World, rng: np.random.Generator) -> TroubleText:
         "`sources` says so. It fits suspiciously well, and is the same for all of a region's "
         "municipalities that have no sample.",
         "Leave it out.",
-        "Lesson 09 §4 and §8, on choosing covariates; docs/cases.md, on where a column comes from",
+        "Lesson 09 §4 and §8, on choosing covariates; Checking tables §7",
     )
 
 
@@ -195,9 +195,10 @@ PLAN = Plan(
     direct=_direct,
     recipe=_model,
     careful=_model,
-    recipe_in_words="It is lesson 15's template, with the log, a pooled CV and all 16 columns.",
+    recipe_in_words="It is lesson 15's template, set to the log, a pooled CV and all 16 columns.",
     careful_in_words=(
         "It pools the variances as CVs, since many municipalities have one cluster. It chooses "
-        "covariates by BIC, and fits Fay-Herriot under the log, by Bayes (lessons 09, 10 and 16)."
+        "covariates by BIC, and fits Fay-Herriot under the log (lessons 09 and 10). Its fit is "
+        "Bayesian, but you do not need lesson 16: REML earns about as many points."
     ),
 )

@@ -66,7 +66,7 @@ def _renumbered(world: World, rng: np.random.Generator) -> TroubleText:
         f"Twelve cantons were renumbered after the census: {', '.join(census.loc[rows, 'name'])}.",
         "Every code is in both tables, but those twelve go with different names.",
         "Join the census to the survey by name.",
-        "docs/cases.md, on codes against names",
+        "The lesson Checking tables §4",
     )
 
 
@@ -78,7 +78,7 @@ def _complemented_rates(world: World, rng: np.random.Generator) -> TroubleText:
         f"The {region} region printed the share of homes with piped water, and not without.",
         "There the survey's rates fall as the census's rise. Everywhere else they rise together.",
         "Take that region's census rates from 1.",
-        "docs/cases.md, on comparing groups; the case study 07 §4, on how far to trust a census",
+        "The lesson Checking tables §5; the case study 07 §4, on how far to trust a census",
     )
 
 
@@ -109,7 +109,7 @@ def _changed_question(world: World, rng: np.random.Generator) -> TroubleText:
         f"The questionnaire of {year} also counted homes whose taps ran dry on some days.",
         "The national rate jumps in that year, far beyond its sampling error, and falls back.",
         "Leave that year out.",
-        "docs/cases.md, on comparing groups",
+        "The lesson Checking tables §5",
     )
 
 
@@ -158,6 +158,7 @@ PLAN = Plan(
     careful_in_words=(
         "The rates move slowly from year to year, so it adds the years' samples together. It "
         "fits the binomial model (lesson 17), with the logit of the census's rate as the covariate "
-        "and a shift for any region that changed more. Arcsine Fay-Herriot does nearly as well."
+        "and a shift for any region that changed more. You do not need lesson 17: arcsine "
+        "Fay-Herriot earns about as many points."
     ),
 )

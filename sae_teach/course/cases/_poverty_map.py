@@ -159,7 +159,7 @@ def _no_answer(world: World, rng: np.random.Generator) -> TroubleText:
         f"{silent.sum()} households gave no income, and have the code {code} in its place.",
         "It is the largest income and the commonest, and makes a spike in the residuals.",
         "Treat those households as refusals: leave them out, and share their weight out.",
-        "Lesson 18 §2, on refusals; docs/cases.md, on extremes",
+        "Lesson 18 §2, on refusals; Checking tables §1",
     )
 
 

@@ -121,7 +121,7 @@ def _reversed_answers(world: World, rng: np.random.Generator) -> TroubleText:
         "Nearly every child in that team's villages seems to be out of school, although other "
         "teams found nothing of the kind in the same districts.",
         "Exchange that team's 0s and 1s, or set them to missing.",
-        "Lesson 14 §1, on areas that a model does not expect; docs/cases.md, on comparing groups",
+        "Lesson 14 §1, on areas that a model does not expect; Checking tables §5",
     )
 
 
@@ -135,7 +135,7 @@ def _duplicated_rows(world: World, rng: np.random.Generator) -> TroubleText:
         "twice. So the estimates run too high.",
         "Some values of `child` are repeated, and some villages have more than 16 rows.",
         "Keep one row for each child.",
-        "docs/cases.md, on counting rows",
+        "The lesson Checking tables §2",
     )
 
 

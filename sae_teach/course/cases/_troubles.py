@@ -21,7 +21,7 @@ def swapped_codes(world: World, rng: np.random.Generator, pairs: int, gap: float
         f"In the survey, these places have each other's codes: {listed}.",
         "Every code is a valid one, but it does not go with the name in the same row.",
         "Look each code up again from the name, which was written at the interview.",
-        "docs/cases.md, on codes against names",
+        "The lesson Checking tables §4",
     )
 
 
@@ -37,5 +37,5 @@ def other_unit(
         "Its values stand apart in a table of means by region, and in a plot of the direct "
         "estimates against that column.",
         f"Multiply them by {1 / factor:.3g}.",
-        "Lesson 04 §5, on what a synthetic estimate assumes; docs/cases.md, on comparing groups",
+        "Lesson 04 §5, on what a synthetic estimate assumes; Checking tables §5",
     )

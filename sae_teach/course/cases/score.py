@@ -123,9 +123,9 @@ class Score:
             return ""
         return (
             f" The careful analysis also covers only {coverage:.0%}, although its tables have no "
-            "fault. It must estimate its model and its sampling variances from this one sample, "
-            "and its intervals allow for only part of the error in those estimates. All areas "
-            "share that error, so many of them can miss together."
+            "fault. Its model is estimated from this one sample. All areas share that model's "
+            "error, so many can miss together, and the coverage varies from sample to sample. "
+            "The model is also simpler than the truth, which can lower the coverage in any sample."
         )
 
 

@@ -14,7 +14,7 @@ _LINK_TO_A_PAGE = r"\[[^]]*\]\(\.\./(docs/[^)#]*)[^)]*\)"
 _STARTING = """\
 ## Where to start
 
-{opening} The course's page docs/cases.md shows how to check the tables, and the notebook \
+{opening} The course's lesson Checking tables shows how to find faults, and the notebook \
 `{name}.ipynb` has hints.
 """
 _HANDING_IN = """\
