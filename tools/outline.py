@@ -79,15 +79,18 @@ class Writer:
             if "contents" in cell.metadata.get("tags", []):
                 cell.source = self._contents()
             if "next" in cell.metadata.get("tags", []) and place is not None:
-                cell.source = self._next(path[place + 1 :])
+                cell.source = self._next(path[place], path[place + 1 :])
 
-    def _next(self, later: list[Entry]) -> str:
+    def _next(self, this: Entry, later: list[Entry]) -> str:
         if not later:
             return "This is the last lesson."
         text = f"**Next:** {self._link(later[0])}."
         needed = [entry for entry in later if not entry.case_study]
         if later[0].case_study and needed:
             text += f" It is a case study, so you can also go straight to {self._link(needed[0])}."
+        core = [entry for entry in later if entry.core]
+        if this.core and core and core[0] != later[0]:
+            text += f" On the core path, go to {self._link(core[0])}."
         return text
 
     def outdated(self) -> Iterator[tuple[Path, str]]:

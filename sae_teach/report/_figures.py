@@ -29,9 +29,8 @@ def maps(table: pd.DataFrame, context: Context, percent: bool) -> tuple[list[Fig
         raise ValueError("No code in the boundaries matches the estimates. See match_areas.")
     unsampled = drawn.index[drawn["direct"].isna()] if "direct" in drawn else []
     look: dict[str, Any] = {"area": area, "dots": {"no sample": unsampled}}
-    palette = (
-        "viridis_r" if percent else "viridis"
-    )  # a high poverty rate is dark, as is a low income
+    # A high poverty rate is dark, as is a low income.
+    palette = "viridis_r" if percent else "viridis"
     estimate = (100 if percent else 1) * drawn["estimate"]
     figures = [
         plots.maps(

@@ -12,6 +12,7 @@ from sae_teach import explore
 
 ROOT = Path(__file__).parents[2]
 LESSONS = [path.stem for path in sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))]
+LESSONS += ["checking_tables"]
 OTHERS = ["index", "search", "manual", "notebooks/primer", "datasets/README"]
 OTHERS += ["exercises/08_fay_herriot", "exercises/case_5_poverty_map"]
 OTHERS += ["reference/models", "reference/course"]
@@ -93,7 +94,7 @@ def test_every_explorer_is_on_a_page(site):
     assert set(re.findall(r'data-name="(\w+)"', text)) == set(explore.ALL)
 
 
-@pytest.mark.parametrize("name", [name for name in LESSONS if name[:2] not in ("15", "19")])
+@pytest.mark.parametrize("name", [name for name in LESSONS if name[:2] not in ("15", "19", "ch")])
 def test_from_a_disk_every_control_moves_and_shows_what_the_kernel_would(page, site, name):
     page.goto((site / f"notebooks/{name}.html").as_uri())
     forms = page.locator("form.explorer").all()

@@ -42,7 +42,8 @@ class Notebook:
 
     @property
     def is_lesson(self) -> bool:
-        return self.name[:2].isdigit()
+        tagged = any("slide" in cell.metadata.get("tags", []) for cell in self.cells)
+        return tagged or self.name[:2].isdigit()
 
 
 def read_notebooks(folder: Path) -> list[Notebook]:
