@@ -10,6 +10,7 @@ import pandas as pd
 import sae_teach as sae
 from benchmarks import header, row
 from sae_teach._checks import quiet
+from sae_teach.course.cases.score import accuracy
 from sae_teach.course.templates.trusted_size import trusted_size
 
 Draw = Callable[..., pd.DataFrame]
@@ -104,22 +105,19 @@ def log_and_pooled_cv(table: pd.DataFrame) -> pd.DataFrame:
     return fitted(table, sae.smooth_variances(table, n="n_psu", method="pooled_cv"), "log")
 
 
-def variance_function(table: pd.DataFrame, size: str) -> pd.DataFrame:
+def variance_function(table: pd.DataFrame, size: str, trusted_from: int) -> pd.DataFrame:
     psi = sae.smooth_variances(
-        table,
-        n="n_psu",
-        method="power",
-        covariates=[size],
-        trusted_from=int(table["trusted"].max()),
+        table, n="n_psu", method="power", covariates=[size], trusted_from=trusted_from
     )
     return fitted(table, psi)
 
 
-RECIPES: dict[str, Callable[[pd.DataFrame], pd.DataFrame]] = {
-    "Log, pooled CV": log_and_pooled_cv,
-    "Default": partial(variance_function, size="N"),
-    "Default, sizes not known": partial(variance_function, size="N_hat"),
-    "Default, trusted from 30": lambda table: variance_function(table.assign(trusted=30), "N"),
+# Each takes the areas' table, and the sample size from which the template would trust a variance.
+RECIPES: dict[str, Callable[[pd.DataFrame, int], pd.DataFrame]] = {
+    "Log, pooled CV": lambda table, _: log_and_pooled_cv(table),
+    "Default": lambda table, trusted: variance_function(table, "N", trusted),
+    "Default, sizes not known": lambda table, trusted: variance_function(table, "N_hat", trusted),
+    "Default, trusted from 30": lambda table, _: variance_function(table, "N", 30),
 }
 
 
@@ -131,15 +129,10 @@ def scores(design: Design, population: pd.DataFrame, y: str, x: str, samples: in
     for _ in range(samples):
         sample = design.draw(population, seed=rng)
         own = sae.direct(sample, y, area="area", stratum=design.stratum, psu=design.psu).table
-        own["trusted"] = trusted_size(sample[y], sample["area"])
-        found.append([_scored(recipe(records.join(own)), truth) for recipe in RECIPES.values()])
+        table, trusted = records.join(own), trusted_size(sample[y], sample["area"])
+        results = [accuracy(recipe(table, trusted), truth) for recipe in RECIPES.values()]
+        found.append([[each.coverage, each.interval_score, each.rmse**2] for each in results])
     return np.mean(found, axis=0)
-
-
-def _scored(table: pd.DataFrame, truth: pd.Series) -> list[float]:
-    miss = (table["lower"] - truth).clip(lower=0) + (truth - table["upper"]).clip(lower=0)
-    interval_score = table["upper"] - table["lower"] + 40 * miss
-    return [(miss == 0).mean(), interval_score.mean(), ((table["estimate"] - truth) ** 2).mean()]
 
 
 def study(outcomes: Outcomes, samples: int, designs: list[Design] = DESIGNS) -> None:
