@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 
+from sae_teach.course._sheets import has_tag
 from sae_teach.course.outline import Entry, Outline, read_outline
 
 _README_TABLES = re.compile(r"(<!-- Made from notebooks/outline.*? -->\n).*?(<!-- end -->)", re.S)
@@ -76,9 +77,9 @@ class Writer:
         line = "" if parts == list(self.outline.parts) else f"{' › '.join(parts)}{note}\n\n"
         cells[0].source = _TITLE_AND_PARTS.sub(lambda found: found[1] + line, cells[0].source)
         for cell in cells:
-            if "contents" in cell.metadata.get("tags", []):
+            if has_tag(cell, "contents"):
                 cell.source = self._contents()
-            if "next" in cell.metadata.get("tags", []) and place is not None:
+            if has_tag(cell, "next") and place is not None:
                 cell.source = self._next(path[place], path[place + 1 :])
 
     def _next(self, this: Entry, later: list[Entry]) -> str:

@@ -23,6 +23,7 @@ import nbformat
 import numpy as np
 
 from sae_teach import lessons
+from sae_teach.course._sheets import has_tag
 
 LESSONS = Path(__file__).resolve().parents[1] / "notebooks"
 _MARK = "@compare"
@@ -46,7 +47,7 @@ SAME = {
 def blocks(lesson: Path, language: str) -> list[str]:
     """The fenced code of one language in the lesson's cells that are tagged "in-r"."""
     cells = nbformat.read(lesson, as_version=4).cells
-    section = "\n".join(c.source for c in cells if "in-r" in c.metadata.get("tags", []))
+    section = "\n".join(c.source for c in cells if has_tag(c, "in-r"))
     return re.findall(rf"^```{language}\n(.*?)^```", section, flags=re.S | re.M)
 
 

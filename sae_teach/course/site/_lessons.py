@@ -9,6 +9,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from sae_teach import explore
+from sae_teach.course._sheets import has_tag
 
 Stops = dict[str, list[float]]  # for each slider, positions that must have a picture
 
@@ -42,8 +43,7 @@ class Notebook:
 
     @property
     def is_lesson(self) -> bool:
-        tagged = any("slide" in cell.metadata.get("tags", []) for cell in self.cells)
-        return tagged or self.name[:2].isdigit()
+        return self.name[:2].isdigit() or any(has_tag(cell, "slide") for cell in self.cells)
 
 
 def read_notebooks(folder: Path) -> list[Notebook]:
