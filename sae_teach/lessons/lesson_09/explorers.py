@@ -83,7 +83,7 @@ def covariate_choice() -> Explorer:
     for chosen, style in [([], "--"), (_REAL, ":")]:
         marks.append(right.hlines(fit(chosen)[1], [-0.45, 0.55], [0.45, 1.45], "black", ls=style))
     right.text(1, fit([])[1][1] + 40, "no covariate", ha="center", size=8)
-    right.text(1, reference_errors[1] + 60, "the true five", ha="center", size=8)
+    true_five = right.text(1, reference_errors[1] + 60, "the true five", ha="center", size=8)
     label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(0, 2800))
 
     def update(**on: bool) -> str:
@@ -106,7 +106,7 @@ def covariate_choice() -> Explorer:
         figure,
         {name: switch(name, name in _REAL[:2]) for name in names},
         update,
-        [aic_text, *vif_bars, *vif_texts, *error_bars, *marks],
+        [aic_text, *vif_bars, *vif_texts, *error_bars, *marks, true_five],
         "The AIC, and bars of each covariate's VIF and of the true RMSE.",
     )
 
