@@ -13,7 +13,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ["sliders", "dragging", "fay_herriot", "estimators", "recipe", "poverty"]
+PARTS = ["sliders", "dragging", "fay_herriot", "estimators", "recipe", "poverty", "levels"]
 PARTS += ["files", "cases", "lessons", "classroom", "site", "tests"]
 
 

@@ -114,7 +114,7 @@ def country_simulated(
         Whether one household in ten has a far larger error than the rest. If not, the errors
         are normal, with the same variance.
     neighbourhoods : float
-        The standard deviation of the sectors' effects, which the nested-error model ignores.
+        The standard deviation of the sectors' effects. A model allows for them if given ``psu``.
 
     Examples
     --------

@@ -13,6 +13,7 @@ from sae_teach.models.area.noisy_covariates import ybarra_lohr
 from sae_teach.models.diagnostics import Diagnostics
 from sae_teach.models.transformations import Transformation, transformation
 from sae_teach.models.unit._empirical_best import empirical_best
+from sae_teach.models.unit._mrp import MrpFit, mrp
 from sae_teach.models.unit._nested_error import nested_error
 from sae_teach.models.unit.fits import EmpiricalBestFit, NestedErrorFit
 
@@ -25,6 +26,7 @@ __all__ = [
     "LogitNormalFit",
     "ModelFit",
     "Moran",
+    "MrpFit",
     "NestedErrorFit",
     "Selection",
     "SpatialFit",
@@ -35,6 +37,7 @@ __all__ = [
     "fay_herriot",
     "logit_normal",
     "morans_i",
+    "mrp",
     "nested_error",
     "select_covariates",
     "spatial_fay_herriot",

@@ -24,6 +24,11 @@ from sae_teach.report.context import Context
 def maps(table: pd.DataFrame, context: Context, percent: bool) -> tuple[list[Figure], pd.Index]:
     """The estimates and their uncertainty; and the areas that have no boundary."""
     boundaries, area = context.boundaries, context.area
+    if table.index.nlevels > 1 and (area is not None or boundaries.index.nlevels == 1):
+        raise ValueError(
+            "A map needs one estimate for each area, and these have several. Leave boundaries out, "
+            "or export one part, such as result.table.xs('female', level='sex')."
+        )
     drawn = table[table.index.isin(boundaries.index if area is None else boundaries[area])]
     if drawn.empty:
         raise ValueError("No code in the boundaries matches the estimates. See match_areas.")

@@ -16,6 +16,7 @@ from sae_teach.models import (
     FayHerriotFit,
     LogitNormalFit,
     ModelFit,
+    MrpFit,
     NestedErrorFit,
     SpatialFit,
     diagnose,
@@ -32,6 +33,7 @@ _KINDS = {
     LogitNormalFit: "binomial",
     NestedErrorFit: "nested_error",
     EmpiricalBestFit: "empirical_best",
+    MrpFit: "mrp",
 }
 
 
@@ -94,7 +96,7 @@ def _is_a_rate(result: object) -> bool:
         return result.transform in ("arcsine", "logit")
     if isinstance(result, EmpiricalBestFit):
         return result._options.get("indicator") in _tables.SHARES
-    return isinstance(result, LogitNormalFit)
+    return isinstance(result, LogitNormalFit | MrpFit)
 
 
 def _with_direct_errors(

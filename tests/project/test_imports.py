@@ -76,7 +76,7 @@ def test_every_import_in_the_package(root, is_fault):
         ("models/area/_a.py", "from sae_teach.models._formula import rows", False, False),
         ("models/_a.py", "from sae_teach.design._direct import direct", False, True),
         ("models/_a.py", "from sae_teach.design.links import _links", False, True),
-        ("models/_a.py", "from sae_teach.models.area import _grid", False, True),
+        ("models/_a.py", "from sae_teach.models.area import _back", False, True),
     ],
 )
 def test_the_two_rules_can_fail(file, source, wrong_way, private):

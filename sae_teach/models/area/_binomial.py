@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import betainc, expit, logit
 
 from sae_teach._types import FloatArray
-from sae_teach.models.area._grid import posterior_grid, quantile
+from sae_teach.models.grid import posterior_grid, quantile
 
 _DEPTH = 16  # an integral covers the values whose log density is within this of its peak
 _LARGEST = 50  # sigma_u; on the logit scale, far beyond any real spread of rates

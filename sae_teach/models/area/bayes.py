@@ -13,8 +13,8 @@ from scipy.special import ndtr, roots_hermitenorm
 
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import rows
-from sae_teach.models.area._grid import posterior_grid, quantile
 from sae_teach.models.area.prediction import Prediction, shrinkage_weight
+from sae_teach.models.grid import posterior_grid, quantile
 from sae_teach.models.transformations import Identity, Transformation
 
 _FURTHEST = 5  # standard deviations, at the median of sigma_u

@@ -4,6 +4,7 @@ They take arrays and check nothing. Read one in a notebook with ``sae.models.uni
 """
 
 from sae_teach.models.unit.log_formulas import lognormal
+from sae_teach.models.unit.three_variances import two_level_weights
 from sae_teach.models.unit.two_variances import (
     analytic_mse,
     effect_given_sample,
@@ -11,4 +12,11 @@ from sae_teach.models.unit.two_variances import (
     predict_means,
 )
 
-__all__ = ["analytic_mse", "effect_given_sample", "fit_units", "lognormal", "predict_means"]
+__all__ = [
+    "analytic_mse",
+    "effect_given_sample",
+    "fit_units",
+    "lognormal",
+    "predict_means",
+    "two_level_weights",
+]

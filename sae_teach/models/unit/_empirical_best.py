@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._checks import Columns
 from sae_teach._progress_bar import repeat
 from sae_teach._types import Seed
 from sae_teach.models.unit._poverty_input import check_choices, read_input
@@ -48,6 +49,8 @@ def empirical_best(
     indicators: Iterable[str | Mapping[str, Measure]] | Mapping[str, Measure] = (),
     group: str | None = None,
     missing_areas: str = "fail",
+    psu: Columns = None,
+    psu_size: float | None = None,
 ) -> EmpiricalBestFit:
     """Predict each area's mean, poverty headcount and poverty gap (Molina and Rao's method).
 
@@ -93,6 +96,14 @@ def empirical_best(
     missing_areas : {"fail", "ignore"}
         What to do if `population` lacks some sampled areas: raise an error; or fit the model to
         the whole sample, and predict the areas that `population` has.
+    psu : str or list of str, optional
+        The PSU's code, which need only be unique within its area. A PSU's units then share an
+        effect too: the two-fold model. Some areas need two sampled PSUs. If `population` has
+        this column, with the same codes, a sampled PSU's other units get its predicted effect.
+    psu_size : float, optional
+        If `population` does not have the PSUs: how many of its units a typical PSU holds. Without
+        it, an area's PSUs are taken to be many and small, so an area that has few of them gets
+        too short an interval.
 
     Notes
     -----
@@ -116,10 +127,12 @@ def empirical_best(
     problem, given = read_input(
         sample, formula, population, wanted, area=area, unit=unit, weight=weight, persons=persons,
         group=group, missing_areas=missing_areas, transform=transform, lam=lam, shift=shift,
-        errors=errors, draws=draws, must_simulate=not isinstance(draws, _Default),
+        errors=errors, psu=psu, psu_size=psu_size, draws=draws,
+        must_simulate=not isinstance(draws, _Default),
     )  # fmt: skip
 
     # 2. Fit the nested-error model to the survey: T(y) = x'beta + u + e.
+    #    With PSUs, read u + v for u, here and below.
     fit = problem.fit(given.y)
     warn_about_fit(fit, lam)
 

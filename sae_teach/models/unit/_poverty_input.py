@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._checks import Columns
 from sae_teach._numbers import number_text
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models._formula import Covariates, parse_formula
@@ -13,6 +14,7 @@ from sae_teach.models.scale import check_domain
 from sae_teach.models.transformations import check_options
 from sae_teach.models.unit._census import link, read_both, read_groups
 from sae_teach.models.unit._poverty import PovertyProblem
+from sae_teach.models.unit._psus import census_psus, check_psu_size, equal_psus, names_psus
 from sae_teach.models.unit._sample import Units, read_units
 from sae_teach.models.unit.indicators import (
     Indicators,
@@ -35,14 +37,15 @@ def read_input(
     sample: pd.DataFrame, formula: str, population: pd.DataFrame, wanted: Indicators, *,
     area: str, unit: str | None, weight: str | None, persons: str | None, group: str | None,
     missing_areas: str, transform: str | None, lam: float | None, shift: float, errors: str,
-    draws: int, must_simulate: bool,
+    psu: Columns, psu_size: float | None, draws: int, must_simulate: bool,
 ) -> tuple[PovertyProblem, Input]:  # fmt: skip
     draws = checks.whole_number("draws", draws)
     checks.table(sample, "sample")
     checks.table(population, "population")
+    check_psu_size(psu_size, psu, population)
     census_area, areas = checks.groups(population, area)
     N = 1.0 * np.bincount(census_area)
-    units = read_units(sample, area, weight, areas, N, missing_areas, N_may_be_a_sample=not unit)
+    units = read_units(sample, area, weight, areas, N, missing_areas, not unit, psu)
     parsed = parse_formula(formula, units.rows)
     y = checks.numbers(units.rows, parsed.outcome, units.labels)
     check_domain(y, parsed.outcome, units.labels, transform, lam, shift, ends_allowed=False)
@@ -62,9 +65,11 @@ def read_input(
     in_group, groups = read_groups(population, group, census_area, areas)
     census = People(census_area, _people(population, persons, where), len(areas), in_group)
     direct, n = _direct(units, y, _people(units.rows, persons, units.labels), census, wanted)
+    same = link(units, population, unit, census_area, len(areas))
     problem = PovertyProblem(
         units=units, X=covariates.X, census=census, census_X=census_X, to_census=covariates.to_user,
-        link=link(units, population, unit, census_area, len(areas)), indicators=wanted,
+        link=same, indicators=wanted, psus_named=names_psus(population, psu), psu_size=psu_size,
+        census_psu=_psus(units, population, area, psu, psu_size, census, same),
         transform=transform, lam=lam, shift=shift, normal=errors == "normal",
         unit=1.0 if transform is None else float(np.exp(np.log(y + shift).mean())),
         draws=draws,
@@ -89,6 +94,28 @@ def check_choices(
     check_options(transform, lam, shift)
     if not (checks.is_number(line) and line > 0):
         raise ValueError(f"poverty_line must be a number above 0; got {line!r}.")
+
+
+def _psus(
+    units: Units, population: pd.DataFrame, area: str, psu: Columns, psu_size: float | None,
+    census: People, same: tuple[IntArray, IntArray],
+) -> IntArray | None:  # fmt: skip
+    """Each census row's PSU. With no codes and no `psu_size`, a row is a PSU of its own."""
+    if units.clusters is None:
+        return None
+    ours, theirs = same
+    if names_psus(population, psu):
+        own = census_psus(population, area, psu, units.psus, units.clusters.area < census.D)
+        sampled = units.clusters.psu[ours]
+        problem = "The sample and the population put a unit in different PSUs"
+        checks.refuse(own[theirs] != sampled, units.psus[sampled], problem, "Correct one of them.")
+        return own
+    if psu_size is None:
+        own = len(units.psus) + np.arange(len(population))
+    else:
+        own = equal_psus(units.clusters, census.area, psu_size)
+    own[theirs] = units.clusters.psu[ours]
+    return own
 
 
 def _people(table: pd.DataFrame, persons: str | None, where: pd.Index) -> FloatArray | None:

@@ -47,6 +47,7 @@ def as_fit(
     stretch, origin, beta = usual_box_cox(T, model.beta, covariates.constant)
     remedy = 'That biases a poverty rate. Use errors="residuals".' if problem.normal else None
     kept = working(problem.units, T.forward(given.y), covariates, model, remedy, stretch, origin)
+    residuals = fit.errors.residuals * problem.units.residual_sd(model)
     scale = problem.transform or "plain"
     return EmpiricalBestFit(
         table=tables[indicator],
@@ -56,8 +57,9 @@ def as_fit(
         converged=model.converged,
         tables=tables,
         sigma2_e=float(stretch**2 * model.sigma2_e),
+        sigma2_psu=None if model.psus is None else float(stretch**2 * model.psus.sigma2),
         lam=T.lam if problem.transform == "box_cox" else None,
-        residuals=pd.Series(stretch * fit.errors.residuals, problem.units.rows.index),
+        residuals=pd.Series(stretch * residuals, problem.units.rows.index),
         group_tables={k: t[:-1].set_axis(groups) for k, t in larger.items() if len(groups)},
         overall=overall.set_axis(pd.Index(names, name="indicator")),
         r_squared=kept.r_squared,
@@ -71,6 +73,8 @@ def as_fit(
             "persons": problem.census.w is not None,
             "normal": problem.normal,
             "mse": mse,
+            "linked": problem.psus_named,
+            "psu_size": problem.psu_size,
             "replicates": replicates,
         },
         _choices=_choices(problem),
@@ -85,6 +89,7 @@ def _bounded(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def _choices(problem: PovertyProblem) -> str:
     said = {
+        "effects for PSUs": problem.census_psu is not None,
         "survey weights": problem.units.w is not None,
         "people counted": problem.census.w is not None,
         "errors from the residuals": not problem.normal,

@@ -46,7 +46,9 @@ def working(
     fitted, effect, sampled = covariates.X @ model.beta, model.effect[units.position], model.n > 0
     columns = {
         "fitted": stretch * fitted + origin,
-        "residual": (z - fitted - effect) / np.sqrt(model.sigma2_e),
+        "residual": (z - fitted - units.effects(model))
+        / units.residual_sd(model)
+        / np.sqrt(model.sigma2_e),
         "area_effect": stretch * effect,
     }
     # A predicted effect has the variance gamma sigma2_u, so a small sample's is nearer to 0.

@@ -20,8 +20,10 @@ class NestedErrorFit(ModelFit):
         ``synthetic``, ``gamma``, the predicted ``effect`` and ``n``.
     sigma2_u, sigma2_e : float
         The variances between areas and between units.
+    sigma2_psu : float or None
+        The variance between the PSUs of one area, if the fit was given ``psu``.
     residuals : Series
-        What the regression and the area effect leave of each sampled unit.
+        What the regression and the predicted effects leave of each sampled unit.
     r_squared : float
         The share of the outcome's variance that the covariates explain.
     loglik, aic, bic : float
@@ -35,9 +37,10 @@ class NestedErrorFit(ModelFit):
     bic: float
     r_squared: float = np.nan
     _working: Working | None = None
+    sigma2_psu: float | None = None
 
     def _parameters(self) -> list[str]:
-        return [f"{super()._parameters()[0]}, sigma2_e = {self.sigma2_e:.4g}"]
+        return [super()._parameters()[0] + _lower_levels(self.sigma2_psu, self.sigma2_e)]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,7 +58,7 @@ class EmpiricalBestFit(ModelFit):
     overall : DataFrame
         The same for the whole census, with one row for each indicator.
     sigma2_u, sigma2_e : float
-    lam : float or None
+    sigma2_psu, lam : float or None
     residuals : Series
     r_squared : float
         The share of the transformed outcome's variance that the covariates explain.
@@ -70,8 +73,14 @@ class EmpiricalBestFit(ModelFit):
     r_squared: float = np.nan
     _working: Working | None = None
     _choices: str = ""
+    sigma2_psu: float | None = None
 
     def _parameters(self) -> list[str]:
         lam = "" if self.lam is None else f", lambda = {self.lam:.3g}"
-        variances = f"{super()._parameters()[0]}, sigma2_e = {self.sigma2_e:.4g}{lam}"
-        return [*self._choices.splitlines(), variances]
+        variances = super()._parameters()[0] + _lower_levels(self.sigma2_psu, self.sigma2_e)
+        return [*self._choices.splitlines(), variances + lam]
+
+
+def _lower_levels(sigma2_psu: float | None, sigma2_e: float) -> str:
+    psu = "" if sigma2_psu is None else f", sigma2_psu = {sigma2_psu:.4g}"
+    return f"{psu}, sigma2_e = {sigma2_e:.4g}"

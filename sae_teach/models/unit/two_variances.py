@@ -14,6 +14,20 @@ _RATIOS = np.append(0, np.geomspace(1e-5, 1e9, 15))  # of sigma2_u to sigma2_e
 
 
 @dataclass(frozen=True)
+class PsuModel:
+    """The variance between PSUs, in a model that has one. The arrays are by sampled PSU."""
+
+    sigma2: float
+    area: IntArray
+    n: FloatArray
+    n_eff: FloatArray
+    weight: FloatArray
+    x_weighted: FloatArray
+    gamma: FloatArray
+    effect: FloatArray
+
+
+@dataclass(frozen=True)
 class UnitModel:
     """The parameters, then each area's sample size, plain means, weight and predicted effect.
 
@@ -33,6 +47,7 @@ class UnitModel:
     effect: FloatArray
     n_eff: FloatArray
     x_weighted: FloatArray
+    psus: PsuModel | None = None
 
     def first(self, count: int) -> "UnitModel":
         """The same fit, for the first areas only."""

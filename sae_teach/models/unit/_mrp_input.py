@@ -1,0 +1,118 @@
+"""Check what `mrp` is given."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._types import FloatArray, IntArray
+from sae_teach.models._formula import Covariates, ParsedFormula
+from sae_teach.models.area.area_variance import SPARE_AREAS
+from sae_teach.models.unit._sample import Units
+from sae_teach.models.unit.logistic import Answers, separating_direction
+
+
+def read_counts(
+    population: pd.DataFrame, area: str, by: list[str], size: str
+) -> tuple[pd.DataFrame, FloatArray]:
+    """The cells that have somebody in them, and their counts."""
+    where = checks.labels(population, area)
+    N = checks.numbers(population, size, where)
+    advice = "A count must be 0 or more. If that is a code for a hidden count, estimate the count."
+    checks.refuse(N < 0, where, f"Column {size!r} is negative", advice)
+    codes, areas = checks.groups(population, area)
+    advice = "Correct the counts, or leave that area out."
+    checks.refuse(np.bincount(codes, N) == 0, areas, "Every cell's count is 0", advice)
+    codes, domains = checks.groups(population, [area, *by])
+    if (empty := np.bincount(codes, N) == 0).any():
+        checks.warn(
+            f"The population has nobody for {checks.naming(domains, empty)}, so it has no estimate."
+        )
+    return population[N > 0], N[N > 0]
+
+
+def read_outcome(units: Units, name: str) -> tuple[IntArray, list[Any]]:
+    """Each row's position among the categories, and the categories. Yes or no gives [0, 1]."""
+    values = checks.column(units.rows, name)
+    advice = "Leave those rows out, or give them a weight of 0."
+    checks.refuse(values.isna().to_numpy(), units.labels, f"Column {name!r} is missing", advice)
+    if pd.api.types.is_numeric_dtype(values):
+        values = values.astype(float)
+        checks.refuse(
+            ~values.isin([0, 1]).to_numpy(), units.labels, f"Column {name!r} is neither 0 nor 1",
+            'Recode it. If its numbers are categories, convert it with .astype("category").',
+        )  # fmt: skip
+        values = values.astype(int)
+    codes, categories = pd.factorize(values, sort=True)
+    if len(categories) < 2:
+        raise ValueError(f"Every answer in {name!r} is the same, so there is nothing to estimate.")
+    return codes, categories.tolist()
+
+
+def refuse_unshared_categories(
+    sample: pd.DataFrame, population: pd.DataFrame, formula: ParsedFormula, by: list[str]
+) -> None:
+    used = {name: word for word, name in formula.names.items() if word in formula.right}
+    for name in dict.fromkeys([*used, *by]):
+        if name not in [*population.columns, *population.index.names]:
+            raise ValueError(f"population has no column {name!r}.")
+        both = [checks.column(each, name).dropna() for each in (sample, population)]
+        numbers = any(map(pd.api.types.is_numeric_dtype, both))
+        if numbers and name not in by and f"C({used[name]}" not in formula.right:
+            continue
+        ours, theirs = (dict.fromkeys(each.unique().tolist()) for each in both)
+        only = {
+            "the sample": [repr(each) for each in ours if each not in theirs],
+            "the population": [repr(each) for each in theirs if each not in ours and name in used],
+        }
+        if found := [
+            f"only {table} has {checks.listing(own)}" for table, own in only.items() if own
+        ]:
+            raise ValueError(
+                f"The two tables have different categories of {name!r}: {', and '.join(found)}. "
+                "Spell them alike, merge a rare one with another, and leave out any rows of totals."
+            )
+
+
+def refuse_separation(
+    answers: Answers, covariates: Covariates, columns: pd.DataFrame, question: str
+) -> None:
+    """With a flat prior, the answers alone must keep beta finite.
+
+    `columns` has the user's own covariates for these answers.
+    """
+    values, vectors = np.linalg.eigh(answers.X.T @ answers.X)
+    direction = vectors[:, 0] if values[0] < 1e-10 else separating_direction(answers.y, answers.X)
+    if direction is None:
+        return
+    moved = np.abs(covariates.to_user @ direction) * np.ptp(covariates.raw, axis=0)
+    name, where = checks.listing(np.array(covariates.names)[moved > 0.3 * moved.max()]), None
+    pushed = np.abs(answers.X @ direction)
+    for column, own in columns.items():  # is it just a few categories of one covariate?
+        apart = own[pushed > 1e-3 * pushed.max()].unique().tolist()
+        if (
+            0 < len(apart) < 4
+            and pd.Series(answers.y).groupby(own.to_numpy()).nunique()[apart].max() == 1
+        ):
+            name, where = str(column), f"where it is {checks.listing(map(repr, apart))}"
+    raise ValueError(
+        f"The covariate {name} separates the answers to {question}: "
+        f"{where or 'at some of its values'}, the answers are all the same. Its coefficient "
+        "would be infinite. Merge that category with another, or leave the covariate out."
+    )
+
+
+def refuse_too_few_areas(answers: Answers, question: str) -> None:
+    """With a flat prior, the answers alone must keep sigma_u finite."""
+    y, X, _, area, D = answers
+    n, yes = np.bincount(area, minlength=D), np.bincount(area, y, D)
+    means = np.column_stack([np.bincount(area, x, D) for x in X.T]) / np.maximum(n, 1)[:, None]
+    within = X - means[area]
+    of_areas = int(np.sum(np.linalg.eigvalsh(within.T @ within) < 1e-10))
+    mixed, needed = int(np.sum((yes > 0) & (yes < n))), of_areas + SPARE_AREAS["bayes"]
+    if mixed < needed:
+        raise ValueError(
+            f"Too few areas have both a yes and a no to {question}: the model needs {needed}, and "
+            f"there are {mixed}. Use fewer covariates of whole areas, or merge rare answers."
+        )

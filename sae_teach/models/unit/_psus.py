@@ -1,0 +1,99 @@
+"""Number a survey's PSUs, and find them in the census if it names them."""
+
+import numpy as np
+import pandas as pd
+
+from sae_teach import _checks as checks
+from sae_teach._checks import Columns
+from sae_teach._types import IntArray
+from sae_teach.models.unit.three_variances import Clusters
+
+
+def psu_columns(psu: Columns) -> list:
+    return list(psu) if isinstance(psu, list | tuple) else [psu]
+
+
+def read_clusters(
+    sample: pd.DataFrame, area: str, psu: Columns, position: IntArray, D: int
+) -> tuple[Clusters, pd.Index]:
+    """The PSUs, and their labels. A PSU is known by its area and its code together."""
+    codes, labels = checks.groups(sample, [area, *psu_columns(psu)])
+    home = np.empty(len(labels), dtype=np.intp)
+    home[codes] = position
+    spare = len(labels) - len(np.unique(home))
+    if spare == 0:
+        raise ValueError(
+            "No area has two sampled PSUs, so the sample cannot tell an area's effect from a "
+            "PSU's. Use larger areas. Or leave psu out: the model then gives each PSU's effect to "
+            "its whole area, and the sampled areas' intervals are too short."
+        )
+    if len(labels) == len(sample):
+        raise ValueError(
+            "No PSU has two sampled units, so the sample is not clustered. Leave psu out."
+        )
+    if spare < 10:
+        checks.warn(
+            f"Only {np.sum(np.bincount(home) > 1)} of the areas have two or more sampled PSUs, so "
+            "the split of the variance between areas and PSUs is very uncertain, and so are the "
+            "intervals."
+        )
+    return Clusters(codes, home, D), labels
+
+
+def names_psus(population: pd.DataFrame, psu: Columns) -> bool:
+    """Has the population every column that identifies a PSU?"""
+    return psu is not None and set(psu_columns(psu)) <= {
+        *population.columns,
+        *population.index.names,
+    }
+
+
+def check_psu_size(psu_size: float | None, psu: Columns, population: pd.DataFrame) -> None:
+    if psu_size is None:
+        return
+    if not (checks.is_number(psu_size) and psu_size >= 1):
+        raise ValueError(f"psu_size must be a number, 1 or more; got {psu_size!r}.")
+    if psu is None or names_psus(population, psu):
+        raise ValueError("psu_size is for a sample with a psu that the population does not have.")
+
+
+def equal_psus(clusters: Clusters, area: IntArray, psu_size: float) -> IntArray:
+    """Deal each area's rows out in turn into PSUs of about this size, numbered as by `census_psus`.
+
+    `area` has each row's area. Its first PSUs stand for the sampled ones.
+    """
+    N = np.bincount(area)
+    sampled = np.bincount(clusters.area, minlength=len(N))
+    count = np.maximum(np.rint(N / psu_size).astype(int), np.maximum(sampled[: len(N)], 1))
+    turn = pd.Series(area).groupby(area).cumcount().to_numpy() % count[area]
+    own = len(clusters.area) + (np.cumsum(count) - count)[area] + turn
+    known, first = turn < sampled[area], np.cumsum(sampled) - sampled
+    own[known] = np.argsort(clusters.area, kind="stable")[(first[area] + turn)[known]]
+    return own
+
+
+def census_psus(
+    population: pd.DataFrame, area: str, psu: Columns, sampled: pd.Index, inside: np.ndarray
+) -> IntArray:
+    """Each row's PSU. The sampled PSUs keep their numbers, and the others follow.
+
+    `inside` marks the sampled PSUs whose areas the population has.
+    """
+    codes, labels = checks.groups(population, [area, *psu_columns(psu)])
+    found = sampled.get_indexer(labels)
+    checks.refuse(
+        inside & ~np.isin(np.arange(len(sampled)), found), sampled, "The population has no row",
+        "Make the spelling and the type of the PSUs' codes agree. If the two tables do not have "
+        "the same PSUs, leave that column out of the population.",
+    )  # fmt: skip
+    found[found < 0] = len(sampled) + np.arange(np.sum(found < 0))
+    return found[codes]
+
+
+def refuse_overfull(clusters: Clusters, labels: pd.Index, size: np.ndarray) -> None:
+    """`size` has each sampled PSU's units in the population, and 0 if its area is not there."""
+    checks.refuse(
+        (size > 0) & (np.bincount(clusters.psu) > size), labels,
+        "The sample has more units than the population",
+        "Correct the counts, and check that the two tables mean the same by each PSU's code.",
+    )  # fmt: skip
