@@ -190,7 +190,7 @@ def test_the_report_has_the_warnings_and_the_checks_that_were_not_made(small, tm
 
     small(change, AREA_MEANS=["rooms"], PSU="area")
     assert "has the value 99" in report(tmp_path)
-    assert "Checks that were not made: Area by area, Correlation" in report(tmp_path)
+    assert "Checks that were not made: Area by area." in report(tmp_path)
 
 
 def test_a_step_that_is_run_again_sees_the_edits_and_drops_its_old_warning(run):
@@ -280,3 +280,23 @@ def test_the_rate_of_an_earlier_run_is_no_benchmark(run):
     run()
     with pytest.raises(ValueError, match="figures to benchmark to are from an earlier run"):
         run.again([c for c in run.cells if "whole = sae" not in c.source], POVERTY_LINE=80)
+
+
+def test_a_named_psu_gets_its_own_effect(run, tmp_path):
+    run()
+    assert run.names["fit"].sigma2_psu > 0 and "about 80 of its units" in report(tmp_path)
+    run(PSU=None, OVERWRITE=True)
+    assert run.names["fit"].sigma2_psu is None and "two-fold" not in report(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        ({"PSU": "canton"}, "area has two sampled PSUs"),
+        ({"PSU_SIZE": None}, "PSU_SIZE was given"),
+        ({"PSU_SIZE": 10}, "give the size of a whole PSU"),
+    ],
+)
+def test_the_report_says_what_the_psus_effects_lack(run, tmp_path, settings, warning):
+    run(**settings)
+    assert warning in report(tmp_path)

@@ -35,17 +35,13 @@ from sae_teach.course.templates._template import (
 from sae_teach.course.templates.poverty_tables import benchmarked, side_by_side, with_direct
 from sae_teach.design import direct
 from sae_teach.evaluate import Check, cv_classes
-from sae_teach.files import match_areas
+from sae_teach.files import join_codes, match_areas
 from sae_teach.files.matching import loosely
 from sae_teach.models import EmpiricalBestFit
 
 WELFARE = "welfare per person"
-# By kind. The notebook works the last one out itself, and adds it to the facts under this name.
-_CHECKS = {
-    "covariates": "Survey against census",
-    "areas": "Area by area",
-    "clusters": "Correlation of residuals within a PSU",
-}
+_MODEL_PSU = "model PSU"
+_CHECKS = {"covariates": "Survey against census", "areas": "Area by area"}  # by kind
 _COLUMNS = (
     "headcount, or estimate: the share of people under the poverty line. gap: their mean "
     "shortfall as a share of the line, counting 0 for the others. severity: the mean of that share "
@@ -70,7 +66,7 @@ class PovertyTemplate(Template):
         "POVERTY_LINE": REQUIRED, "CENSUS": REQUIRED, "CENSUS_OPTIONS": {}, "CENSUS_NAMES": {},
         "SURVEY_RECODE": {}, "CENSUS_RECODE": {}, "PARTIAL_CENSUS": False, "COVARIATES": [],
         "AREA_MEANS": [], "TRANSFORM": "log", "SHIFT": 0, "ERRORS": "residuals", "INDICATORS": [],
-        "REPLICATES": 200, "SEED": 1, "ICC": None,
+        "REPLICATES": 200, "SEED": 1, "ICC": None, "PSU_SIZE": None,
     }  # fmt: skip
     _OF_THE_FIT = ("REPLICATES", "SEED", "INDICATORS")
 
@@ -93,6 +89,8 @@ class PovertyTemplate(Template):
                 s.PARTIAL_CENSUS and s.AREA_MEANS,
             "PERSONS is a count. To use it as a factor too, make a copy of it in section 3.":
                 s.PERSONS in s.FACTORS,
+            "PSU_SIZE must be a number, 1 or more, or None.":
+                s.PSU_SIZE is not None and not (checks.is_number(s.PSU_SIZE) and s.PSU_SIZE >= 1),
             "The WELFARE cannot be among the COVARIATES.": set(listed(s.WELFARE)) & {*s.COVARIATES},
         }  # fmt: skip
         if found := [message for message, fault in faults.items() if fault]:
@@ -346,6 +344,35 @@ class PovertyTemplate(Template):
         outcome, *terms = (name if str(name).isidentifier() else f"`{name}`" for name in names)
         return survey, census, f"{outcome} ~ {' + '.join(terms)}"
 
+    def add_psus(self, survey: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The survey, and the model's arguments for its PSUs: none, if they can have no effects."""
+        warn = self._begin_step("add_psus")
+        s = self._settings
+        require_earlier_step(survey, "model weight")
+        self._steps.note("add_psus", "harmonise")
+        if not s.PSU:
+            return survey, {}
+        survey = survey.assign(**{_MODEL_PSU: join_codes(survey, listed(s.STRATUM, s.PSU))})
+        used = survey[survey["model weight"] > 0]
+        psus = used.groupby(AREA)[_MODEL_PSU].nunique()
+        if psus.sum() == len(used):
+            say("No PSU has two households, so the model needs no effects for PSUs.")
+            return survey, {}
+        if psus.max() < 2:
+            warn(
+                "no area has two sampled PSUs, so the model cannot tell a poor area from one poor "
+                "neighbourhood. The sampled areas' intervals are probably too short."
+            )
+            return survey, {}
+        if s.PSU_SIZE is None:
+            warn("no PSU_SIZE was given, so an area with few PSUs gets too short an interval.")
+        elif (visited := len(used) / psus.sum()) >= s.PSU_SIZE:
+            warn(
+                f"the survey has {visited:.0f} households in a PSU, and PSU_SIZE is no more than "
+                "that. Unless the census file is a sample, give the size of a whole PSU."
+            )
+        return survey, {"psu": _MODEL_PSU, "psu_size": s.PSU_SIZE}
+
     def keep(self, fit: EmpiricalBestFit, survey: pd.DataFrame) -> EmpiricalBestFit:
         """Note this fit as the one to publish, with the settings that it was made under.
 
@@ -398,9 +425,7 @@ class PovertyTemplate(Template):
         self._require_latest_fit(fit)
         require_earlier_step(census)
         made = {each.kind for each in checks}
-        if lacking := [
-            n for kind, n in _CHECKS.items() if kind not in made and n not in self.facts
-        ]:
+        if lacking := [name for kind, name in _CHECKS.items() if kind not in made]:
             warn(f"Checks that were not made: {', '.join(lacking)}.")
         extra = pd.DataFrame(index=fit.table.index)
         for name in listed(s.NAME, s.GROUP):
