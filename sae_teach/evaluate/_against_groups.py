@@ -185,7 +185,7 @@ def check_covariates(
     names = [covariates] if isinstance(covariates, str) else list(covariates)
     if not names or {"area", "statistic", "interval"} & set(design):
         raise ValueError("Name one or more covariates, and no area, statistic or interval.")
-    counts = None if size is None else checks.positive(population, size, population.index)
+    counts = None if size is None else checks.weights(population, size, population.index)
     # A row with a weight of 0, such as a refusal, needs no covariates.
     counted = checks.weights(sample, design.get("weight", "weight"), sample.index) > 0
     rows, x = {}, np.zeros(len(sample))

@@ -6,6 +6,7 @@ A judge takes an answer and returns None if it is right, or else a sentence abou
 import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -98,12 +99,14 @@ class Function:
     """A function. `inputs` makes the arguments of case 0, 1, ...; `mistakes` are wrong versions.
 
     `errors` maps the class of an error that a usual mistake raises to the feedback for it.
+    `noise` is how far a right value may be from ours, if the function draws random numbers.
     """
 
     right: Callable[..., Any]
     inputs: Callable[[np.random.Generator, int], tuple[Any, ...]]
     mistakes: Mapping[str, Callable[..., Any]]
     errors: Mapping[type[Exception], str] = field(default_factory=dict)
+    noise: float = 1e-10
 
     def __call__(self, answer: Any) -> str | None:
         if not callable(answer):
@@ -119,10 +122,11 @@ class Function:
         if got[0] is None:
             return "Your function returns nothing. Does it end in a return statement?"
         expected = [self.right(*case) for case in cases]
-        if all(map(_same, got, expected)):
+        same = partial(_same, noise=self.noise)
+        if all(map(same, got, expected)):
             return None
         for message, wrong in self.mistakes.items():
-            if all(_same(mine, wrong(*case)) for mine, case in zip(got, cases, strict=True)):
+            if all(same(mine, wrong(*case)) for mine, case in zip(got, cases, strict=True)):
                 return message
         return _general_feedback(got, expected)
 
@@ -164,7 +168,7 @@ def _only(result: Any, test: Callable[[Any], Any]) -> bool:
         return False
 
 
-def _same(got: Any, expected: Any) -> bool:
+def _same(got: Any, expected: Any, noise: float = 1e-10) -> bool:
     got, expected = _unwrap(got), _unwrap(expected)
     if np.shape(got) != np.shape(expected):
         return False
@@ -174,4 +178,4 @@ def _same(got: Any, expected: Any) -> bool:
         a, b = np.asarray(got, dtype=float), np.asarray(expected, dtype=float)
     except (TypeError, ValueError):
         return False
-    return bool(np.allclose(a, b, rtol=1e-5, atol=1e-10, equal_nan=True))
+    return bool(np.allclose(a, b, rtol=1e-5, atol=noise, equal_nan=True))

@@ -72,6 +72,11 @@ def poverty_files(scratch: Path) -> None:
     )
     census = census.rename(columns={"canton": "canton_code", "persons": "members"})
     census.to_csv(FOLDER / "census_simulated.csv", index=False, lineterminator="\n")
+    cell = (
+        census["internet"].str.title() + "_" + census["floor"].replace("DIRT", "EARTH").str.title()
+    )
+    counts = pd.crosstab(census["canton_code"].rename("canton"), cell)
+    counts.to_csv(FOLDER / "census_counts_simulated.csv", lineterminator="\n")
 
     shapes = sae.load("ecuador_cantons").query("province in @provinces")
     shapes = shapes.rename(columns={"canton": "name"})[["code", "name", "geometry"]]

@@ -366,10 +366,10 @@ class PovertyTemplate(Template):
             return survey, {}
         if s.PSU_SIZE is None:
             warn("no PSU_SIZE was given, so an area with few PSUs gets too short an interval.")
-        elif (visited := len(used) / psus.sum()) >= s.PSU_SIZE:
+        elif (visited := used.groupby([AREA, _MODEL_PSU]).size().max()) >= s.PSU_SIZE:
             warn(
-                f"the survey has {visited:.0f} households in a PSU, and PSU_SIZE is no more than "
-                "that. Unless the census file is a sample, give the size of a whole PSU."
+                f"the survey has up to {visited} households in a PSU, and PSU_SIZE is no more "
+                "than that. Unless the census file is a sample, give the size of a whole PSU."
             )
         return survey, {"psu": _MODEL_PSU, "psu_size": s.PSU_SIZE}
 

@@ -35,12 +35,13 @@ def _schools(rng: np.random.Generator, _: int) -> tuple[pd.DataFrame, pd.DataFra
 
 def _fit(
     sample: pd.DataFrame, schools: pd.DataFrame, by: tuple[str, ...] = ("county", "district"),
-    psu: str | None = "district", weight: str | None = "weight",
+    psu: str | None = "district", weight: str | None = "weight", psu_size: int | None = None,
 ) -> pd.DataFrame:  # fmt: skip
     records = schools.groupby(list(by)).agg(meals=("meals", "mean"), N=("meals", "size"))
     return nested_error(
-        sample, "score ~ meals", area="county", population=records, psu=psu, weight=weight
-    ).table
+        sample, "score ~ meals", area="county", population=records,
+        psu=psu, weight=weight, psu_size=psu_size,
+    ).table  # fmt: skip
 
 
 def _one_poor_psu(rng: np.random.Generator) -> pd.DataFrame:
@@ -90,6 +91,12 @@ EXERCISES = {
             "That fit has one level. Name the PSU.": (
                 lambda sample, schools: _fit(sample, schools, ("county",), None)
             ),
+            "That fit has one level, and no weights. Name the PSU and the weight.": (
+                lambda sample, schools: _fit(sample, schools, ("county",), None, None)
+            ),
+            "You know each district's own size, so use that in place of psu_size.": (
+                lambda sample, schools: _fit(sample, schools, ("county",), psu_size=8)
+            ),
             "Give the population one row for each district, so that the model knows their sizes.": (
                 lambda sample, schools: _fit(sample, schools, ("county",))
             ),
@@ -101,6 +108,7 @@ EXERCISES = {
     "20.4": Number(
         _COVERAGE,
         {
+            "That was a model's coverage, in the lesson. This is a direct estimate.": 0.88,
             "That is the design effect. Now find the coverage.": 1.95,
             "A design effect multiplies the variance. The standard error grows by its root.": 2
             * ndtr(1.96 / 1.95)

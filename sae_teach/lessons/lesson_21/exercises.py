@@ -110,6 +110,7 @@ EXERCISES = {
                 lambda sample, cells: _fit(sample, cells, weight=None)
             ),
         },
+        noise=0.01,
     ),
     "21.5": Number(
         0.5 * 1 / (1 + 4 * 0.5) + 0.5 * 3 / (3 + 2 * 0.5),

@@ -17,11 +17,11 @@ from sae_teach.models._formula import parse_formula
 from sae_teach.models._model_fit import ModelFit
 from sae_teach.models.unit._census import read_both
 from sae_teach.models.unit._mrp_input import (
+    compare_categories,
     read_counts,
     read_outcome,
     refuse_separation,
     refuse_too_few_areas,
-    refuse_unshared_categories,
 )
 from sae_teach.models.unit._post_stratify import Cells, post_stratify
 from sae_teach.models.unit._sample import read_units
@@ -83,8 +83,9 @@ def mrp(
     sample : DataFrame
         One row per respondent, with the area, the outcome and every covariate.
     formula : str
-        Such as ``"poor ~ sex + age + night_lights"``. The outcome is 0 or 1, or else categories.
-        Three or more are fitted as questions in a row: is it the first? If not, is it the second?
+        Such as ``"poor ~ sex + age + night_lights"``. Write ``C(age)`` for groups that are coded
+        as numbers. The outcome is 0 or 1, or else categories.
+        Three or more are fitted as one question after another: is it the first? If not, the second?
         Their order is a Categorical's own, or else alphabetical.
     area : str
     population : DataFrame
@@ -122,6 +123,8 @@ def mrp(
     draws = checks.whole_number("draws", draws, 100)
     checks.table(sample, "sample")
     checks.table(population, "population")
+    if icc is not None and psu is None:
+        raise ValueError("icc says how alike the units of a PSU are, so name the psu too.")
     parts = [] if by is None else [by] if isinstance(by, str) else list(by)
     population, N = read_counts(population, area, parts, size)
     home, areas = checks.groups(population, area)
@@ -133,7 +136,7 @@ def mrp(
             f"category={category!r} is not one of {checks.listing(map(repr, categories))}."
         )
     chosen = len(categories) - 1 if category is None else categories.index(category)
-    refuse_unshared_categories(units.rows, population, parsed, parts)
+    compare_categories(units.rows, population, area, parsed, parts)
     covariates, census_X = read_both(units, population, parsed, areas[home])
     # The columns' signs depend on the order of the rows, and the random draws must not.
     signs = np.sign(np.diag(covariates.to_user))
@@ -152,10 +155,10 @@ def mrp(
 
     # 2. Fit one question after another. Each is asked of those who said no to the earlier ones.
     fits: list[Posterior] = []
-    questions, scaled, iccs = [], [], []
+    questions, iccs = [], []
     with steps(60 * (len(categories) - 1), "Fitting", progress) as done:
         for k in range(len(categories) - 1):
-            asked, yes = answer >= k, 1 if len(categories) == 2 else k
+            asked, yes = answer >= k, chosen if len(categories) == 2 else k
             questions.append(_question(parsed.outcome, categories[yes], categories[:k]))
             answers = Answers(
                 1.0 * (answer[asked] == yes), covariates.X[asked], np.ones(asked.sum()),
@@ -165,7 +168,6 @@ def mrp(
             refuse_too_few_areas(answers, questions[-1])
             own, found_icc = _scaled_weights(answers, rows[asked], icc)
             fits.append(posterior(answers._replace(w=own), done))
-            scaled.append(own)
             iccs.append(found_icc)
     converged = all(fit.chance @ [each.converged for each in fit.normals] > 0.99 for fit in fits)
     if not converged:
@@ -181,7 +183,7 @@ def mrp(
     drawn = [(covariates.to_user @ beta, u) for beta, u in (fit.draw(draws, rng) for fit in fits)]
     cells = Cells(census_X[order], N[order], home[order], domain[order])
     found = post_stratify(cells, drawn, rng, progress)
-    if len(categories) == 2:  # the one question was about the second category
+    if len(categories) == 2 and chosen:  # the one question was about the chosen category
         found = found[::-1]
 
     # 4. Put it all in tables.
@@ -191,7 +193,10 @@ def mrp(
         sums = np.bincount(place[place >= 0], values[place >= 0], len(domains))
         return np.where(np.isin(np.arange(len(domains)), place), sums, np.nan)
 
-    n, n_eff = np.bincount(place[place >= 0], minlength=len(domains)), total(scaled[0])
+    named: dict[str, Any] = {name: name for name in design if name in rows}
+    sizes = effective_sizes(rows.assign(area=place, y=0), "y", area="area", icc=iccs[0], **named)
+    sizes = sizes.reindex(range(len(domains)))
+    n, n_eff = sizes["n"].fillna(0).to_numpy(int), sizes["n_eff"].to_numpy()
     tables = {
         name: area_table(
             domains, share, error, (low, high), direct=total(w * (answer == k)) / total(w),

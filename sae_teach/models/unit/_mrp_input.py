@@ -50,29 +50,50 @@ def read_outcome(units: Units, name: str) -> tuple[IntArray, list[Any]]:
     return codes, categories.tolist()
 
 
-def refuse_unshared_categories(
-    sample: pd.DataFrame, population: pd.DataFrame, formula: ParsedFormula, by: list[str]
+def compare_categories(
+    sample: pd.DataFrame, population: pd.DataFrame, area: str, formula: ParsedFormula, by: list[str]
 ) -> None:
-    used = {name: word for word, name in formula.names.items() if word in formula.right}
+    """The two tables must have the same groups. A partial census is compared in its own areas."""
+    used: dict[Any, str] = {
+        name: word for word, name in formula.names.items() if word in formula.right
+    }
+    inside = checks.labels(sample, area).isin(checks.labels(population, area))
+    groups = [area]
     for name in dict.fromkeys([*used, *by]):
-        if name not in [*population.columns, *population.index.names]:
-            raise ValueError(f"population has no column {name!r}.")
-        both = [checks.column(each, name).dropna() for each in (sample, population)]
-        numbers = any(map(pd.api.types.is_numeric_dtype, both))
-        if numbers and name not in by and f"C({used[name]}" not in formula.right:
-            continue
-        ours, theirs = (dict.fromkeys(each.unique().tolist()) for each in both)
+        for kind, table in {"population": population, "sample": sample}.items():
+            if name not in [*table.columns, *table.index.names]:
+                raise ValueError(f"{kind} has no column {name!r}. Both tables need it.")
+        ours, theirs = (checks.labels(each, name) for each in (sample, population))
+        numbers = any(map(pd.api.types.is_numeric_dtype, (ours, theirs)))
+        as_slope = numbers and name in used and f"C({used[name]}" not in formula.right
+        if as_slope and max(ours.nunique(), theirs.nunique()) > 2:
+            if name not in by:
+                continue
+            checks.warn(
+                f"{name!r} holds numbers, so the model fits one straight line through them. If "
+                f"they are codes for groups, write C({name}) in the formula."
+            )
         only = {
-            "the sample": [repr(each) for each in ours if each not in theirs],
-            "the population": [repr(each) for each in theirs if each not in ours and name in used],
+            "the sample": ours[inside].difference(theirs, sort=False),
+            "the population": theirs.difference(ours, sort=False) if name in used else theirs[:0],
         }
-        if found := [
-            f"only {table} has {checks.listing(own)}" for table, own in only.items() if own
-        ]:
+        found = [
+            f"only {table} has {checks.listing(map(repr, own.tolist()))}"
+            for table, own in only.items()
+            if len(own)
+        ]
+        if found:
             raise ValueError(
                 f"The two tables have different categories of {name!r}: {', and '.join(found)}. "
-                "Spell them alike, merge a rare one with another, and leave out any rows of totals."
+                "Code them alike, merge a rare one with another, and leave out any rows of totals."
             )
+        groups.append(name)
+    cells = checks.labels(sample, groups)[inside]
+    if (empty := ~cells.isin(checks.labels(population, groups))).any():
+        checks.warn(
+            f"The sample has people, and the population has none, for {checks.naming(cells, empty)}"
+            ". Those cells count as empty. Check that no count is lost or hidden."
+        )
 
 
 def refuse_separation(

@@ -15,6 +15,7 @@ from sae_teach.models.unit._psus import (
     names_psus,
     psu_columns,
     refuse_overfull,
+    warn_if_psus_do_not_fit,
 )
 from sae_teach.models.unit._sample import Units, read_units, warn_about_units
 from sae_teach.models.unit.diagnostics import working
@@ -95,7 +96,10 @@ def nested_error(
     checks.table(population, "population")
     check_psu_size(psu_size, psu, population)
     by_psu = names_psus(population, psu)
-    where = checks.area_index(population, [area, *psu_columns(psu)] if by_psu else area)
+    where = checks.labels(population, [area, *psu_columns(psu)] if by_psu else area)
+    advice = "It needs one row for each PSU, with its means and its size. Use groupby."
+    checks.refuse(where.duplicated() & by_psu, where, "The population has several rows", advice)
+    where = where if by_psu else checks.area_index(population, area)
     home, areas = checks.groups(population, area) if by_psu else (np.arange(len(where)), where)
     sizes = checks.positive(population, size, where)
     N = np.bincount(home, sizes).astype(float)
@@ -179,6 +183,7 @@ def _rest(
         return None
     D, C = home.max() + 1, len(units.psus)
     if not names_psus(population, psu):
+        warn_if_psus_do_not_fit(units.clusters, sizes, psu_size)
         typical, at = psu_size or 1, units.clusters.area  # by default, each unit is its own PSU
         others = sizes - np.bincount(units.position, minlength=D)[:D]
         in_psu = np.maximum(typical - np.bincount(units.clusters.psu), 0.0)

@@ -14,7 +14,13 @@ from sae_teach.models.scale import check_domain
 from sae_teach.models.transformations import check_options
 from sae_teach.models.unit._census import link, read_both, read_groups
 from sae_teach.models.unit._poverty import PovertyProblem
-from sae_teach.models.unit._psus import census_psus, check_psu_size, equal_psus, names_psus
+from sae_teach.models.unit._psus import (
+    census_psus,
+    check_psu_size,
+    equal_psus,
+    names_psus,
+    warn_if_psus_do_not_fit,
+)
 from sae_teach.models.unit._sample import Units, read_units
 from sae_teach.models.unit.indicators import (
     Indicators,
@@ -113,7 +119,8 @@ def _psus(
     if psu_size is None:
         own = len(units.psus) + np.arange(len(population))
     else:
-        own = equal_psus(units.clusters, census.area, psu_size)
+        own = equal_psus(units.clusters, census.area, psu_size, same)
+        warn_if_psus_do_not_fit(units.clusters, np.bincount(census.area), psu_size)
     own[theirs] = units.clusters.psu[ours]
     return own
 

@@ -42,10 +42,16 @@ def read_clusters(
 
 def names_psus(population: pd.DataFrame, psu: Columns) -> bool:
     """Has the population every column that identifies a PSU?"""
-    return psu is not None and set(psu_columns(psu)) <= {
-        *population.columns,
-        *population.index.names,
-    }
+    if psu is None:
+        return False
+    names = psu_columns(psu)
+    absent = [name for name in names if name not in [*population.columns, *population.index.names]]
+    if absent and names[-1] not in absent:
+        raise ValueError(
+            f"population has the PSU's column {names[-1]!r}, and not "
+            f"{checks.listing(map(repr, absent))}. Add the others, or leave that one out."
+        )
+    return not absent
 
 
 def check_psu_size(psu_size: float | None, psu: Columns, population: pd.DataFrame) -> None:
@@ -57,10 +63,13 @@ def check_psu_size(psu_size: float | None, psu: Columns, population: pd.DataFram
         raise ValueError("psu_size is for a sample with a psu that the population does not have.")
 
 
-def equal_psus(clusters: Clusters, area: IntArray, psu_size: float) -> IntArray:
+def equal_psus(
+    clusters: Clusters, area: IntArray, psu_size: float, same: tuple[IntArray, IntArray]
+) -> IntArray:
     """Deal each area's rows out in turn into PSUs of about this size, numbered as by `census_psus`.
 
-    `area` has each row's area. Its first PSUs stand for the sampled ones.
+    `area` has each row's area. Its first PSUs stand for the sampled ones. `same` has the rows, of
+    the sample and of the population, that are known to be the same units.
     """
     N = np.bincount(area)
     sampled = np.bincount(clusters.area, minlength=len(N))
@@ -69,7 +78,22 @@ def equal_psus(clusters: Clusters, area: IntArray, psu_size: float) -> IntArray:
     own = len(clusters.area) + (np.cumsum(count) - count)[area] + turn
     known, first = turn < sampled[area], np.cumsum(sampled) - sampled
     own[known] = np.argsort(clusters.area, kind="stable")[(first[area] + turn)[known]]
+    ours, theirs = same
+    if len(ours):  # those units take the first places of their own PSUs, and the others move up
+        linked = np.bincount(clusters.psu[ours], minlength=own.max() + 1)
+        free = pd.Series(own).groupby(own).cumcount().to_numpy() >= linked[own]
+        other = ~np.isin(np.arange(len(area)), theirs)
+        own[np.lexsort((other, area))] = own[np.lexsort((free, area))]
     return own
+
+
+def warn_if_psus_do_not_fit(clusters: Clusters, N: np.ndarray, psu_size: float | None) -> None:
+    sampled = np.bincount(clusters.area, minlength=len(N))[: len(N)]
+    if psu_size and np.median((sampled * psu_size / N)[sampled > 0]) > 1.5:
+        checks.warn(
+            f"With a psu_size of {psu_size:g}, most areas' sampled PSUs would hold more units than "
+            "the whole area. Give the number of the population's units in one PSU."
+        )
 
 
 def census_psus(

@@ -64,7 +64,7 @@ def test_a_small_areas_interval_is_that_of_its_count(rate, N):
     assert binom.cdf(high, N, rate) - binom.cdf(low - 1, N, rate) > 0.945
 
 
-def test_categories_are_questions_in_a_row_and_add_up_to_1(files):
+def test_categories_are_successive_questions_and_add_up_to_1(files):
     sample, cells = files
     other = np.where(np.random.default_rng(1).random(len(sample)) < 0.3, "b", "c")
     sample = sample.assign(status=np.where(sample["y"], "a", other))
@@ -176,6 +176,8 @@ def test_bad_input_is_named(files, change, message):
 def test_one_psu_in_each_area_needs_an_icc(files):
     with pytest.raises(ValueError, match="No area has two PSUs.*Give icc"):
         fit(*files, psu="area")
+    with pytest.raises(ValueError, match="name the psu too"):
+        fit(*files, icc=0.1)
     table = fit(*files, psu="area", icc=0.1).table.dropna()
     assert table["n_eff"].tolist() == pytest.approx(table["n"] / (1 + 0.1 * (table["n"] - 1)))
 
@@ -183,5 +185,38 @@ def test_one_psu_in_each_area_needs_an_icc(files):
 def test_a_group_with_nobody_has_no_estimate(files):
     sample, cells = files
     cells.loc[(cells["area"] == "a00") & (cells["sex"] == "f"), "N"] = 0
-    with pytest.warns(sae.SmallAreaWarning, match="nobody for area/sex a00/f"):
+    with pytest.warns(sae.SmallAreaWarning) as seen:
         assert len(fit(sample, cells, by="sex").table) == 47
+    assert "nobody for area/sex a00/f" in str(seen[0].message)
+    assert "sample has people, and the population has none" in str(seen[1].message)
+
+
+def test_each_part_has_its_own_effective_size(files):
+    sample, cells = files
+    sample["w"] = np.where(sample["sex"] == "f", 1, 4)
+    table = fit(sample, cells, by="sex", weight="w").table.dropna()
+    assert table["n_eff"].tolist() == pytest.approx(table["n"])
+
+
+def test_the_coefficients_are_of_the_chosen_one_of_two_categories(files):
+    assert fit(*files, category=0).coefficients.tolist() == pytest.approx(-fit(*files).coefficients)
+
+
+def test_groups_that_are_coded_as_numbers(files):
+    sample, cells = (
+        t.assign(age=t["age"].map({"young": 1, "middle": 2, "old": 3}), sex=1 * (t["sex"] == "m"))
+        for t in files
+    )
+    with pytest.warns(sae.SmallAreaWarning, match=r"write C\(age\)"):
+        fit(sample, cells, by="age")
+    found = fit(sample, cells, "y ~ sex + C(age) + x", by="sex").table["estimate"]
+    assert found.tolist() == pytest.approx(fit(*files, by="sex").table["estimate"], abs=0.005)
+    with pytest.raises(ValueError, match="sample has 0, and only the population has 2"):
+        fit(sample, cells.assign(sex=cells["sex"] + 1))
+
+
+def test_a_partial_census_may_lack_a_region(files):
+    sample, cells = (t.assign(region=np.where(t["area"] < "a10", "n", "s")) for t in files)
+    part = fit(sample, cells[cells["region"] == "n"], "y ~ region", missing_areas="ignore")
+    whole = fit(sample, cells, "y ~ region").table["estimate"][:10]
+    assert part.table["estimate"].tolist() == pytest.approx(whole, abs=0.003)

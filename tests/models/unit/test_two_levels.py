@@ -241,7 +241,7 @@ def test_it_works_with_groups_a_partial_census_the_checks_and_the_report(tmp_pat
         (lambda s, t: (s.assign(psu=s["psu"].where(s["id"] != 90)), t), {}, "'psu' is missing"),
         (lambda s, t: (s, t.drop(index=6)), {}, "no row for area/psu 1/0"),
         (lambda s, t: (s, t.assign(N=t["N"].mask(t.index == 6, 2))), {}, "more units.*1/0"),
-        (lambda s, t: (s, pd.concat([t, t[:1]])), {}, "duplicate rows for area/psu 0/0"),
+        (lambda s, t: (s, pd.concat([t, t[:1]])), {}, "several rows for area/psu 0/0"),
         (lambda s, t: (s, t), {"psu_size": 15}, "psu_size is for"),
         (lambda s, t: (s, t), {"psu_size": 0}, "psu_size must be"),
     ],
@@ -261,3 +261,19 @@ def test_a_unit_must_be_in_the_same_psu_in_both_tables():
     census, sample, _ = world(1)
     with pytest.raises(ValueError, match="different PSUs for area/psu 1/0"):
         poverty(sample, census.assign(psu=census["psu"].mask(census["id"] == 90, 5)), unit="id")
+
+
+def test_linked_units_leave_equal_psus_their_size():
+    census, sample, _ = world(10, sd=(1, 0.3, 0.5))
+    census, sample = census.assign(x=census["area"] % 3), sample.assign(x=sample["area"] % 3)
+    named = poverty(sample, census, unit="id")
+    sized = poverty(sample, census.drop(columns="psu"), unit="id", psu_size=15)
+    assert sized.table["estimate"].tolist() == pytest.approx(named.table["estimate"])
+
+
+def test_psus_that_the_population_cannot_have_are_pointed_out():
+    census, sample, _ = world(1)
+    with pytest.warns(sae.SmallAreaWarning, match="more units than the whole area"):
+        poverty(sample, census.drop(columns="psu"), psu_size=500)
+    with pytest.raises(ValueError, match="'psu', and not 'stratum'"):
+        poverty(sample.assign(stratum=1), census, psu=["stratum", "psu"])
