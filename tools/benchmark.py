@@ -13,7 +13,16 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ["sliders", "dragging", "fay_herriot", "estimators", "recipe", "poverty", "levels"]
+PARTS = [
+    "sliders",
+    "dragging",
+    "fay_herriot",
+    "estimators",
+    "recipe",
+    "poverty",
+    "levels",
+    "published",
+]
 PARTS += ["files", "cases", "lessons", "classroom", "site", "tests"]
 
 

@@ -24,6 +24,8 @@ _ENTRIES = {
     "batters": _Entry("real", "18 baseball batters in 1970"),
     "milk": _Entry("real", "Spending on fresh milk in 43 areas in 1989"),
     "incomes": _Entry("real", "Weekly income of 29,501 people, US Census 2000"),
+    "unemployment": _Entry("real", "Unemployment rates of 48 US states, 1980 to 2004"),
+    "us_states": _Entry("real", "Boundaries of those 48 states"),
     "corn": _Entry("real", "Hectares of corn and satellite pixels in 37 Iowa segments"),
     "corn_counties": _Entry("real", "Mean pixels per segment in those 12 counties"),
     "ecuador_provinces": _Entry("real", "Boundaries of Ecuador's 23 mainland provinces"),

@@ -1,6 +1,7 @@
 """Samples, and the estimators that rely on nothing but how the sample was drawn."""
 
 from sae_teach.design._area_frame import lay_grid, split_into_segments, stratify_cells
+from sae_teach.design._calibration import calibrate
 from sae_teach.design._design_effect import design_effect
 from sae_teach.design._direct import direct
 from sae_teach.design._dual_frame import dual_frame
@@ -28,6 +29,7 @@ __all__ = [
     "Estimate",
     "adjust_for_nonresponse",
     "allocate_segments",
+    "calibrate",
     "cluster_sample",
     "design_effect",
     "direct",

@@ -10,8 +10,15 @@ from sae_teach._checks import Columns
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import BoolArray, FloatArray, IntArray
 from sae_teach.design import intervals
+from sae_teach.design._calibration import calibrated_variance, calibration_columns
 from sae_teach.design._stages import Stage, design_variance, distinct, read_stages
 from sae_teach.design.outcome import Answers, read_answers
+from sae_teach.design.replicate_weights import (
+    implied_psus,
+    read_replicates,
+    read_scales,
+    replicate_variance,
+)
 
 _SMOOTH = "Variance smoothing can supply one: see smooth_variances."
 
@@ -30,6 +37,9 @@ def direct(
     areas: Iterable[Hashable] | None = None,
     missing: str = "fail",
     interval: str = "normal",
+    calibrated_on: Iterable[str | Sequence[str]] | None = None,
+    replicate_weights: Iterable[str] | None = None,
+    replicate_scale: str | float | Sequence[float] | None = None,
 ) -> AreaEstimates:
     """Estimate each area's mean (Hájek) or total (Horvitz-Thompson) from its own units.
 
@@ -65,6 +75,18 @@ def direct(
         The estimate ± 1.96 standard errors; or ± t, with the area's PSUs less its strata as
         degrees of freedom. The last two are for a 0/1 outcome: a t interval for the log odds,
         and Korn and Graubard's, which alone has a width at a rate of 0 or 1.
+    calibrated_on : list, optional
+        The columns whose totals the weights were calibrated to. The estimates stay the same, and
+        their variances allow for it. Text holds categories, and numbers hold amounts. Write
+        ``"C(age)"`` for categories that are coded as numbers, and ``["sex", "age"]`` inside the
+        list for every combination of two. The population's size is taken to be among the totals.
+    replicate_weights : list of str, optional
+        Columns of weights that stand for the whole design, so give no `stratum`, `psu`, `fpc` or
+        `calibrated_on`. The variance is c Σ (a replicate's estimate - the estimate)². Rows that
+        the replicates leave out together count as one PSU.
+    replicate_scale : float, list or {"jk1", "brr", "fay", "bootstrap", "sdr"}
+        That c, or one for each replicate. For R replicates the names give (R - 1)/R, 1/R, 4/R,
+        1/(R - 1) and 4/R. "fay" is for a factor of 0.5. Take it from the survey's documentation.
 
     Returns
     -------
@@ -86,7 +108,21 @@ def direct(
     checks.one_of("interval", interval, ["normal", "t", "logit", "beta"])
     answers = read_answers(sample, y, area, weight, missing)
     index, d, values, w = answers
-    stages = read_stages(sample, stratum, psu, fpc, lonely_psu)
+    if replicate_weights is None:
+        if replicate_scale is not None:
+            raise ValueError("replicate_scale needs replicate_weights.")
+        stages = read_stages(sample, stratum, psu, fpc, lonely_psu)
+    else:
+        if stratum or psu or fpc or calibrated_on is not None:
+            raise ValueError(
+                "Replicate weights stand for the whole design. Give them, or else stratum, psu, "
+                "fpc and calibrated_on, and not both."
+            )
+        replicates = read_replicates(sample, replicate_weights, w)
+        scales = read_scales(replicate_scale, len(replicates))
+        unit = implied_psus(replicates, w)
+        count = np.array([unit.max() + 1])
+        stages = [Stage(unit, np.zeros(count[0], dtype=np.intp), count, np.zeros(1))]
     is_rate = statistic == "mean" and answers.is_yes_or_no
     if interval in ("logit", "beta") and not is_rate:
         raise ValueError(
@@ -103,11 +139,20 @@ def direct(
         # Identical values must give a variance of exactly 0, not rounding noise.
         residual[np.abs(residual) <= 1e-13 * np.abs(values)] = 0
         z = np.where(answers.counted, w * residual / N_hat[d], 0)
-    variance = design_variance(z, d, stages, lonely_psu)
-    variance[np.sqrt(variance) <= 1e-13 * answers.total(np.abs(z))] = 0  # so must identical PSUs
+    if replicate_weights is None:
+        variance = design_variance(z, d, stages, lonely_psu)
+        variance[np.sqrt(variance) <= 1e-13 * answers.total(np.abs(z))] = 0  # so must equal PSUs
+    else:
+        variance = replicate_variance(answers, estimate, replicates, scales, statistic)
+    if calibrated_on is not None:  # a row with no outcome was calibrated too
+        every = checks.weights(sample, weight, sample.index, blank=True)
+        X = calibration_columns(sample, calibrated_on, every > 0)
+        variance = calibrated_variance(variance, z, d, X, every, stages, lonely_psu)
 
     n_psu = distinct(d, stages[0].unit, answers.counted)
     units, df = _replication(answers, stages, n_psu)
+    if replicate_weights is not None:
+        df = np.minimum(df, len(replicates) - 1)
     exact = _counted_in_full(answers, stages)
     alone = (units == 1) & ~exact & (statistic == "mean")
     variance[alone | (n == 0)] = np.nan

@@ -53,6 +53,20 @@ def design_variance(
     return variance
 
 
+def deviations(t: FloatArray, stages: Sequence[Stage], lonely_psu: str) -> FloatArray:
+    """For each row, a number such that the sum of it times z is the covariance of Σz and Σt."""
+    found, reached = np.zeros(len(t)), np.ones(len(stages[0].n))
+    for stage in stages:
+        totals, n = np.bincount(stage.unit, t), stage.n
+        centre = np.bincount(stage.group, totals) / n
+        if lonely_psu == "adjust":
+            centre[n == 1] = 0
+        scale = reached * (1 - stage.f) * n / np.maximum(n - 1, 1)
+        found += (scale[stage.group] * (totals - centre[stage.group]))[stage.unit]
+        reached = (reached * stage.f)[stage.group]
+    return found
+
+
 def distinct(area: IntArray, label: IntArray, counted: BoolArray) -> IntArray:
     """The number of different labels among each area's counted rows."""
     return np.bincount(pairs(area[counted], label[counted])[1], minlength=area.max() + 1)

@@ -36,8 +36,10 @@ class ModelFit(AreaEstimates):
     def _parameters(self) -> list[str]:
         return [f"sigma2_u = {self.sigma2_u:.4g}{'' if self.converged else ' (NOT converged)'}"]
 
+    def _size(self) -> str:
+        return f"{len(self.table):,} areas, {self.table['direct'].count():,} of them sampled"
+
     def __repr__(self) -> str:
-        areas = f"{len(self.table):,} areas, {self.table['direct'].count():,} of them sampled"
         terms = self.coefficient_table[["coefficient", "std_error"]]
         shown = terms.to_string(float_format=lambda value: f"{value:.4g}")
-        return "\n".join([self.description, areas, *self._parameters(), "", shown])
+        return "\n".join([self.description, self._size(), *self._parameters(), "", shown])

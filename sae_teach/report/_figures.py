@@ -27,7 +27,7 @@ def maps(table: pd.DataFrame, context: Context, percent: bool) -> tuple[list[Fig
     if table.index.nlevels > 1 and (area is not None or boundaries.index.nlevels == 1):
         raise ValueError(
             "A map needs one estimate for each area, and these have several. Leave boundaries out, "
-            "or export one part, such as result.table.xs('female', level='sex')."
+            "or export one part, such as result.table.xs(2024, level='year')."
         )
     drawn = table[table.index.isin(boundaries.index if area is None else boundaries[area])]
     if drawn.empty:

@@ -18,6 +18,7 @@ from sae_teach.models import (
     ModelFit,
     MrpFit,
     NestedErrorFit,
+    RaoYuFit,
     SpatialFit,
     diagnose,
 )
@@ -34,6 +35,7 @@ _KINDS = {
     NestedErrorFit: "nested_error",
     EmpiricalBestFit: "empirical_best",
     MrpFit: "mrp",
+    RaoYuFit: "rao_yu",
 }
 
 

@@ -44,7 +44,8 @@ def a_class(name: str) -> None:
         size = sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
         for student in load_students(folder):
             truth = student.key.truth
-            answer = pd.DataFrame({"estimate": truth, "lower": 0.9 * truth, "upper": truth})
+            lower = truth - 0.1 * truth.abs()
+            answer = pd.DataFrame({"estimate": truth, "lower": lower, "upper": truth})
             answer.to_csv(folder / "returned" / f"{student.file_name}.csv")
         scoring = seconds(score_class, folder, None, None)
     row(f"`{name}`", f"{writing:.0f}", f"{size / 1e6:.0f}", f"{scoring:.0f}")

@@ -64,14 +64,30 @@ def save(shapes: gpd.GeoDataFrame, name: str, columns: list[str]) -> None:
     (DATASETS / f"{name}.geojson").write_text(text, encoding="utf-8", newline="\n")
 
 
-def california(folder: Path) -> None:
+def us_atlas(name: str, folder: Path) -> str:
     run("npm", "pack", "--silent", "us-atlas@3.0.1", folder=folder)
     with tarfile.open(folder / "us-atlas-3.0.1.tgz") as archive:
-        member = archive.extractfile("package/counties-10m.json")
+        member = archive.extractfile(f"package/{name}-10m.json")
         assert member is not None
         (folder / "atlas.json").write_bytes(member.read())
+    return "atlas.json"
+
+
+def us_states(folder: Path) -> None:
+    """Those that have unemployment rates."""
+    steps = ["-target", "states", "-clean", "-simplify", "12%", "keep-shapes"]
+    shapes = mapshaper(us_atlas("states", folder), steps, folder, 3).rename(
+        columns={"name": "state"}
+    )
+    wanted = pd.read_csv(DATASETS / "unemployment.csv")["state"]
+    save(shapes[shapes["state"].isin(wanted)], "us_states", ["state"])
+
+
+def california(folder: Path) -> None:
     steps = ["-target", "counties", "-filter", "code.startsWith('06')", "-clean"]
-    shapes = mapshaper("atlas.json", [*steps, "-simplify", "80%", "keep-shapes"], folder)
+    shapes = mapshaper(
+        us_atlas("counties", folder), [*steps, "-simplify", "80%", "keep-shapes"], folder
+    )
     save(shapes.rename(columns={"name": "county"}), "california_counties", ["county", "code"])
 
 
@@ -141,4 +157,4 @@ def mexico(folder: Path) -> None:
     save(simplified(shapes, 3000, folder, digits=3), "mexico_municipalities", columns)
 
 
-ALL = [california, ecuador, costa_rica, cundinamarca, mexico]
+ALL = [us_states, california, ecuador, costa_rica, cundinamarca, mexico]

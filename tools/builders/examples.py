@@ -4,10 +4,13 @@ import zipfile
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from scipy.linalg import hadamard
 
 import sae_teach as sae
 from builders import DATASETS
+from sae_teach.lessons.lesson_23.surveys import states, surveyed
 
 FOLDER = DATASETS / "examples"
 SOURCE = "Source: California Department of Education"
@@ -42,6 +45,29 @@ def office_files(scratch: Path) -> None:
     with zipfile.ZipFile(FOLDER / "counties.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for path in sorted(scratch.glob("counties.*")):
             archive.write(path, f"counties/{path.name}")
+
+
+def replicate_file(_: Path) -> None:
+    """126 districts in 63 pairs, with up to five schools each, and Fay's replicate weights."""
+    codes = sae.load("california_counties")[["county", "code"]].astype({"code": int})
+    sample = sae.cluster_sample(sae.load("schools").merge(codes), "district", n=126, m=5, seed=2000)
+    number = np.random.default_rng(2000).permutation(126)[pd.factorize(sample["district"])[0]]
+    signs = hadamard(64)[:, 1:].T[number // 2] * np.where(number % 2, 1, -1)[:, None]
+    weight = sample["weight"].round(2).to_numpy()
+    names = [f"rep{r}" for r in range(1, 65)]
+    replicates = pd.DataFrame(weight[:, None] * (1 + signs / 2), sample.index, names).round(3)
+    rows = pd.DataFrame({"County code": sample["code"], "Test score": sample["score"]})
+    rows = rows.assign(Weight=weight).join(replicates).sort_values(["County code", "Test score"])
+    rows.to_csv(FOLDER / "school_replicates.csv", index=False, lineterminator="\n")
+
+
+def yearly_file(_: Path) -> None:
+    table = surveyed(states(1997, 2004), np.random.default_rng(2004))
+    table = table.assign(
+        estimate=table["y"].clip(0.1).round(1), std_error=(table["psi"] ** 0.5).round(2)
+    )
+    table = table[["state", "year", "estimate", "std_error"]]
+    table.to_csv(FOLDER / "yearly_estimates_simulated.csv", index=False, lineterminator="\n")
 
 
 def poverty_files(scratch: Path) -> None:
@@ -108,4 +134,4 @@ def faulty_files(_: Path) -> None:
     counties.round(3).to_csv(FOLDER / "faulty_counties.csv", index=False, lineterminator="\n")
 
 
-ALL = [office_files, poverty_files, faulty_files]
+ALL = [office_files, replicate_file, yearly_file, poverty_files, faulty_files]

@@ -11,6 +11,7 @@ from sae_teach.models.area.area_variance import (
     weighted_regression,
 )
 from sae_teach.models.area.bayes import posterior
+from sae_teach.models.area.periods import predict_periods
 from sae_teach.models.area.prediction import eblup, shrinkage_weight
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "information",
     "log_likelihood",
     "posterior",
+    "predict_periods",
     "score",
     "shrinkage_weight",
     "weighted_regression",

@@ -9,6 +9,16 @@ from sae_teach.models._formula import Covariates, ParsedFormula, checked_matrix,
 from sae_teach.models.unit._sample import Units
 
 
+def read_means(population: pd.DataFrame, names: list[str], where: pd.Index) -> FloatArray:
+    table = population.assign(Intercept=1)
+    if absent := [name for name in names if name not in table]:
+        raise ValueError(
+            f"population has no column {checks.listing(map(repr, absent))}. It needs each area's "
+            "mean of every term in the formula, under that term's name."
+        )
+    return np.column_stack([checks.numbers(table, name, where) for name in names])
+
+
 def read_groups(
     population: pd.DataFrame, group: str | None, area: IntArray, areas: pd.Index
 ) -> tuple[IntArray | None, pd.Index]:

@@ -9,6 +9,7 @@ from sae_teach._progress_bar import repeat
 from sae_teach._results import area_table
 from sae_teach._types import FloatArray, IntArray, Seed
 from sae_teach.models._formula import parse_formula, read_covariates
+from sae_teach.models.unit._census import read_means
 from sae_teach.models.unit._psus import (
     census_psus,
     check_psu_size,
@@ -109,7 +110,7 @@ def nested_error(
     parsed = parse_formula(formula, sample)
     y = checks.numbers(sample, parsed.outcome, labels)
     covariates = read_covariates(sample, parsed, labels, np.ones(len(y), bool), 2, "unit")
-    means = _means(population, covariates.names, where).T * (sizes / N[home])
+    means = read_means(population, covariates.names, where).T * (sizes / N[home])
     X = covariates.X
     X_mean = np.column_stack([np.bincount(home, x) for x in means]) @ covariates.to_user
 
@@ -162,16 +163,6 @@ def nested_error(
             "psu_size": psu_size,
         },
     )
-
-
-def _means(population: pd.DataFrame, names: list[str], where: pd.Index) -> FloatArray:
-    table = population.assign(Intercept=1)
-    if absent := [name for name in names if name not in table]:
-        raise ValueError(
-            f"population has no column {checks.listing(map(repr, absent))}. It needs each area's "
-            "mean of every term in the formula, under that term's name."
-        )
-    return np.column_stack([checks.numbers(table, name, where) for name in names])
 
 
 def _rest(
