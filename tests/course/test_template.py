@@ -211,3 +211,43 @@ def test_a_workbook_that_is_open_in_excel_leaves_all_three_exports_as_they_were(
     said = " ".join(capsys.readouterr().out.split())
     assert "Nothing was written" in said and "open in Excel" in said and len(before) == 3
     assert {path: path.read_bytes() for path in tmp_path.glob("results/*/*")} == before
+
+
+@pytest.mark.parametrize("rate", [False, True])
+def test_replicate_weights_give_the_direct_errors_and_every_area_a_variance(
+    template, own, tmp_path, rate
+):
+    survey = sae.read_table(sae.example_file("school_replicates.csv"))
+    if rate:
+        survey["Test score"] = 1 * (survey["Test score"] > 650)
+    survey.to_csv(tmp_path / "s.csv", index=False)
+    names = [f"rep{r}" for r in range(1, 65)]
+    run = template("15_your_own_data", BOUNDARIES=None, RECORDS=own("county_records.xlsx"))
+    table = run(SURVEY=tmp_path / "s.csv", REPLICATE_WEIGHTS=names, REPLICATE_SCALE="fay")
+    rows = survey[survey["County code"] == 6037]
+    means = rows["Test score"] @ rows[["Weight", *names]] / rows[["Weight", *names]].sum()
+    expected = (4 / 64 * ((means[names] - means["Weight"]) ** 2).sum()) ** 0.5
+    assert table.set_index("County").loc["Los Angeles", "direct_se"] == pytest.approx(expected)
+    alone = table[table["n"] == 1]
+    assert table["n"].sum() >= 126 and len(alone) > 5 and alone["direct_se"].isna().all()
+    assert (alone["psi"] > table["psi"].median() / 4).all()
+    text = next(tmp_path.glob("results/*/report.html")).read_text(encoding="utf-8")
+    assert "64 replicate weights" in text and "drawn one by one" not in text
+
+
+def test_calibration_shortens_the_whole_samples_error(template, own, tmp_path):
+    codes = sae.load("california_counties")[["county", "code"]]
+    sample = sae.simple_random_sample(sae.load("schools").merge(codes), n=500, seed=1)
+    sample.to_csv(tmp_path / "s.csv", index=False)
+    run = template(
+        "15_your_own_data", BOUNDARIES=None, RECORDS=own("county_records.xlsx"), OVERWRITE=True,
+        SURVEY=tmp_path / "s.csv", AREA="code", OUTCOME="score", WEIGHT="weight",
+    )  # fmt: skip
+    variances = []
+    for columns in ([], ["meals"]):
+        run(CALIBRATED_ON=columns)
+        variances.append(run.names["whole"].table["mse"].iloc[0])
+    unexplained = 1 - sample["score"].corr(sample["meals"]) ** 2
+    assert variances[1] / variances[0] == pytest.approx(unexplained)
+    with pytest.raises(ValueError, match="stand for the whole design"):
+        run(CALIBRATED_ON=["meals"], REPLICATE_WEIGHTS=["weight", "pi"], REPLICATE_SCALE=1)

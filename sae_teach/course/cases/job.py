@@ -14,6 +14,7 @@ from sae_teach.course.cases import (
     _old_census,
     _poverty_map,
     _rare_rate,
+    _real_changes,
 )
 from sae_teach.course.cases.score import (
     CAREFUL,
@@ -32,6 +33,7 @@ PLANS = {
     "rare_rate": _rare_rate.PLAN,
     "old_census": _old_census.PLAN,
     "poverty_map": _poverty_map.PLAN,
+    "real_changes": _real_changes.PLAN,
 }
 CASES = tuple(PLANS)
 
@@ -40,11 +42,11 @@ _TASK = """
 
 1. A table with a row for **every** {area}: its code, an `estimate`, and the `lower` and `upper` \
 ends of a 95% interval. The method is your choice.
-2. Half a page for the client: what was wrong with the data, what you did about it, and how far \
+2. Half a page for the client: {found}, what you did about it, and how far \
 to trust the result.
 
-The data are simulated, and the places are invented. As in a real job, two or three things are \
-not as they should be. Each can be found from the tables alone.
+The data are simulated, and the places are invented. As in a real job, two or three things \
+{troubles}. Each can be found from the tables alone.
 
 ## How the table is scored
 
@@ -65,9 +67,21 @@ Your score is compared with others **on the same sample**, so an unlucky sample 
 Three reference analyses set the scale. The direct estimates, with the survey's design and their \
 usual intervals, earn 10 points at most. (Other intervals around them can earn more.) The default \
 recipe, which is one of the course's templates, earns 50. Both take the tables as they come. A \
-careful analysis of corrected tables earns 100, and 85 is very good work. An answer that does no \
+careful analysis {careful} earns 100, and 85 is very good work. An answer that does no \
 better than one wide interval for all areas earns nothing.
 """
+_WORDS = {  # by whether the tables are clean
+    False: {
+        "found": "what was wrong with the data",
+        "troubles": "are not as they should be",
+        "careful": "of corrected tables",
+    },
+    True: {
+        "found": "what you found in the data",
+        "troubles": "make a simple method fail",
+        "careful": "that allows for those things",
+    },
+}
 _TRIES = 200
 
 
@@ -144,14 +158,15 @@ def case(name: str, seed: int = 7) -> Case:
 
 def brief_of(name: str) -> str:
     plan = PLANS[name]
-    return f"# {plan.title}\n\n{plan.brief}{_TASK.format(area=plan.area)}"
+    return f"# {plan.title}\n\n{plan.brief}{_TASK.format(area=plan.area, **_WORDS[plan.clean])}"
 
 
 def references_in_words(name: str) -> str:
     plan = PLANS[name]
+    start = "the same tables" if plan.clean else "corrected tables"
     return (
         f"The default recipe takes the tables as they come. {plan.recipe_in_words} The careful "
-        f"analysis starts from corrected tables. {plan.careful_in_words}"
+        f"analysis starts from {start}. {plan.careful_in_words}"
     )
 
 

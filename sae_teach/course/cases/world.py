@@ -1,4 +1,4 @@
-"""What the five cases are made of: invented places, their tables, and the troubles in them."""
+"""What the cases are made of: invented places, their tables, and the troubles in them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -81,6 +81,7 @@ class Plan:
     careful: Analysis
     recipe_in_words: str
     careful_in_words: str
+    clean: bool = False  # its tables are right, and its troubles are for the method to allow for
 
 
 def places(rng: np.random.Generator, count: int, area: str) -> pd.DataFrame:

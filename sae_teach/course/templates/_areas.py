@@ -23,6 +23,7 @@ from sae_teach.course.templates._template import (
 )
 from sae_teach.course.templates.trusted_size import USUAL, trusted_size
 from sae_teach.design import effective_sizes
+from sae_teach.design.replicate_weights import implied_psus, read_replicates
 from sae_teach.evaluate import Check, benchmark, cv_classes
 from sae_teach.files import join_codes, match_areas, yes_or_no
 from sae_teach.files.matching import loosely
@@ -56,6 +57,7 @@ class AreaTemplate(Template):
         "COMPLETE": [], "RECORDS": REQUIRED, "RECORDS_OPTIONS": {}, "RECORDS_AREA": REQUIRED,
         "CANDIDATES": [], "POPULATION": None, "MODEL": "auto", "TRANSFORM": None,
         "SMOOTHING": "pooled", "VARIANCE_COVARIATES": [], "ICC": None, "NOT_AREAS": [],
+        "CALIBRATED_ON": [], "REPLICATE_WEIGHTS": [], "REPLICATE_SCALE": None,
     }  # fmt: skip
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
@@ -78,6 +80,12 @@ class AreaTemplate(Template):
                 s.TRANSFORM == "arcsine" and s.SMOOTHING != "pooled",
             "BENCHMARK needs POPULATION, the number of units in every area.":
                 s.BENCHMARK and not s.POPULATION,
+            "REPLICATE_WEIGHTS and REPLICATE_SCALE go together.":
+                bool(s.REPLICATE_WEIGHTS) != (s.REPLICATE_SCALE is not None),
+            "REPLICATE_WEIGHTS stand for the whole design, so set STRATUM and PSU to None, and "
+            "CALIBRATED_ON to [].": s.REPLICATE_WEIGHTS and (s.STRATUM or s.PSU or s.CALIBRATED_ON),
+            "Ready-made estimates have no use for REPLICATE_WEIGHTS or CALIBRATED_ON.":
+                s.STANDARD_ERROR and (s.REPLICATE_WEIGHTS or s.CALIBRATED_ON),
             "NO needs YES: name the answer that counts.": s.YES is None and s.NO is not None,
             "Each of the FACTORS must also be among the CANDIDATES.":
                 set(s.FACTORS) - set(s.CANDIDATES),
@@ -91,7 +99,11 @@ class AreaTemplate(Template):
         design = [] if s.STANDARD_ERROR else listed(s.STRATUM, s.PSU)
         survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
         records = self._read("Records", s.RECORDS, s.RECORDS_OPTIONS, s.RECORDS_AREA)
-        own = ["STANDARD_ERROR", "SAMPLE_SIZE"] if s.STANDARD_ERROR else ["WEIGHT"]
+        own = (
+            ["STANDARD_ERROR", "SAMPLE_SIZE"]
+            if s.STANDARD_ERROR
+            else ["WEIGHT", "REPLICATE_WEIGHTS"]
+        )
         self._require_columns("survey", survey, "OUTCOME", *own)
         theirs = ["NAME", "CANDIDATES", "POPULATION", "GROUP", "VARIANCE_COVARIATES"]
         self._require_columns("records", records, *theirs)
@@ -184,6 +196,27 @@ class AreaTemplate(Template):
         group = matching.codes.map(records[s.GROUP]) if s.GROUP else "all"
         return survey.assign(**{AREA: matching.codes, GROUP: group}), records
 
+    def design(self, survey: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """The survey, with one column for each part of its design, and `direct`'s arguments."""
+        survey, design = super().design(survey)
+        s = self._settings
+        if s.CALIBRATED_ON:
+            design["calibrated_on"] = s.CALIBRATED_ON
+            self._method["calibrated"] = True
+        if s.REPLICATE_WEIGHTS:
+            design |= {
+                "replicate_weights": s.REPLICATE_WEIGHTS,
+                "replicate_scale": s.REPLICATE_SCALE,
+            }
+            w = checks.weights(survey, s.WEIGHT, survey.index, survey[s.OUTCOME].isna().to_numpy())
+            w[survey[s.OUTCOME].isna().to_numpy()] = 0
+            survey[PSU] = implied_psus(read_replicates(survey, s.REPLICATE_WEIGHTS, w), w)
+            count = survey[PSU][w > 0].nunique()
+            say(f"The replicate weights put the rows into {count:,} groups, which count as PSUs.")
+            self.facts["PSU"] = f"{count:,} groups, found from the replicate weights"
+            self._method |= {"psu": True, "replicates": len(s.REPLICATE_WEIGHTS)}
+        return survey, design
+
     def ready_made(self, survey: pd.DataFrame) -> pd.DataFrame:
         """A file of direct estimates as a table of ``estimate``, ``mse`` and ``n``."""
         s, rows = self._settings, survey.set_index(AREA)
@@ -220,7 +253,8 @@ class AreaTemplate(Template):
             self._trusted_from = trusted_size(survey[s.OUTCOME], survey[AREA])
         if model != "binomial":
             self._method |= {"smoothing": s.SMOOTHING, "variance_covariates": s.VARIANCE_COVARIATES}
-        self._method["sample"] = "given" if s.STANDARD_ERROR else "psus" if s.PSU else "rows"
+        counted = "psus" if s.PSU or s.REPLICATE_WEIGHTS else "rows"
+        self._method["sample"] = "given" if s.STANDARD_ERROR else counted
         self._steps.note("choose_model")
         return str(model)
 

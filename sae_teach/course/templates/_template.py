@@ -195,9 +195,12 @@ class Template:
         for key, name, setting in [("stratum", STRATUM, s.STRATUM), ("psu", PSU, s.PSU)]:
             if setting:  # a copy, because the stratum may be a covariate too
                 survey[name], design[key] = join_codes(survey, setting), name
-        if not s.PSU:
+        if not (s.PSU or vars(s).get("REPLICATE_WEIGHTS")):
             print("No PSU is named, so each row counts as drawn on its own.")
-        elif survey.groupby(listed(design["stratum"], design["psu"]))[AREA].nunique().max() > 1:
+        elif (
+            s.PSU
+            and survey.groupby(listed(design["stratum"], design["psu"]))[AREA].nunique().max() > 1
+        ):
             warn(
                 "some PSUs lie in several areas. If their numbers restart in each area, "
                 "list the area's column in PSU too."

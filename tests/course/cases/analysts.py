@@ -159,6 +159,34 @@ def poverty_map(survey, census, districts):
     return fit, found
 
 
+def real_changes(estimates, districts):
+    found, table = set(), estimates.merge(districts).eval("psi = std_error**2")
+    last, before = (table[table["year"] == year].set_index("district") for year in (2025, 2024))
+    overlap = last["repeated"].sum() / last["households"].sum()
+    if overlap:
+        found.add("overlapping samples")
+
+    def fit(*terms):
+        return sae.rao_yu(
+            table, " + ".join(["rate ~ C(year)", *terms]), variance="psi", area="district",
+            period="year", error_correlation=0.9 * overlap,
+        )  # fmt: skip
+
+    table["phone"] = 1 * (table["mode"] == "telephone")
+    region = (last["rate"] - before["rate"]).groupby(last["region"]).mean()
+    odd = (region - region.median()).abs().idxmax()
+    table["odd"] = 1 * ((table["region"] == odd) & (table["year"] == 2025))
+    kinds = {"claims": "a register that follows the outcome", "odd": "a real change in one region"}
+    if table["phone"].any():
+        kinds["phone"] = "a break in the series"
+    first = fit(*kinds)
+    kept = [name for name in kinds if abs(first.coefficient_table["t"][name]) > 4]
+    if "phone" in kept:
+        table["rate"] -= first.coefficients["phone"] * table["phone"]
+    found |= {kinds[name] for name in kept}
+    return fit(*(name for name in kept if name != "phone")).change(2024, 2025), found
+
+
 def detective(job):
     with checks.quiet():
         return globals()[job.name](**{name: table.copy() for name, table in job.tables.items()})

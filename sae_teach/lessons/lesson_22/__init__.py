@@ -1,0 +1,1 @@
+"""Lesson 22: Calibration, GREG and replicate weights."""
