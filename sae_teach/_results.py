@@ -30,7 +30,7 @@ class AreaEstimates:
 
     table: pd.DataFrame
     description: str
-    _statistic: str | None = field(default=None, kw_only=True)  # "mean" or "total", if known
+    _statistic: str | None = field(default=None, kw_only=True)  # "mean", "total" or "change"
     _before_benchmark: "AreaEstimates | None" = field(default=None, kw_only=True)
     _serial: int = field(default_factory=next_serial, kw_only=True)
 

@@ -25,7 +25,8 @@ def calibrate(
     """Return a copy of the sample whose weights reproduce some known totals.
 
     Each weight w becomes w (1 + x'lambda), or w exp(x'lambda) by raking, where x holds the row's
-    categories and amounts. Give the same columns to `direct` as ``calibrated_on``.
+    categories and amounts. Give the same columns to `direct` as ``calibrated_on``, with ``C()``
+    around any categories that are coded as numbers.
 
     Parameters
     ----------
@@ -148,13 +149,22 @@ def calibration_columns(sample: pd.DataFrame, names: Any, counted: np.ndarray) -
         crossed = isinstance(name, list | tuple)
         if coded := isinstance(name, str) and name not in sample and name.startswith("C("):
             name = name[2:].removesuffix(")")
-        if crossed or coded or not pd.api.types.is_numeric_dtype(checks.column(used, name)):
+        if (
+            crossed
+            or coded
+            or not pd.api.types.is_numeric_dtype(checks.column(used, name).infer_objects())
+        ):
             codes = np.zeros(len(sample), dtype=np.intp)
             codes[rows] = checks.groups(used, name)[0]
             blocks.append(_dummies(codes))
         else:
             values = np.zeros(len(sample))
             values[rows] = checks.numbers(used, name, used.index)
+            if 2 < len(pd.unique(values[rows])) <= 20 and not (values % 1).any():
+                checks.warn(
+                    f"calibrated_on takes {name!r} for an amount. If its few whole numbers are "
+                    f'codes for categories, write "C({name})".'
+                )
             blocks.append(sparse.csr_array((values - values[rows].mean())[:, None]))
     return sparse.hstack(blocks, format="csr")
 

@@ -82,8 +82,8 @@ def direct(
         list for every combination of two. The population's size is taken to be among the totals.
     replicate_weights : list of str, optional
         Columns of weights that stand for the whole design, so give no `stratum`, `psu`, `fpc` or
-        `calibrated_on`. The variance is c Σ (a replicate's estimate - the estimate)². Rows that
-        the replicates leave out together count as one PSU.
+        `calibrated_on`. The variance is c Σ (a replicate's estimate - the estimate)². Rows whose
+        weights rise and fall together count as one PSU.
     replicate_scale : float, list or {"jk1", "brr", "fay", "bootstrap", "sdr"}
         That c, or one for each replicate. For R replicates the names give (R - 1)/R, 1/R, 4/R,
         1/(R - 1) and 4/R. "fay" is for a factor of 0.5. Take it from the survey's documentation.

@@ -45,8 +45,8 @@ def scale_weights(
     """Scale the weights so that each sampled group's add up to its census count.
 
     `population` has one row per group, with the count in `size`. Scaling within an area changes
-    the area's total and not its mean. To credit the variance that this removes, give the group to
-    `direct` as ``calibrated_on``.
+    the area's total and not its mean. To credit the variance that this removes, give `direct` the
+    argument ``calibrated_on=["C(group)"]``.
 
     >>> sample = pd.DataFrame({"town": list("aab"), "weight": [10, 30, 10]})
     >>> census = pd.DataFrame({"town": list("ba"), "N": [12, 60]})

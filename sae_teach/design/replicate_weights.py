@@ -33,12 +33,15 @@ def read_replicates(sample: pd.DataFrame, names: Any, w: FloatArray) -> list[Flo
             values[counted] = checks.numbers(sample[[name]][counted], name, sample.index[counted])
         columns.append(values)
     ratios = np.array([column @ counted for column in columns]) / w.sum()
-    if not 2 / 3 < np.median(ratios) < 1.5:
+    if not 0.4 < np.median(ratios) < 2.5:
         raise ValueError(
             f"The replicate weights add up to {np.median(ratios):.3g} times as much as the weight. "
             "They must be whole weights, in the same unit. If they are factors, multiply each by "
             "the weight."
         )
+    stray = (ratios > 10) | ((ratios > 0) & (ratios < 0.02))
+    advice = "Is it really a replicate weight?"
+    checks.refuse(stray, pd.Index(names, name="column"), "The sum is far from the weight's", advice)
     return columns
 
 
@@ -79,19 +82,20 @@ def replicate_variance(
 
 
 def implied_psus(replicates: list[FloatArray], w: FloatArray) -> IntArray:
-    """Number the groups of rows that the replicates leave out together. They act as the PSUs.
+    """Number the groups of rows whose weights rise and fall together. They act as the PSUs.
 
-    A replicate leaves a row out, wholly or partly, if it lowers its weight by about as much
-    as the method ever does. That stays so when each replicate has been calibrated. A row that is
-    never left out is known by the replicates that raise its weight.
+    A row is known by the replicates that lower its weight by about as much as the method ever
+    does. That stays so when each replicate has been calibrated. For a row that is never lowered so
+    far, the limit is halfway between its lowest and its highest weight.
     """
-    lowest: FloatArray = w.copy()
+    lowest, highest = w.copy(), w.copy()
     for column in replicates:
         np.minimum(lowest, column, out=lowest)
+        np.maximum(highest, column, out=highest)
     factor = np.quantile(lowest[w > 0] / w[w > 0], 0.25)  # such as 0, or 0.5 by Fay's method
     limit = min(2 * max(factor, 0) + 0.05, 0.95) * w
     never: BoolArray = lowest >= limit
-    limit[never] = 1.5 * w[never]
+    limit[never] = (lowest + highest)[never] / 2 - 1e-9 * w[never]
     codes = never.astype(np.intp)
     for first in range(0, len(replicates), 32):
         pattern = np.zeros(len(w), dtype=np.uint32)

@@ -149,4 +149,5 @@ def _shared_error(result: Result, table: pd.DataFrame) -> FloatArray:
     if "gamma" in table:
         return table["gamma"].to_numpy() * psi
     # A model with no single gamma: for a best predictor the covariance is about its mse.
-    return np.fmin(table["mse"].to_numpy(), psi) if isinstance(result, ModelFit) else 0 * psi
+    from_model = isinstance(result, ModelFit) or "g1" in table
+    return np.fmin(table["mse"].to_numpy(), psi) if from_model else 0 * psi

@@ -198,3 +198,24 @@ def test_bad_replicates_are_named(sample, change, options, message):
     options = {"replicate_weights": REPLICATES, "replicate_scale": "fay"} | options
     with pytest.raises(ValueError, match=message):
         sae.direct(change(sample), "y", **options)
+
+
+def test_codes_amounts_stray_columns_and_impossible_rates_are_pointed_out(sample):
+    with pytest.warns(sae.SmallAreaWarning, match=r'write "C\(code\)"'):
+        sae.direct(sample.assign(code=sample.index % 5), "y", calibrated_on=["code"])
+    amounts = (sae.direct(s, "y", calibrated_on="x").table for s in (sample, sample.astype(object)))
+    pd.testing.assert_frame_equal(*amounts)
+    with pytest.raises(ValueError, match="far from the weight's for column code"):
+        columns = [*REPLICATES, "code"]
+        sae.direct(sample.assign(code=6001), "y", replicate_weights=columns, replicate_scale=1)
+    areas = pd.DataFrame({"area": list("ABCDE"), "x": [-20, 12, 12, 12, 12]})
+    with pytest.warns(sae.SmallAreaWarning, match="outside 0 to 1 for area A"):
+        sae.greg(sample.eval("y = y > 50"), "y ~ x", area="area", population=areas)
+
+
+def test_psus_are_found_in_a_stratum_whose_weights_move_less(sample):
+    rows = sample.copy()
+    gentle = rows[REPLICATES].add(19 * rows["weight"], axis=0) / 20
+    rows[REPLICATES] = rows[REPLICATES].mask(rows["stratum"] == 0, gentle)
+    found = sae.direct(rows, "y", area="stratum", replicate_weights=REPLICATES, replicate_scale=1)
+    assert (found.table["n_psu"] == 2).all()

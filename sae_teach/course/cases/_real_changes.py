@@ -17,10 +17,11 @@ from sae_teach.models import fay_herriot, rao_yu
 
 BRIEF = """\
 The Ministry of Welfare has published each district's direct poverty rate every year since 2018. \
-This year the newspapers listed the ten districts that got worst, and the minister does not \
+This year the newspapers listed the ten districts where poverty rose most. The minister does not \
 believe the list. She wants the **change in the poverty rate from 2024 to 2025, in each of the \
 200 districts**. Give it in percentage points, so that a fall from 30% to 28% is −2. In your half \
-page, say which districts really changed.
+page, say which districts really changed. The default recipe, below, is lesson 15's template on \
+each year alone.
 
 The office has checked its tables, and they have no mistakes. It may interview some households in \
 two successive years. One household's answers in those two years have a correlation of about 0.9. \
@@ -203,7 +204,7 @@ PLAN = Plan(
     ),
     careful_in_words=(
         "It fits the Rao-Yu model (lesson 23) to all eight years, with a mean for each year, and "
-        "allows for each of the things above."
+        "allows for each of them."
     ),
     clean=True,
 )

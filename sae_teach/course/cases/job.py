@@ -79,7 +79,7 @@ _WORDS = {  # by whether the tables are clean
     True: {
         "found": "what you found in the data",
         "troubles": "make a simple method fail",
-        "careful": "that allows for those things",
+        "careful": "that knows those things",
     },
 }
 _TRIES = 200
@@ -163,10 +163,10 @@ def brief_of(name: str) -> str:
 
 def references_in_words(name: str) -> str:
     plan = PLANS[name]
-    start = "the same tables" if plan.clean else "corrected tables"
+    start = "is told what the troubles are" if plan.clean else "starts from corrected tables"
     return (
         f"The default recipe takes the tables as they come. {plan.recipe_in_words} The careful "
-        f"analysis starts from {start}. {plan.careful_in_words}"
+        f"analysis {start}. {plan.careful_in_words}"
     )
 
 

@@ -14,8 +14,7 @@ _LINK_TO_A_PAGE = r"\[[^]]*\]\(\.\./(docs/[^)#]*)[^)]*\)"
 _STARTING = """\
 ## Where to start
 
-{opening} The course's lesson Checking tables shows how to find faults, and the notebook \
-`{name}.ipynb` has hints.
+{opening} The notebook `{name}.ipynb` has hints.
 """
 _HANDING_IN = """\
 ## Handing in
@@ -40,7 +39,7 @@ the estimates are. The half page says whether the student knows why.
 
 | Part | Marks | Full marks | Half marks |
 |---|---|---|---|
-| What was wrong | 4, shared among the student's troubles | Names the trouble, says where it is, \
+| What was found | 4, shared among the student's troubles | Names the trouble, says where it is, \
 and quotes the figure that showed it | Sees the symptom, and not its place or cause |
 | What was done | 2 | Each repair fits its cause, and the model is named with a reason | Sound \
 steps with no reasons, or rows dropped without a word on why |

@@ -215,6 +215,7 @@ class AreaTemplate(Template):
             say(f"The replicate weights put the rows into {count:,} groups, which count as PSUs.")
             self.facts["PSU"] = f"{count:,} groups, found from the replicate weights"
             self._method |= {"psu": True, "replicates": len(s.REPLICATE_WEIGHTS)}
+            self._method["scale"] = s.REPLICATE_SCALE
         return survey, design
 
     def ready_made(self, survey: pd.DataFrame) -> pd.DataFrame:

@@ -39,7 +39,7 @@ def persistence() -> Explorer:
 
     figure, (left, right) = canvas(2, width_ratios=[2, 1])
     (bars,) = left.plot([], [], color=MODEL.colour, alpha=0.35, linewidth=5)
-    (nation,) = left.plot([], [], **SYNTHETIC.curve(linestyle=":"), label="all states")
+    (nation,) = left.plot([], [], **SYNTHETIC.curve(linestyle=":"), label="the nation")
     (direct,) = left.plot([], [], **DIRECT.points(), label="direct")
     (true,) = left.plot([], [], **TRUTH.curve(), label="truth")
     (model,) = left.plot([], [], **MODEL.curve(linewidth=2.5), label="model, with 95% intervals")

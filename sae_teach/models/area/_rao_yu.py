@@ -38,6 +38,7 @@ class RaoYuFit(ModelFit):
 
     sigma2_period: float
     rho: float
+    _areas: pd.Index
     _periods: pd.Index
     _prediction: Prediction
 
@@ -64,14 +65,14 @@ class RaoYuFit(ModelFit):
                 )
         if start == end:
             raise ValueError("A change needs two different periods.")
-        areas = self.table.index.unique(0).sort_values()
+        areas, periods = self._areas, self._periods.to_numpy(float)
         before, after = (self.table.xs(each, level=1).reindex(areas) for each in (start, end))
         checks.refuse(
             (before["estimate"] + after["estimate"]).isna().to_numpy(), areas,
             "The data had no row in one of those periods",
             "Add that row, with its covariates and a missing direct estimate, and fit again.",
         )  # fmt: skip
-        a = 1.0 * (self._periods == end) - (self._periods == start)
+        a = 1.0 * (periods == end) - (periods == start)
         g1, g2, g3 = (np.maximum(part @ a @ a, 0) for part in self._prediction[1:4])
         correlation = self._options["error_correlation"] ** np.ptp(np.flatnonzero(a))
         shared = correlation * np.sqrt(before["psi"] * after["psi"])
@@ -82,7 +83,7 @@ class RaoYuFit(ModelFit):
             g1=g1, g2=g2, g3=g3,
         )  # fmt: skip
         description = f"Changes from {start} to {end}. {self.description}"
-        return AreaEstimates(table.assign(cv=np.nan), description)
+        return AreaEstimates(table.assign(cv=np.nan), description, _statistic="change")
 
 
 def rao_yu(
@@ -133,6 +134,7 @@ def rao_yu(
             f"error_correlation must be 0 or more, and under 1; got {error_correlation!r}."
         )
     checks.table(data, "data")
+    checks.column(data, area)  # one column, and not a list
     rows = checks.labels(data, [area, period])
     advice = "Each area needs at most one row for each period."
     checks.refuse(rows.duplicated(), rows, "There are duplicate rows", advice)
@@ -174,6 +176,7 @@ def rao_yu(
         converged=converged,
         sigma2_period=float(sigma2_period),
         rho=float(rho),
+        _areas=areas,
         _periods=periods,
         _prediction=found,
         _options={"error_correlation": error_correlation},

@@ -87,9 +87,10 @@ def estimate_parameters(y: FloatArray, X: FloatArray, Psi: FloatArray) -> tuple[
             depth, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-14, "gtol": 1e-8},
             bounds=[(0, half + 10), (0, half + 10), (-LARGEST_RHO, LARGEST_RHO)],
         )
-        for start in ([half, min(half, 0.5), 0.0], [half / 4, half, 0.85])
+        for start in ([half, min(half, 0.5), 0.0], [half, 0.1, -0.9], [half / 4, half, 0.85])
     ]  # fmt: skip
     best = min(searches, key=lambda search: search.fun)
+    best.x[2] *= best.x[1] > 0  # with no variance, rho means nothing
     return parameters(best.x), best.status != 1
 
 

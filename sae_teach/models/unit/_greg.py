@@ -41,8 +41,8 @@ def greg(
     Returns
     -------
     AreaEstimates
-        With the extra columns of `direct`, the plain ``direct`` estimate, and ``synthetic``, which
-        is X̄'B. An area with no sample has only the last.
+        With the extra columns of `direct`, and ``synthetic``, which is X̄'B. An area with no sample
+        has only the last.
 
     Examples
     --------
@@ -79,10 +79,11 @@ def greg(
             checks.warn(str(remark))
     for name in ("estimate", "lower", "upper"):
         table[name] += synthetic
-    own = pd.Series(answers.total(answers.w * answers.y), answers.areas).reindex(areas)
-    table = table.assign(
-        cv=np.sqrt(table["mse"]) / table["estimate"].abs(),
-        direct=own / table["N_hat"],
-        synthetic=synthetic,
-    )
+    table = table.assign(cv=np.sqrt(table["mse"]) / table["estimate"].abs(), synthetic=synthetic)
+    outside = ((table["estimate"] < 0) | (table["estimate"] > 1)).to_numpy()
+    if answers.is_yes_or_no and outside.any():
+        checks.warn(
+            f"The estimated rate is outside 0 to 1 for {checks.naming(areas, outside)}. To publish "
+            "a rate from so small a sample, use mrp or logit_normal."
+        )
     return AreaEstimates(table, f"GREG estimates: {formula.strip()}", _statistic="mean")

@@ -125,6 +125,7 @@ def test_the_fit_and_a_change_are_reported(data, tmp_path):
     change = found.change(2019, 2020)
     text = sae.export(change, tmp_path / "change.html").read_text(encoding="utf-8")
     assert "Changes from 2019 to 2020" in text and "counts as reliable" not in text
+    assert "understates a sudden change" in text
     assert sae.check_areas(change).passed
 
 
@@ -151,3 +152,15 @@ def test_a_change_needs_two_periods_that_every_area_has(data):
             found.change(*periods)
     with pytest.raises(ValueError, match="error_correlation must be"):
         fit(data, error_correlation=1)
+
+
+def test_nullable_columns_and_mixed_codes_give_the_same_changes(data):
+    other = data.convert_dtypes().assign(area=data["area"].astype(object).replace({"a00": 0}))
+    before, after = (fit(each).change(2019, 2020).table["estimate"] for each in (data, other))
+    np.testing.assert_allclose(after, before)
+
+
+def test_the_slope_of_changes_passes_for_the_right_model():
+    rng = np.random.default_rng(2)
+    fits = [fit(world(rng, 0.5, r=0), "y ~ C(year)") for _ in range(10)]
+    assert sum(sae.check_slope(each.change(3, 4)).passed for each in fits) >= 9
