@@ -26,15 +26,10 @@ class RowFacts(NamedTuple):
 class Body:
     """Gathers the chosen columns, a few facts about every row, and the last rows whole."""
 
-    def __init__(
-        self,
-        width: int,
-        places: list[int],
-        heads: list[list[Any]],
-        start: int,
-        last_row: int | None,
-    ) -> None:
-        self._width, self._heads, self._start, self._end = width, heads, start, last_row or np.inf
+    def __init__(self, width: int, places: list[int], top: list[Any], last_row: int | None) -> None:
+        """`top` has the rows down to the header's last: first the header's, and then the titles."""
+        self._width, self._start, self._end = width, len(top), last_row or np.inf
+        self._heads, self.has_pages = [row for row in top if any(row)], False
         self._parts: dict[int, list[Cells]] = {j: [] for j in places}
         self._last_blocks: deque[tuple[int, Block, np.ndarray]] = deque(maxlen=2)
         self._facts: list[RowFacts] = []
@@ -54,7 +49,7 @@ class Body:
             for column, cell in zip(columns[: self._width], head, strict=False):
                 if same.any():
                     same &= column.equals(cell)
-            keep &= ~same
+            keep, self.has_pages = keep & ~same, self.has_pages or same.any()
         if isinstance(heading := self._heads[0][0], str) and heading and self._width > 1:
             self.headers += (at[keep & columns[0].equals(heading)] + 1).tolist()
         one_cell = keep & (counts == 1)

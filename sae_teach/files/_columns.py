@@ -22,6 +22,7 @@ from sae_teach.files._cells import (
 from sae_teach.files._shapes import as_floats, plain_numbers, shapes_of
 
 BOOLEANS = {"true": True, "false": False, "verdadero": True, "falso": False}
+FLAGGED = r"^(-?\d[\d.,]*|:) [a-z]{1,3}$"
 _CODE = r"^(0\d+|\d{16,})$"
 _PERHAPS_A_NUMBER = r"^([(\[].*|[^A-Za-z]*)\d([^A-Za-z]*|[^A-Za-z]*[eE(\[].*|.* [a-z]/)$"
 
@@ -141,7 +142,8 @@ class Column:
         absent, blank = self.among(marks), self.among([""] if labels else MISSING_IN_TEXT)
         numbers, self.words = self.count(self.numeric), ~self.numeric & ~absent
         if self.count(self.words) or not numbers and self.count(~blank):  # only "NA" is text
-            mostly = numbers > 2 * self.count(self.words)
+            flagged = self.count(self.matches(FLAGGED))
+            mostly = numbers + flagged > 2 * (self.count(self.words) - flagged)
             self.blanked, self.kind = blank, "mostly numbers" if mostly else "words"
         elif self.has_codes:
             self.blanked, self.kind = absent, "codes"

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from sae_teach import _checks as checks
 from sae_teach.files._blocks import Cells, map_in_threads
 from sae_teach.files._cells import DASHES, Notes, as_text
-from sae_teach.files._columns import BOOLEANS, Column
+from sae_teach.files._columns import BOOLEANS, FLAGGED, Column
 from sae_teach.files.formats import UnclearDecimalError
 
 
@@ -65,10 +64,11 @@ def convert(
         else:
             table[name] = column.text()
             if column.kind == "mostly numbers" and not (column.has_codes or name in labels):
-                checks.warn(
-                    f"Column {name!r} is text, because of {column.example(column.words)}. "
-                    "Correct it, or list it in missing=."
-                )
+                advice = "If that row is no data, give header= or last_row=. Or else use missing=."
+                if (odd := column.matches(FLAGGED)).any():
+                    advice = "If such letters are flags, cut them off with .str.split().str[0]."
+                example = column.example(odd if odd.any() else column.words)
+                checks.warn(f"Column {name!r} is text, because of {example}. {advice}")
     for other in others if undecided else []:
         column = Column("", other, rows[: len(other.text)], ()).examine(False, dash)
         marks |= column.marks if column.kind == "numbers" else set()
@@ -144,16 +144,12 @@ def _report_possible_misreadings(column: Column, notes: Notes) -> None:
     text, two = column.cells.text, column.matches(r"^\d+\.1\d$")
     if not (two.any() and column.matches(r"^\d+\.1$").any()) or len(text[:30_000].unique()) > 9_999:
         return  # codes are few
-    if not (pc.ends_with(text, "0").to_numpy() & two[column.codes]).any():
-        return
-    spellings = dict.fromkeys(text.unique().to_pylist())
-    for value in spellings if len(spellings) < 10_000 else []:
-        if re.fullmatch(r"\d+\.[1-9]", value) and f"{value}0" in spellings:
-            checks.warn(
-                f"Column {column.name!r} has {value} and {value}0, which are now one number. "
-                "If they are codes, list the column in text=."
-            )
-            break
+    spellings = {each for each in text.unique().to_pylist() if re.fullmatch(r"\d+\.[1-9]0?", each)}
+    if value := min((each for each in spellings if f"{each}0" in spellings), default=None):
+        checks.warn(
+            f"Column {column.name!r} has {value} and {value}0, which are now one number. "
+            "If they are codes, list the column in text=."
+        )
 
 
 def _percentages(column: Column, values: np.ndarray, percent: str, notes: Notes) -> np.ndarray:

@@ -35,10 +35,10 @@ def footer(tail: Rows, width: int, gaps: pd.Index, notes: Notes) -> list[int]:
 
     legend = _legend(cells, width, after_gap, short, has_numbers=bool(numeric))
     above = {number: row for number, row in cells.items() if number not in legend}
-    certain, guessed = _one_cell_notes(above, after_gap, short)
-    for number in certain + legend:
+    found = _one_cell_notes(above, after_gap, short) + legend
+    for number in found:
         notes.skip_row(number, tail[number])
-    return sorted(certain + guessed + legend)
+    return found
 
 
 def _legend(
@@ -83,23 +83,18 @@ def _is_data(first: Any, rest: list[Any], width: int, has_numbers: bool) -> bool
     return not all(map(is_word, rest)) if has_numbers else len(rest) + 1 >= width
 
 
-def _one_cell_notes(
-    cells: Rows, after_gap: set[int], short: set[int]
-) -> tuple[list[int], list[int]]:
-    """Find the notes among the last rows with one cell: those that are certain, and those guessed.
-
-    Any other such row is an area with nothing but a name, and stays in the table.
-    """
+def _one_cell_notes(cells: Rows, after_gap: set[int], short: set[int]) -> list[int]:
+    """Find the notes among the last rows with one cell. Any other is an area with only a name."""
     last = max((number for number, row in cells.items() if len(row) > 1), default=None)
-    certain, guessed, past_end = [], [], False
+    found, past_end = [], False
     for number in [number for number in cells if last and number > last]:
         (text,) = cells[number]
         past_end = past_end or number in after_gap
         set_off = past_end or number in short
         if isinstance(text, str) and (_NOTE.match(text) or SOURCE.match(text)):
             past_end = True
-            certain.append(number)
+            found.append(number)
         elif not looks_numeric(text) and (set_off or _PERHAPS_A_NOTE.match(str(text))):
-            guessed.append(number)
+            found.append(number)
             checks.warn(f"Row {number}, {text!r}, was taken for a note and left out.")
-    return certain, guessed
+    return found

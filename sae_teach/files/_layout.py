@@ -42,7 +42,8 @@ def find_table(
     names = _unique_names([name or f"column {j + 1}" for j, name in enumerate(headings)])
     places = {name: names.index(name) for name in choose(names)}
 
-    body = Body(width, list(places.values()), [top.raw[i] for i in heads], start, last_row)
+    above = [top.raw[i] for i in dict.fromkeys([*heads, *range(start)])]
+    body = Body(width, list(places.values()), above, last_row)
     for block in chain([first], blocks):
         body.add(block)
         if last_row and body.done >= last_row:
@@ -62,7 +63,9 @@ def find_table(
     _check_rows(body, facts, numbers, named=max(j + 1 for j, name in enumerate(headings) if name))
     kept = numbers[keep]
     for number in sorted({kept[0], kept[-1]}):
-        _check_total(number, rows[number - 1] if number <= len(rows) else tail.get(number, []))
+        row = rows[number - 1] if number <= len(rows) else tail.get(number, [])
+        if any(_TOTAL.match(str(cell)) for cell in [cell for cell in row if cell != ""][:2]):
+            checks.warn(f"Row {number} looks like a total. It is kept: drop it if it is one.")
 
     table = {}
     for name, j in places.items():
@@ -103,13 +106,10 @@ def _check_rows(body: Body, facts: RowFacts, numbers: pd.Index, named: int) -> N
         )
     elif inside := [number for number in body.sources if keep[number - 1]]:
         checks.warn(f"Row {checks.listing(inside)} looks like a note, and is kept. {advice}")
+    elif body.has_pages and (titles := checks.listing(numbers[keep & facts.one_cell])):
+        checks.warn(f"Row {titles} may be a page's title. It is kept: drop it if it is one.")
     if again := [number for number in body.headers if keep[number - 1] and facts.empty[number - 2]]:
         checks.warn(f"Row {checks.listing(again)} may start another table, and is kept. {advice}")
-
-
-def _check_total(number: int, row: list[Any]) -> None:
-    if any(_TOTAL.match(str(cell)) for cell in [cell for cell in row if cell != ""][:2]):
-        checks.warn(f"Row {number} looks like a total. It is kept: drop it if it is one.")
 
 
 def _filled_down(

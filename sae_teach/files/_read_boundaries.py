@@ -11,6 +11,7 @@ from sae_teach._types import File
 from sae_teach.files._encodings import RAW, codec, decodes_as, given_codec, recoded
 from sae_teach.files.formats import check_size, errors_replaced, existing_file, is_zip, members
 
+_DAMAGED = "Cannot read the boundaries in {}: it is damaged, or holds no map. Save it again."
 _REQUIRED_PARTS = {".shx": "index", ".dbf": "codes and names"}
 
 
@@ -53,26 +54,21 @@ def read_boundaries(
     return _repaired(shapes)
 
 
-def _damage_message(file: Path) -> str:
-    return (
-        f"Cannot read the boundaries in {file.name}: it is damaged, or holds no map. Save it again."
-    )
-
-
 def _read(file: Path, source: Any, **options: Any) -> Any:
     import pyogrio
 
-    with errors_replaced(_damage_message(file)):
+    with errors_replaced(_DAMAGED.format(file.name)):
         return pyogrio.read_dataframe(source, on_invalid="fix", **options)  # closes open rings
 
 
 def _read_layer(file: Path, source: Path | bytes, layer: str | None) -> Any:
     import pyogrio
 
-    with errors_replaced(_damage_message(file)):
+    with errors_replaced(_DAMAGED.format(file.name)):
         layers = [name for name, kind in pyogrio.list_layers(source) if kind]
     only = len(layers) == 1 and isinstance(source, bytes)  # GeoJSON's one layer has no real name
-    return _read(file, source, layer=None if only else _choose_layer(layers, layer, file.name))
+    layer = None if only else _choose_layer(layers, layer, file.name)
+    return _read(file, source, layer=layer, DATE_AS_STRING="YES")  # 01-01-02 is a code
 
 
 def _read_shapefile(
@@ -99,8 +95,8 @@ def _read_shapefile(
 
     def start_of(ending: str) -> bytes:
         folder = zipfile.Path(file) if zipped else file.parent
-        with errors_replaced(_damage_message(file)), (folder / parts[ending]).open("rb") as part:
-            return part.read(40)
+        with errors_replaced(_DAMAGED.format(file.name)), (folder / parts[ending]).open("rb") as f:
+            return f.read(40)
 
     declared = codec(start_of(".cpg").decode(RAW)) if ".cpg" in parts else None
     shapes = _read(file, source, encoding=RAW)
@@ -134,9 +130,7 @@ def _repaired(shapes: Any) -> Any:
     shapes.attrs["notes"].append(note)
     checks.warn(note)
     if (lost := invalid & shapes.is_empty.to_numpy()).any():
-        checks.warn(
-            f"Nothing is left of the shape for {checks.naming(codes, lost)}: it has no area."
-        )
+        checks.warn(f"Nothing is left of the shape for {checks.naming(codes, lost)}.")
     return shapes
 
 

@@ -116,7 +116,7 @@ def read_table(
         if kind == "parquet":
             cells = parquet_table(file, choose, max_mb)
         else:
-            cells, meanings = statistical_table(file, kind, encoding, choose, max_mb)
+            cells, meanings = statistical_table(file, kind, encoding, choose, max_mb, notes)
         length = max((len(column.text) for column in cells.values()), default=0)
         rows = pd.RangeIndex(1, min(length, last_row or length) + 1, name="row")
         if len(rows) < length:

@@ -24,7 +24,7 @@ _DATETIMES, _TIMES = r"DATETIME|YMDHMS|[BE]8601DT|%t[cC](?!HH)", r"D?TIME|HHMM|T
 
 
 def statistical_table(
-    path: Path, kind: str, encoding: str | None, choose: Choose, max_mb: float
+    path: Path, kind: str, encoding: str | None, choose: Choose, max_mb: float, notes: list[str]
 ) -> tuple[dict[str, Cells], dict[str, dict[Any, str]]]:
     """The chosen columns, and their value labels."""
     import pyreadstat
@@ -35,7 +35,7 @@ def statistical_table(
         f"Cannot read {path.name}: it is a damaged or unusual {PROGRAMS[kind]} file. Save it again."
     )
     with errors_replaced(damaged):
-        meta = read(metadataonly=True)[1]
+        meta = read(metadataonly=True, **{"user_missing": True} if kind == "sav" else {})[1]
     declared = None
     with suppress(ValueError), errors_replaced(damaged):
         declared = codec(plain(metadataonly=True)[1].file_encoding)
@@ -51,10 +51,19 @@ def statistical_table(
     check_size(path, (meta.number_rows or 0) * width, max_mb, "expands to")
     with errors_replaced(damaged):
         read = partial(read, usecols=list(wanted.values()) if len(wanted) < len(names) else None)
+        read = partial(read, user_missing=True) if kind in ("dta", "sas7bdat") else read
         try:
-            table, raw_dates = read()[0], False
+            (table, found), raw_dates = read(), False
         except (OverflowError, ValueError):
-            table, raw_dates = read(disable_datetime_conversion=True)[0], True
+            (table, found), raw_dates = read(disable_datetime_conversion=True), True
+    for name, raw in wanted.items():  # Stata's .a to .z, and the ranges that SPSS declares
+        if codes := found.missing_user_values.get(raw, []):
+            table[raw] = table[raw].mask(table[raw].isin(codes)).infer_objects()
+        codes = [f".{code}" for code in codes]
+        for ends in meta.missing_ranges.get(raw, []):
+            codes.append(" to ".join(dict.fromkeys(map(as_text, ends.values()))))
+        if codes:
+            notes.append(f"In {name!r}, the file's codes {', '.join(codes)} were read as missing.")
     for name in table if raw_dates else []:
         table[name] = _dates(table[name], meta.original_variable_types[name] or "", kind)
 
@@ -108,11 +117,11 @@ def _dates(values: pd.Series, form: str, kind: str) -> pd.Series:
 
 
 def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]:
-    import pyarrow.parquet
+    import pyarrow.parquet as pq
 
     damaged = f"Cannot read {path.name}: it is a damaged or encrypted Parquet file. Save it again."
     with errors_replaced(damaged):
-        meta = pyarrow.parquet.read_metadata(path)
+        meta = pq.read_metadata(path)
         schema = meta.schema.to_arrow_schema()
         fields = {f.name: f.type for f in schema}
         indexes = (schema.pandas_metadata or {}).get("index_columns", [])
@@ -126,16 +135,20 @@ def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]
     pieces = [group.column(i) for group in groups for i in range(group.num_columns)]
     size = sum(p.total_uncompressed_size for p in pieces if p.path_in_schema in wanted)
     check_size(path, max(size, 8 * meta.num_rows * len(wanted)), max_mb, "expands to")
-    cells = {}
+    cells, expanded = {}, 0
     for name in wanted:
         if name in ranges:
             cells[name] = number_cells(np.array(ranges[name][: meta.num_rows]))
             continue
-        with errors_replaced(damaged), pyarrow.parquet.ParquetFile(path) as file:
+        coded = [] if pa.types.is_nested(fields[name]) else [name]
+        with errors_replaced(damaged), pq.ParquetFile(path, read_dictionary=coded) as file:
             values = file.read([name])[name]
+        if pa.types.is_dictionary(values.type):  # which stores a repeated text only once
+            each = (pc.binary_length(c.dictionary).take(c.indices) for c in values.chunks)
+            expanded += sum(pc.sum(lengths).as_py() or 0 for lengths in each)
+            check_size(path, expanded, max_mb, "expands to")
+            values = values.cast(values.type.value_type)
         with errors_replaced(f"Column {name!r} holds {fields[name]}. Leave it out with columns=."):
-            if pa.types.is_dictionary(values.type):
-                values = values.cast(values.type.value_type)
             whole = pa.types.is_integer(values.type) or getattr(values.type, "scale", None) == 0
             if whole or pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
                 numbers = values.cast(pa.float64(), safe=False).to_numpy()

@@ -19,6 +19,12 @@ from sae_teach.files._header import Merged
 from sae_teach.files.formats import SeveralSheetsError, check_size, errors_replaced
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+\d+)")'
+_FORMULA = rb"[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)"  # with no value, or an empty one that is no text
+_UNCALCULATED = rb'<c r="(\w+)"(?:%s</c>|(?![^>]*t="str")%s(?:<v ?/>|<v></v>))' % (
+    _FORMULA,
+    _FORMULA,
+)
+_CELL_BYTES, _EXPANDS = 32, "has cells so far apart, or so often repeated, that it takes"
 _NOTES_SHEET = re.compile(
     r"(?i)(foot)?not[ea]s|contents|[íi]ndice|metadat[ao]s?|legenda?|cover( sheet)?"
 )
@@ -30,6 +36,9 @@ def read_sheet(
 ) -> tuple[Block, list[Merged]]:
     old = "an old .xls file that is " if kind == "xls" else ""
     damaged = f"{path.name} is {old}damaged, or has a password. Open it, and save it as xlsx."
+    with errors_replaced(damaged):
+        size, merges, uncalculated = _scan_ods(path) if kind == "ods" else (0, {}, "")
+    check_size(path, size, max_mb, _EXPANDS)
     with errors_replaced(damaged):
         book = _open_workbook(path, kind)
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
@@ -48,9 +57,8 @@ def read_sheet(
             notes.append(f"Skipped the sheet {name!r}, which may say what the marks mean.")
             continue
         with errors_replaced(damaged):
-            its_xml = _sheet_xml(path, name) if kind == "xlsx" else b""
-        size = 8 * _cells_spanned(its_xml)
-        check_size(path, size, max_mb, "has cells so far apart that it takes")
+            its_xml, strings = _sheet_xml(path, name) if kind == "xlsx" else (b"", b"")
+        check_size(path, _size_in_memory(its_xml, strings), max_mb, _EXPANDS)
         with errors_replaced(damaged):
             this = book.get_sheet_by_name(name)
         if sum(sum(cell != "" for cell in row) > 1 for row in this.to_python(False, 100)) > 1:
@@ -61,12 +69,17 @@ def read_sheet(
         titles = checks.listing((repr(name) for name in likely if name in tables), 30)
         message = f"{path.name} has tables on the sheets {titles}. Choose one with sheet=."
         raise SeveralSheetsError(message, names)
-    _refuse_uncalculated(xml, path.name)
+    empty = re.search(_UNCALCULATED, xml) if b"<f" in xml else None
+    if uncalculated := empty[1].decode() if empty else uncalculated:
+        raise ValueError(
+            f"Cell {uncalculated} of {path.name} has a formula that was never calculated. "
+            "Open the file in a spreadsheet program, and save it."
+        )
     with errors_replaced(damaged):
         rows: list[list[Any]] = found.to_python(skip_empty_area=False)
         if kind == "xlsx":
             _restore_errors_and_zeros(rows, xml, path)
-        ranges = _ods_merges(path, found.name) if kind == "ods" else found.merged_cell_ranges
+        ranges = merges[found.name] if kind == "ods" else found.merged_cell_ranges
     if date in set(map(type, chain.from_iterable(rows))):  # to a workbook, a day is a moment
         rows = [[datetime.combine(c, time()) if type(c) is date else c for c in r] for r in rows]
     return block_of(rows), [Merged(*first, *last) for first, last in ranges or []]
@@ -108,7 +121,7 @@ def _as_xlsx(path: Path) -> Any:
     return new
 
 
-def _sheet_xml(path: Path, name: str) -> bytes:
+def _sheet_xml(path: Path, name: str) -> tuple[bytes, bytes]:
     with zipfile.ZipFile(path) as archive:
         book, links = (
             ElementTree.fromstring(archive.read(member))
@@ -117,7 +130,9 @@ def _sheet_xml(path: Path, name: str) -> bytes:
         sheet = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == name)
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        return archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/"))
+        strings = (archive.read(n) for n in archive.namelist() if "sharedstrings" in n.lower())
+        member = posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+        return archive.read(member), next(strings, b"")
 
 
 def _position(reference: bytes) -> tuple[int, int]:
@@ -127,21 +142,14 @@ def _position(reference: bytes) -> tuple[int, int]:
     return int(reference[len(letters) :]) - 1, column - 1
 
 
-def _cells_spanned(xml: bytes) -> int:
-    """Count the cells in the rectangle around all values, which calamine holds in memory."""
+def _size_in_memory(xml: bytes, strings: bytes) -> int:
+    """calamine holds the rectangle around all values, and a copy of a shared text in each cell."""
     last = re.match(_CELL, xml[(at := xml.rfind(b"<c ", 0, xml.rfind(b"</c>"))) : at + 200])
-    wide = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
-    width = max((_position(letters + b"1")[1] for letters in wide), default=1)
-    return (_position(last[1])[0] + 1) * width if last else 0
-
-
-def _refuse_uncalculated(xml: bytes, name: str) -> None:
-    pattern = rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>|</c>)'
-    if b"<f>" in xml and (empty := re.search(pattern, xml)):
-        raise ValueError(
-            f"Cell {empty[1].decode()} of {name} has a formula that was never calculated. "
-            "Open the file in a spreadsheet program, and save it."
-        )
+    columns = set(re.findall(rb'<c r="([A-Z]+)\d+"[^>/]*>', xml))
+    width = 1 + max((_position(letters + b"1")[1] for letters in columns), default=0)
+    lengths = dict(enumerate(map(len, strings.split(b"<si")[1:])))
+    texts = sum(lengths.get(int(i), 0) for i in re.findall(rb't="s"[^>]*><v>(\d+)<', xml))
+    return texts + (_CELL_BYTES * (_position(last[1])[0] + 1) * width if last else 0)
 
 
 def _restore_errors_and_zeros(rows: list[list[Any]], xml: bytes, path: Path) -> None:
@@ -165,20 +173,32 @@ def _restore_errors_and_zeros(rows: list[list[Any]], xml: bytes, path: Path) -> 
             rows[row][column] = str(int(cell)).zfill(widths[style])
 
 
-def _ods_merges(path: Path, name: str) -> list[tuple[tuple[int, int], tuple[int, int]]]:
-    ranges, row, here = [], 0, False
+def _scan_ods(path: Path) -> tuple[int, dict[str, list[Any]], str]:
+    """Its size with the repeated cells written out; each sheet's merges; an uncalculated cell."""
+    size, merges, uncalculated = 0, dict[str, list[Any]](), ""
+
+    def count(element: ElementTree.Element, what: str) -> int:
+        return int(element.get(f"{_ODS}number-{what}", 1))
+
     with zipfile.ZipFile(path) as archive, archive.open("content.xml") as file:
         for event, element in ElementTree.iterparse(file, ("start", "end")):
             if element.tag == f"{_ODS}table" and event == "start":
-                row, here = 0, element.get(f"{_ODS}name") == name
+                row = width = height = 0
+                ranges = merges.setdefault(element.attrib[f"{_ODS}name"], [])
+            elif element.tag == f"{_ODS}table":
+                size += _CELL_BYTES * height * width
             elif element.tag == f"{_ODS}table-row" and event == "end":
-                column = 0
-                for cell in element if here else []:
-                    down = int(cell.get(f"{_ODS}number-rows-spanned", 1))
-                    across = int(cell.get(f"{_ODS}number-columns-spanned", 1))
+                column, rows = 0, count(element, "rows-repeated")
+                for cell in element:
+                    down, across = count(cell, "rows-spanned"), count(cell, "columns-spanned")
                     if down * across > 1:
                         ranges.append(((row, column), (row + down - 1, column + across - 1)))
-                    column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
-                row += int(element.get(f"{_ODS}number-rows-repeated", 1))
+                    column += (columns := count(cell, "columns-repeated"))
+                    if len(cell) or any(key.endswith("}value-type") for key in cell.attrib):
+                        size += rows * columns * len("".join(cell.itertext()))
+                        height, width = row + rows, max(width, column)
+                    elif cell.get(f"{_ODS}formula"):
+                        uncalculated = f"{column} of row {row + 1}"
+                row += rows
                 element.clear()
-    return ranges
+    return size, merges, uncalculated

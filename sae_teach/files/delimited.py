@@ -4,7 +4,6 @@ The file is taken a piece at a time. pyarrow reads each piece whose rows are all
 piece, and any with irregular rows, go through Python's csv module, which is slower.
 """
 
-import codecs
 import csv
 import io
 import re
@@ -22,13 +21,7 @@ import pyarrow.csv as pv
 from sae_teach.files._blocks import Block, block_of, map_in_threads, text_cells
 from sae_teach.files._encodings import guess_encoding
 
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_WITH_MARKS = ["utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be"]  # longest mark first
 _NUMERIC = re.compile(r"[-+]?[\d.,\s]*\d[\d.,\s]*%?")
 _FIRST_SIZE, _PIECE_SIZE, _SIZE_PER_COLUMN = 50_000, 1_000_000, 20_000  # characters
 
@@ -41,7 +34,7 @@ def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
                 yield piece
 
     start = next(pieces(), b"")[:2000]
-    marked = next((name for mark, name in _BOMS.items() if start.startswith(mark)), None)
+    marked = next((name for name in _WITH_MARKS if start.startswith("\ufeff".encode(name))), None)
     if marked is None and start.count(0) > len(start) / 4:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     chosen = encoding or marked or guess_encoding(pieces, path.name)
@@ -51,8 +44,7 @@ def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
         with path.open(encoding=chosen, newline="\n" if b"\r\r\n" in start else None) as file:
             yield file
     except UnicodeError:
-        plain = codecs.lookup(chosen or "utf-8").name.replace("-sig", "")
-        text = path.read_bytes().decode(plain, "replace")
+        text = path.read_bytes().decode(chosen or "utf-8", "replace")
         line = text.count("\n", 0, max(text.find("\ufffd"), 0)) + 1
         raise ValueError(
             f"Line {line} of {path.name} is not {chosen or 'UTF-8, like the rest of the'} text. "
@@ -64,23 +56,21 @@ def text_blocks(
     file: TextIO, name: str, separator: str | None, min_rows: int, last_row: int | None
 ) -> tuple[Iterator[Block], str]:
     """Returns the blocks and the separator. The first block has at least `min_rows` rows."""
-    first = (_piece(file, _FIRST_SIZE, name) + "".join(islice(file, min_rows))).lstrip("\ufeff")
+    first = _piece(file, _FIRST_SIZE, name, 1 + min_rows).lstrip("\ufeff")
+    csv.field_size_limit(2**31 - 1)
     if first.lstrip()[:1] in ("<", "{"):
         raise ValueError(f"{name} holds HTML, XML or JSON. Save it as CSV or xlsx.")
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', first):
         first, separator = first[declared.end() :], separator or declared[1]
-    separator = _guess_separator(first[:100_000]) if separator is None else separator
+    separator = _guess_separator(first[:100_000], name) if separator is None else separator
     if not isinstance(separator, str) or len(separator) != 1:
         raise ValueError(f"separator must be one character, such as ';'; got {separator!r}.")
-    return _blocks(_without_zero_bytes(first, name), file, separator, name, last_row), separator
+    return _blocks(first, file, separator, name, last_row), separator
 
 
-def _piece(file: TextIO, size: int, name: str) -> str:
-    return _without_zero_bytes(file.read(size) + file.readline(), name)
-
-
-def _without_zero_bytes(text: str, name: str) -> str:
-    if "\0" in (text := text.rstrip("\x1a\0")):
+def _piece(file: TextIO, size: int, name: str, more_lines: int = 1) -> str:
+    text = (file.read(size) + "".join(islice(file, more_lines))).rstrip("\x1a\0")
+    if "\0" in text:
         raise ValueError(
             f"{name} holds zero bytes, unlike plain text. If it is text, give encoding=. If not, "
             "save it as CSV."
@@ -133,7 +123,7 @@ def _read_past_open_quote(
     piece: str, later: Iterator[str], separator: str, name: str, done: int, last_row: int | None
 ) -> list[list[str]]:
     """Read a piece with the csv module. If it ends within quotes, the next piece is read too."""
-    lines, quoted = io.StringIO(piece).readlines(), '"' in piece
+    lines = io.StringIO(piece).readlines()
     rows: list[list[str]] = []
 
     def source() -> Iterator[str]:
@@ -144,11 +134,10 @@ def _read_past_open_quote(
 
     reader = csv.reader(source(), delimiter=separator, skipinitialspace=True)
     try:
-        while reader.line_num < len(lines) and done + len(rows) != last_row:
-            row = next(reader)
-            # A quote that is never closed puts whole rows into one cell.
-            if quoted and any(_holds_rows(cell, separator) for cell in row if "\n" in cell):
-                raise csv.Error("a quotation mark is never closed")
+        while (first := reader.line_num) < len(lines) and done + len(rows) != last_row:
+            row, own = next(reader), lines[first : reader.line_num]
+            if any(separator in line for line in own[1:]):  # a stray quote would hide whole rows
+                next(csv.reader(own, reader.dialect, strict=True))
             rows.append(row)
     except csv.Error as error:
         raise ValueError(
@@ -158,12 +147,7 @@ def _read_past_open_quote(
     return rows
 
 
-def _holds_rows(cell: str, separator: str) -> bool:
-    later = cell.split("\n")[1:]
-    return any(re.search(rf"{re.escape(separator)}\S", line) for line in later)
-
-
-def _guess_separator(start: str) -> str:
+def _guess_separator(start: str, name: str) -> str:
     """Choose the one that cuts the most rows into equally many cells, with the most numbers."""
     scores = {}
     for separator in "\t;|,":
@@ -174,4 +158,11 @@ def _guess_separator(start: str) -> str:
             numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) / len(cells)
             names = next(row for row in rows if len(row) > 1)
             scores[separator] = count * (1 + numbers) * (1.5 if len(names) == width else 1)
+    top = start.split("\n")[:20]
+    even = len(top) > 2 and len(set(map(len, top[:-1]))) == 1 and len(top[0]) >= 20
+    if not scores and (even or re.search(r"\d[\d ]{7}", top[0])):
+        raise ValueError(
+            f"{name} looks like fixed-width text. Read it with pandas.read_fwf, and the widths in "
+            "its documentation. If it is one column with a name, give separator=','."
+        )
     return max(scores, key=lambda separator: scores[separator], default=",")

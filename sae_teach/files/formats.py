@@ -12,21 +12,20 @@ from sae_teach import _checks as checks
 from sae_teach._types import File
 
 _KIND_BY_MEMBER = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
-PROGRAMS = {
-    "dta": "Stata",
-    "sav": "SPSS",
-    "por": "SPSS portable",
-    "sas7bdat": "SAS",
-    "xport": "SAS transport",
-}
-_SIGNATURES = {
-    "xls": rb"\xd0\xcf\x11\xe0",
-    "dta": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
-    "sav": rb"\$FL[23]",
-    "por": rb".{456,480}SPSSPORT",
-    "sas7bdat": rb"\x00{12}\xc2\xea\x81",
-    "xport": rb"HEADER RECORD\*{7}LIB",
-    "parquet": rb"PAR[1E][\x00-\x1f]",
+_SIGNED = [  # a kind, its program if it is a statistical one, and how its files start
+    ("xls", "", rb"\xd0\xcf\x11\xe0"),
+    ("dta", "Stata", rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01"),
+    ("sav", "SPSS", rb"\$FL[23]"),
+    ("por", "SPSS portable", rb".{456,480}SPSSPORT"),
+    ("sas7bdat", "SAS", rb"\x00{12}\xc2\xea\x81"),
+    ("xport", "SAS transport", rb"HEADER RECORD\*{7}LIB"),
+    ("parquet", "", rb"PAR[1E][\x00-\x1f]"),
+]
+PROGRAMS = {kind: program for kind, program, _ in _SIGNED if program}
+_REFUSED = {
+    rb"PK\x03\x04|PK\x05\x06|\x1f\x8b": "compressed and is no workbook. Unzip it first",
+    rb"%PDF": "a PDF. Look for the same table as a workbook or CSV",
+    rb"[\x03\x30\x31\x83\x8b\xf5].[\0-\x0c][\0-\x1f].{8}\0\0": "a dBase table. Save it as xlsx",
 }
 
 
@@ -91,16 +90,13 @@ def errors_replaced(message: str) -> Iterator[None]:
 
 def kind_of(path: Path, start: bytes) -> str:
     """A table's format, by its content. Anything unknown may be "text"."""
-    if is_zip(start):
-        inside = {each.filename for each in members(path)}
-        for member, kind in _KIND_BY_MEMBER.items():
-            if member in inside:
-                return kind
-    if is_zip(start) or start.startswith(b"\x1f\x8b"):
-        raise ValueError(f"{path.name} is compressed and is no workbook. Unzip it first.")
-    if start.startswith(b"%PDF"):
-        raise ValueError(f"{path.name} is a PDF. Look for the same table as a workbook or CSV.")
-    return next((kind for kind, sign in _SIGNATURES.items() if re.match(sign, start, re.S)), "text")
+    for member in members(path) if is_zip(start) else []:
+        if member.filename in _KIND_BY_MEMBER:
+            return _KIND_BY_MEMBER[member.filename]
+    for sign, advice in _REFUSED.items():
+        if re.match(sign, start, re.S):
+            raise ValueError(f"{path.name} is {advice}.")
+    return next((kind for kind, _, sign in _SIGNED if re.match(sign, start, re.S)), "text")
 
 
 def is_zip(start: bytes) -> bool:
@@ -108,8 +104,6 @@ def is_zip(start: bytes) -> bool:
 
 
 def members(path: Path) -> list[zipfile.ZipInfo]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return archive.infolist()
-    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
-        raise ValueError(f"{path.name} is damaged or incomplete. Save or copy it again.") from None
+    damaged = f"{path.name} is damaged or incomplete. Save or copy it again."
+    with errors_replaced(damaged), zipfile.ZipFile(path) as archive:
+        return archive.infolist()

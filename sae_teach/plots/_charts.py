@@ -92,7 +92,9 @@ def curves(
     entries = []
     for (name, y), style in zip(series.items(), styles(series), strict=True):
         marker = style.marker if len(y) <= 15 else ""
-        entries.append((panel.plot(y.index, y, **style.curve(marker=marker))[0], words[name]))
+        entries.append(
+            (panel.plot(_as_text(y.index), y, **style.curve(marker=marker))[0], words[name])
+        )
     if level is not None:
         panel.axhline(level, **GUIDE)
     if mark is not None:
@@ -100,6 +102,10 @@ def curves(
     _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
     shown = "; ".join(words.values())
     return finish(figure, title, f"Line chart of {ylabel} against {xlabel}, showing: {shown}.")
+
+
+def _as_text(index: pd.Index) -> list[Any]:
+    return [plain(each) if isinstance(each, str) else each for each in index]
 
 
 def _axes_and_legend(

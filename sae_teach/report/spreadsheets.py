@@ -32,9 +32,10 @@ def excel_bytes(rows: pd.DataFrame, method: list[str]) -> bytes:
             return None
         if _checks.is_number(value) or isinstance(value, bool):
             return value
-        # A workbook cannot hold control characters.
+        # A workbook cannot hold control characters, or those that XML forbids.
         made = WriteOnlyCell(
-            estimates, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", str(value))
+            estimates,
+            re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", str(value)),
         )
         made.data_type = "s"  # never a formula
         return made
