@@ -2,6 +2,8 @@
 
     python start.py [JupyterLab options]    open the first lesson
     python start.py test [pytest options]   run the tests
+    python start.py COMMAND ...             run a command of sae-teach, such as progress or site
+    python start.py nbgrader ...            run nbgrader
 
 Everything is installed in the folder .venv, beside this file. Deleting that folder undoes it.
 """
@@ -19,6 +21,9 @@ ROOT = Path(__file__).resolve().parent
 FIRST_LESSON = "notebooks/00_start_here.ipynb"
 # A notebook's cells must stay together, so each core takes whole files.
 IN_PARALLEL = [f"--numprocesses={min(os.cpu_count() or 1, 4)}", "--dist=loadfile"]
+# Each command of sae-teach, and the extra that it needs.
+COMMANDS = dict.fromkeys(["init", "update", "lab", "progress", "case", "score", "--version"], "")
+COMMANDS.update(site="site", assignment="instructor", collect="instructor", rekey="instructor")
 ON_ARM = (
     'Some packages have no build for Windows on ARM. Install Python with its "Windows installer '
     '(64-bit)", which also runs on this computer. Then delete .venv, and run this with that Python.'
@@ -100,7 +105,7 @@ def install(root: Path, extra: str = "") -> Path:
         say("The last installation did not finish, so it is being repaired.")
         command.append("--ignore-installed")
         stamp = stamp[:1]
-    what = "the course and its test tools" if extra else "the course"
+    what = f"the course, with the extra {extra!r}" if extra else "the course"
     say(f"Installing {what}. The first time, this takes a few minutes and needs the internet.")
     started.touch()
     target = ["--only-binary", ":all:", "--editable", f".[{extra}]" if extra else "."]
@@ -122,6 +127,9 @@ def lab_arguments(root: Path, options: "list[str]") -> "list[str]":
     ours = [f"--ServerApp.root_dir={root}", f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         ours.append("--allow-root")
+    if os.name != "nt":  # a login shell would reset the PATH, and lose the environment
+        shell = {"shell_command": [os.environ.get("SHELL") or "sh"]}
+        ours.append(f"--ServerApp.terminado_settings={shell!r}")
     given = {option.partition("=")[0] for option in options}
     return ["-m", "jupyterlab", *(o for o in ours if o.partition("=")[0] not in given), *options]
 
@@ -131,7 +139,6 @@ def run(python: Path, arguments: "list[str]") -> int:
     os.environ["PATH"] = str(python.parent) + os.pathsep + os.environ.get("PATH", "")
     # The course's matrices are small, and on a busy machine extra threads only slow them down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.chdir(ROOT)
     if os.name != "nt":
         os.execv(python, [str(python), *arguments])
     process = subprocess.Popen([str(python), *arguments])
@@ -151,8 +158,15 @@ def main(options: "list[str]") -> int:
     if options[:1] == ["test"]:
         python = install(ROOT, "test")
         say("Running the tests.")
+        os.chdir(ROOT)
         return run(python, ["-m", "pytest", *IN_PARALLEL, *options[1:]])
+    if options[:1] == ["nbgrader"]:
+        return run(install(ROOT, "instructor"), ["-m", *options])
+    if options and options[0] in COMMANDS:
+        os.environ["SAE_TEACH_START"] = os.path.abspath(__file__)  # for its advice on what to run next
+        return run(install(ROOT, COMMANDS[options[0]]), ["-m", "sae_teach", *options])
     python = install(ROOT)
+    os.chdir(ROOT)
     say("Starting JupyterLab. To stop it, press Ctrl+C here, twice.")
     return run(python, lab_arguments(ROOT, options))
 

@@ -1,6 +1,7 @@
 """What the lessons and exercise sheets need besides statistics."""
 
 from sae_teach.course._check import Feedback, check, exercise_data
+from sae_teach.course._learner_progress import progress
 from sae_teach.course._messages import show_messages
 from sae_teach.course._uploads import Uploads
 from sae_teach.course.cases.job import CASES, Case, case
@@ -21,5 +22,6 @@ __all__ = [
     "check",
     "check_answer",
     "exercise_data",
+    "progress",
     "show_messages",
 ]

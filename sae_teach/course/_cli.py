@@ -10,6 +10,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
+from sae_teach.course import _advice
 from sae_teach.course._copies import EARLIER, copy_course, update_course
 from sae_teach.course._learner_progress import report_progress
 from sae_teach.course.cases.job import CASES
@@ -111,12 +112,13 @@ def _parser() -> argparse.ArgumentParser:
 
 def _init(folder: Path, solutions: bool) -> None:
     added, differing = copy_course(folder, solutions)
+    program = _advice.command("sae-teach")
     print(f"Added {len(added)} file{'' if len(added) == 1 else 's'} to {folder}.")
     if differing:
         print("These differ from the course's, and are kept:")
         print("\n".join(f"  {name}" for name in differing))
-        print(f'To renew those that you have not changed: sae-teach update "{folder}"')
-    print(f'To start: sae-teach lab "{folder}"')
+        print(f'To renew those that you have not changed: {program} update "{folder}"')
+    print(f'To start: {program} lab "{folder}"')
 
 
 def _update(folder: Path) -> None:
@@ -135,7 +137,9 @@ def _update(folder: Path) -> None:
 def _site(out: Path, course: Path | None, solutions: bool, repository: str | None) -> None:
     needed = ["sphinx", "myst_nb", "furo", "sphinx_revealjs", "latex2mathml", "ziamath"]
     if not all(map(find_spec, needed)):
-        raise ValueError('This needs the extra "site". In the repository: pip install ".[site]"')
+        raise ValueError(
+            'This needs the extra "site". In the repository, use: python start.py site OUT'
+        )
     from sae_teach.course.site.build import build_site
 
     for warning in build_site(out, course, solutions, repository):

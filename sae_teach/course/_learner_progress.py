@@ -8,18 +8,22 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import nbformat
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpecManager
-from nbclient import NotebookClient
-from nbclient.exceptions import DeadKernelError
-
 from sae_teach.course._check import EXERCISES
 from sae_teach.course._materials import course_files
 from sae_teach.course._results_log import VARIABLE, read_results
-from sae_teach.course._sheets import is_untouched
 
 _GOOD = 85
+
+
+def progress(timeout: int = 60) -> None:
+    """From one of the course's notebooks, show how many of your exercises and cases are done.
+
+    It runs the saved copy of each sheet in which you have written, so save your work first. No
+    sheet is changed. `timeout` is the number of seconds that one cell may take.
+    """
+    if VARIABLE not in os.environ:  # or else this cell is in a sheet that is being counted
+        here = Path.cwd()
+        report_progress(here.parent if here.name in ("notebooks", "solutions") else here, timeout)
 
 
 def report_progress(folder: Path, timeout: int) -> None:
@@ -81,6 +85,15 @@ def _case(path: Path, timeout: int) -> int:
 
 def _run(path: Path, timeout: int) -> tuple[str, dict[str, Any] | None, list[str]]:
     """What is written; its results, or None if it is untouched; and a line on each failure."""
+    # These are slow to import, and every lesson imports this module.
+    import nbformat
+    from jupyter_client import AsyncKernelManager
+    from jupyter_client.kernelspec import KernelSpecManager
+    from nbclient import NotebookClient
+    from nbclient.exceptions import DeadKernelError
+
+    from sae_teach.course._sheets import is_untouched
+
     try:
         sheet = nbformat.read(path, as_version=4)
         sources = "\n".join(cell.source for cell in sheet.cells)

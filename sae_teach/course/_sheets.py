@@ -23,6 +23,12 @@ def checked(cell: NotebookNode) -> tuple[str, str]:
     raise ValueError(f'The cell after a solution must end in check("NN.N", name):\n{cell.source}')
 
 
+def safe_test(source: str) -> str:
+    """A student may have a variable called check, and nbgrader reads a last value as points."""
+    printed, count = re.subn(r"(?m)^(check\(.*\))$", r"print(\1)", source)
+    return f"from sae_teach.course import check\n\n{printed}" if count else source
+
+
 def has_tag(cell: NotebookNode, tag: str) -> bool:
     return tag in cell.metadata.get("tags", [])
 

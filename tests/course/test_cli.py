@@ -10,7 +10,7 @@ import pytest
 import zmq.asyncio
 
 from sae_teach import _checks as checks
-from sae_teach.course import CASES, _cli
+from sae_teach.course import CASES, _cli, progress
 from sae_teach.course._check import EXERCISES
 from sae_teach.course._cli import main
 from sae_teach.course.instructor._assignment import PROBLEMS
@@ -56,6 +56,16 @@ def test_progress_runs_the_work_and_leaves_it_alone(course, capsys):
         assert text in out
     assert "04.6 unanswered" in out and f"1 of {len(EXERCISES)} checks" in out
     assert (course / SHEET).read_bytes() == before
+
+
+@pytest.mark.parametrize("folder", ["notebooks", "exercises"])
+def test_progress_can_be_asked_from_a_notebook(course, capsys, monkeypatch, folder):
+    answer(course, "NAME = 675; sae.course.progress()")  # must not start itself again
+    monkeypatch.chdir(course / folder)
+    progress()
+    out = capsys.readouterr().out
+    assert "04.1 correct" in out and f"1 of {len(EXERCISES)} checks" in out
+    assert "Code cell" not in out
 
 
 def test_progress_survives_a_dead_kernel_and_a_broken_file(course, capsys):

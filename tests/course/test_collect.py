@@ -217,3 +217,36 @@ def test_one_attachment_or_one_students_folder(group, tmp_path):
         (tmp_path / name).write_bytes(work(group, name))
         assert main(["collect", str(group), str(tmp_path / name.partition("/")[0])]) == 0
     assert {path.name for path in group.glob("submitted/*")} == {"ana", "ben"}
+
+
+@pytest.mark.parametrize(
+    ("ana", "ben", "students"),
+    [
+        ("anon_Xk2p9_501_{}.ipynb", "LATE_anon_7Qa1z_502_a.ipynb", ["anon_Xk2p9", "anon_7Qa1z"]),
+        ("diazana_7_12_{}.ipynb", "liben_LATE_8_13_a.ipynb", ["diazana", "liben"]),
+        (
+            "HW_8_b_ad12_attempt_2027-03-01-17-00-00_{}.ipynb",
+            "HW_8_b_ab_li_attempt_2027-03-01-17-00-01_a.ipynb",
+            ["ad12", "ab_li"],
+        ),
+    ],
+)
+def test_rarer_names_from_the_platforms(group, ana, ben, students):
+    files = {ana.format(NAME): work(group, "Ana"), ben.format(NAME): work(group, "Ben")}
+    assert collect(group, files) == dict(zip(map(at, students), files.values(), strict=True))
+
+
+def test_a_students_zip_has_a_limit(group, capsys, monkeypatch):
+    monkeypatch.setattr(_platforms, "_MAX_MB_OF_A_STUDENT", 1)
+    padded = zipped({f"{i}.ipynb": work(group, "Ana") + b" " * 400_000 for i in range(3)})
+    placed = collect(group, {"ana.zip": padded, f"ben_{NAME}.ipynb": work(group, "Ben")})
+    assert list(placed) == [at("ben")] and "ana.zip: It unzips to over" in capsys.readouterr().out
+
+
+def test_an_interrupted_assignment_can_be_written_again(tmp_path):
+    (tmp_path / "source" / NAME).mkdir(parents=True)
+    (tmp_path / "source" / NAME / "data.csv").write_text("half")
+    assert main(["assignment", "08", "--seed", "1", str(tmp_path)]) == 0
+    assert (tmp_path / "source" / NAME / "data.csv").read_text().startswith("county")
+    assert [path.read_text() for path in tmp_path.glob("replaced/*/*")] == ["half"]
+    assert main(["assignment", "08", "--seed", "2", str(tmp_path)]) == 1

@@ -41,6 +41,9 @@ def test_an_assignment_goes_through_nbgrader(tmp_path):
         "partly": right | {"answer-a": f"answer_a = {last_year['answer_a']}", "answer-08-2": ""},
         "empty": {},
         "crashing": dict.fromkeys(right, "1 / 0") | {"answer-a": "def ("},
+        "leaving": right | {"answer-08-2": "exit()"},
+        "killed": right | {"answer-b": "import os; os.kill(os.getpid(), 9)"},
+        "shadowing": right | {"answer-a": right["answer-a"] + "\ncheck = 3"},
     }
     for student, given in submissions.items():
         folder = shutil.copytree(
@@ -55,7 +58,10 @@ def test_an_assignment_goes_through_nbgrader(tmp_path):
 
     grades = pd.read_csv(tmp_path / "grades.csv", index_col="student_id")
     # Two questions of 2 points and three functions of 1. The written 2 await the instructor.
-    assert grades["score"].to_dict() == {"right": 7, "partly": 4, "empty": 0, "crashing": 0}
+    expected = {"right": 7, "partly": 4, "empty": 0, "crashing": 0}
+    assert grades["score"].to_dict() == expected | {"leaving": 6, "killed": 5, "shadowing": 7}
+    tests = [cell for cell in read("autograded/right").cells if "HIDDEN" in cell.source]
+    assert {output.output_type for cell in tests for output in cell.outputs} == {"stream"}
     assert set(grades["max_score"]) == {9}
 
 

@@ -87,3 +87,24 @@ def test_options_pass_through_and_security_defaults_stay(root, monkeypatch, user
     assert ("--allow-root" in arguments) == (user == 0)
     assert not any("token" in each or each.startswith("--ip") for each in arguments)
     assert (root / start.FIRST_LESSON).exists()
+
+
+def test_every_command_is_passed_on_from_the_users_own_folder(monkeypatch, tmp_path):
+    from sae_teach.course._advice import command
+    from sae_teach.course._cli import _parser
+
+    (commands,) = (action.choices for action in _parser()._actions if action.choices)
+    assert set(start.COMMANDS) == {*commands, "--version"}
+    calls = []
+    monkeypatch.setenv("SAE_TEACH_START", "")
+    monkeypatch.setattr(start, "install", lambda root, extra="": extra)
+    monkeypatch.setattr(start, "run", lambda *given: calls.append((*given, os.getcwd())))
+    monkeypatch.chdir(tmp_path)
+    start.main(["site", "out"])
+    start.main(["nbgrader", "export"])
+    assert calls == [
+        ("site", ["-m", "sae_teach", "site", "out"], str(tmp_path)),
+        ("instructor", ["-m", "nbgrader", "export"], str(tmp_path)),
+    ]
+    assert command("sae-teach", start.ROOT) == "python start.py"
+    assert command("nbgrader", start.ROOT / "class") == f"python ..{os.sep}start.py nbgrader"

@@ -14,9 +14,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 import sae_teach as sae
 from sae_teach import _checks as checks
 from sae_teach import lessons
-from sae_teach._writing import write_whole
+from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course._materials import solutions_of
-from sae_teach.course._sheets import SOLUTION, grading, has_tag, without_course_links
+from sae_teach.course._sheets import SOLUTION, grading, has_tag, safe_test, without_course_links
 from sae_teach.lessons.problems import Problem
 
 PROBLEMS: dict[str, Problem] = {
@@ -35,7 +35,7 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
     """Returns the notebook's path, under ``folder/source``. An existing one is never replaced."""
     source = solutions_of(lesson)
     target = folder / "source" / source.stem
-    if target.exists() and any(target.iterdir()):
+    if any(target.glob("*.ipynb")):
         raise FileExistsError(f"{target} exists, and is kept. Move it, or choose another folder.")
     rng = np.random.default_rng([checks.whole_number("seed", seed, 0), int(source.name[:2])])
     problem = PROBLEMS[source.name[:2]]
@@ -64,8 +64,13 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
             cell.outputs, cell.execution_count = [], None
             if "nbgrader" not in cell.metadata:
                 cell.source = re.sub(r"seed=\d+", example_seed, cell.source)
+            elif cell.metadata["nbgrader"]["grade"]:
+                cell.source = safe_test(cell.source)
 
-    write_whole(target / "data.csv", table.encode(), overwrite=False)
+    data = target / "data.csv"  # an interrupted run leaves this, and no notebook
+    if data.exists() and data.read_bytes() != table.encode():
+        keep_copy(folder / "replaced" / source.stem / data.name, data.read_bytes())
+    write_whole(data, table.encode(), overwrite=True)
     write_whole(target / source.name, nbformat.writes(notebook).encode(), overwrite=False)
     return target / source.name
 

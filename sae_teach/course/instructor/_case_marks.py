@@ -66,6 +66,11 @@ def _marks_row(student: Student, tables: list[Returned], others: list[Returned])
     remarks = [f"{each.name} is late." for each in pages if each.late]
     misnamed = [each.name for each in others if each.areas_of is student]
     remarks += [f"{name} has this student's areas, and another's name." for name in misnamed]
+    for each in (each for each in [*tables, *others] if each.owner and each.also_names):
+        if each.owner is student:
+            remarks.append(f"Check who sent {each.name}: it also names {each.also_names[0]}.")
+        elif student.name in each.also_names:
+            remarks.append(f"{each.name} has this student's name, and another's areas.")
     row["troubles"] = "; ".join(trouble.kind for trouble in student.key.troubles)
     if not tables:
         return row | {"status": "missing", "notes": " ".join(["No table was found.", *remarks])}

@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 import warnings
+import zlib
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from sae_teach.course.instructor._senders import folder_name, senders, time_hand
 class Submission:
     name: str
     changed: float
-    content: bytes
+    packed: bytes  # compressed, so that a download needs no more memory than its own size
     source: Path
     has_answers: bool
     student: str = ""
@@ -45,7 +46,8 @@ def collect_notebooks(
     for name, changed, content, problem in entries(returned):
         notebook = _parse_notebook(content)
         if notebook and (source := _source_of(notebook, sources)):
-            found.append(Submission(name, changed, content, source, _has_answers(notebook)))
+            packed = zlib.compress(content, 1)
+            found.append(Submission(name, changed, packed, source, _has_answers(notebook)))
         elif notebook:
             left.append((name, "It is a notebook, but none of this class's assignments."))
         elif name.rpartition("/")[2] not in handed_out:
@@ -62,7 +64,7 @@ def collect_notebooks(
     placed = []
     for _, (*earlier, last) in sorted(groups.items()):
         reason = f"{last.student} also sent {last.name}, which is preferred."
-        left += [(old.name, reason) for old in earlier if old.content != last.content]
+        left += [(old.name, reason) for old in earlier if old.packed != last.packed]
         try:
             _place(folder, last, replace)
             placed.append(last)
@@ -142,7 +144,8 @@ def _preference(each: Submission) -> tuple[object, ...]:
 
 def _place(folder: Path, each: Submission, replace: bool) -> None:
     name = Path(each.student, each.assignment, each.source.name)
-    target, content = folder / "submitted" / name, each.content.removeprefix(b"\xef\xbb\xbf")
+    target = folder / "submitted" / name
+    content = zlib.decompress(each.packed).removeprefix(b"\xef\xbb\xbf")
     for path in (target, folder / "replaced" / name):
         if not path.resolve().is_relative_to(folder.resolve()):
             raise ValueError(f"{path} is a link that leads out of the class's folder.")

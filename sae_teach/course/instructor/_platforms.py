@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
-MAX_MB = 50
+MAX_MB, _MAX_MB_OF_A_STUDENT = 50, 100
 _HIDDEN = re.compile(r"(^|/)(\.(?!\.?/)|__MACOSX/|__pycache__/|~\$)")
 
 
@@ -71,6 +71,9 @@ def _in_zip(source: Path | IO[bytes], prefix: str) -> Iterator[Entry]:
         yield Entry(prefix or "The zip", 0, problem=damaged)
         return
     with archive:
+        if prefix and sum(m.file_size for m in archive.infolist()) > _MAX_MB_OF_A_STUDENT * 10**6:
+            yield Entry(prefix[:-1], 0, problem=f"It unzips to over {_MAX_MB_OF_A_STUDENT} MB.")
+            return
         for member in archive.infolist():
             name = member.filename
             with suppress(UnicodeError):  # some programs write UTF-8 and do not say so
@@ -81,6 +84,7 @@ def _in_zip(source: Path | IO[bytes], prefix: str) -> Iterator[Entry]:
             try:
                 with archive.open(member) as file:
                     entry = _entry(name, time.mktime((*member.date_time, 0, 0, -1)), file)
-            except Exception:
-                entry = Entry(name, 0, problem=damaged)
+            except Exception as error:
+                full = isinstance(error, MemoryError)
+                entry = Entry(name, 0, problem="The memory ran out." if full else damaged)
             yield from [entry] if prefix else _unpacked(entry)

@@ -1,7 +1,6 @@
 """Find out whose each returned file is, and score it. Tables are read, and nothing is run."""
 
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -14,12 +13,11 @@ from sae_teach.course.cases.score import Score
 from sae_teach.course.cases.submitted import codes_in
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._platforms import files_in
+from sae_teach.course.instructor._reading import Reader
 from sae_teach.course.instructor._roster import words
 from sae_teach.course.instructor._senders import students_named_in
-from sae_teach.files import formats, read_table
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
-_MAX_MB = 2
 
 
 @dataclass(eq=False)
@@ -35,6 +33,7 @@ class Returned:
     score: Score | None = None
     problem: str = ""
     areas_of: Student | None = None  # whose areas it has
+    also_names: tuple[str, ...] = ()  # the other students whom its path names
 
 
 def read_returned(
@@ -45,19 +44,20 @@ def read_returned(
 ) -> list[Returned]:
     """Score each file. One whose name and size are in `handed_out` is left out if it fails."""
     files, found = files_in(folder), []
-    for i in repeat(len(files), "Files", True):
-        path, changed = files[i].relative_to(folder), files[i].lstat().st_mtime
-        late = any(words(part).split("-")[0] == "late" for part in path.parts[:-1])
-        late |= "_LATE_" in path.name  # as Canvas marks it
-        late |= deadline is not None and changed > deadline.timestamp()
-        each = Returned(path.as_posix().encode(errors="replace").decode(), changed, late)
-        _place_and_score(files[i], each, students)
-        if each.score or (path.name, files[i].lstat().st_size) not in handed_out:
-            found.append(each)
+    with Reader() as reader:
+        for i in repeat(len(files), "Files", True):
+            path, changed = files[i].relative_to(folder), files[i].lstat().st_mtime
+            late = any(words(part).split("-")[0] == "late" for part in path.parts[:-1])
+            late |= "_LATE_" in f"_{path.name}"  # as Canvas marks it
+            late |= deadline is not None and changed > deadline.timestamp()
+            each = Returned(path.as_posix().encode(errors="replace").decode(), changed, late)
+            _place_and_score(files[i], each, students, reader)
+            if each.score or (path.name, files[i].lstat().st_size) not in handed_out:
+                found.append(each)
     return found
 
 
-def _place_and_score(file: Path, each: Returned, students: list[Student]) -> None:
+def _place_and_score(file: Path, each: Returned, students: list[Student], reader: Reader) -> None:
     named = students_named_in(each.name, students)
     each.owner = named[0] if named else None
     suffixes = {suffix.lower() for suffix in file.suffixes}
@@ -69,32 +69,10 @@ def _place_and_score(file: Path, each: Returned, students: list[Student]) -> Non
     elif each.is_table or file.suffix.lower() in ("", ".txt"):
         try:
             with checks.quiet():
-                _score(_read(file), each, named, students)
+                _score(reader.read(file), each, named, students)
         except Exception as error:  # whatever one file holds, the others are still scored
             if each.is_table:
                 each.problem = str(error).replace(str(file), file.name)[:400] or repr(error)
-
-
-def _read(file: Path, **options: str) -> pd.DataFrame:
-    """Read a table, and choose the decimal mark or the sheet if `read_table` asks for one."""
-    if formats.kind_of(*formats.existing_file(file, _MAX_MB)) in formats.PROGRAMS:
-        # A damaged one can crash its library.
-        raise ValueError("It is a file of Stata, SPSS or SAS. Save it as CSV.")
-    try:
-        return read_table(file, max_mb=_MAX_MB, **options)  # type: ignore[arg-type]
-    except formats.UnclearDecimalError:
-        return _read(file, **options, decimal="," if b";" in file.read_bytes()[:200] else ".")
-    except formats.SeveralSheetsError as error:
-        sheets = error.sheets
-    answers = []
-    for sheet in sheets:
-        with suppress(ValueError):
-            table = _read(file, sheet=sheet)
-            if "estimate" in table.columns.str.lower():
-                answers.append(table)
-    if len(answers) != 1:
-        raise ValueError(f"{len(answers)} of its sheets have a column 'estimate'. Send just one.")
-    return answers[0]
 
 
 def _score(
@@ -110,6 +88,8 @@ def _score(
         if named and areas_of.name not in [student.name for student in named]:
             raise ValueError(f"Its areas are those of another student's data: {areas_of.name}.")
         each.owner, each.renamed = areas_of, not named
+        own = set(words(areas_of.name).split("-"))  # "Ana María" also names Ana, harmlessly
+        each.also_names = tuple(s.name for s in named if not set(words(s.name).split("-")) <= own)
     if each.owner is None:
         raise ValueError("Neither its name nor its area codes belong to a student.")
     each.score = each.owner.key.score(table)

@@ -8,20 +8,25 @@ from collections.abc import Collection
 from pathlib import Path
 
 from sae_teach import _checks as checks
-from sae_teach.files import read_table
+from sae_teach.files import formats, read_table
 from sae_teach.files.delimited import open_text
 
 _HEADINGS = ["student", "name", "full name", "id", "email"]
+_CANVAS_ROW = "Points Possible"  # stands among the students in its export
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|late")  # by Windows, and for late work
 
 
 def read_roster(file: Path, column: str | None) -> list[str]:
     """A .txt file has a student on each line. Any other is a table with a row of headings."""
-    if file.suffix.lower() == ".txt" and column is None:
+    lines = []
+    if formats.kind_of(*formats.existing_file(file, 500)) == "text":
         with open_text(file, None) as opened:
-            lines = [" ".join(row).strip() for row in csv.reader(opened, delimiter="\t")]
-        names = [line for line in lines if line]
-        names = names[1:] if names and names[0].lower() in _HEADINGS else names
+            rows = csv.reader((line.lstrip("\ufeff") for line in opened), delimiter="\t")
+            lines = [line for row in rows if (line := " ".join(row).strip())]
+    headed = bool(lines) and lines[0].lower() in [str(column).lower(), *_HEADINGS]
+    # Under a lone heading, a comma is a part of the name.
+    if headed and column in (None, lines[0]) or file.suffix.lower() == ".txt" and column is None:
+        names = [line for line in lines[headed:] if line != _CANVAS_ROW]
     else:
         names = _column(file, column)
     if not names:
@@ -36,17 +41,27 @@ def read_roster(file: Path, column: str | None) -> list[str]:
 
 
 def _column(file: Path, column: str | None) -> list[str]:
-    table = read_table(file, header=1)
-    known = {name.lower(): name for name in table.columns}
-    column = column or next((known[name] for name in _HEADINGS if name in known), None)
-    if column is None:
+    for header in (1, None):  # the first row if it has the heading, or else wherever the header is
+        try:
+            table = read_table(file, header=header)
+        except ValueError:
+            if header is None:
+                raise
+            continue
+        known = {name.lower(): name for name in table.columns}
+        if found := [
+            known[n.lower()] for n in ([column] if column else _HEADINGS) if n.lower() in known
+        ]:
+            break
+    else:
         raise ValueError(
             f"Which column of {file} has the students? Its headings are "
             f"{checks.listing(table.columns, 30)}. Name one with --column. A bare list of names "
             "needs the heading 'student', or a file name that ends in .txt."
         )
-    table = read_table(file, header=1, text=[column])
-    values = table.loc[table.iloc[:, 0] != "Points Possible", column]  # a row that Canvas adds
+    column = found[0]
+    table = read_table(file, header=header, text=[column])
+    values = table.loc[table.iloc[:, 0] != _CANVAS_ROW, column]
     if values.isna().any():
         first = " ".join(table.loc[values.isna().idxmax()].dropna().astype(str))[:60]
         raise ValueError(

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import datetime
 from functools import cache
@@ -15,7 +15,9 @@ _PLATFORMS = [
     r"(?P<name>[^/]+?)_(?P<number>\d+)_assignsubmission_",  # Moodle
     r"(?:^|/)(?:[^/]*?ASSIGNMENT[^/_]*|[^/_]*)_(?P<name>[^/]+?)_attempt_\d{4}-",  # Blackboard
     r"(?:^|/)(?P<number>\d+)-\d+ - (?P<name>[^/]+?) ?- ",  # Brightspace
+    r"(?:^|/)(?:LATE_)?(?P<name>anon_[^\W_]+)_\d+_",  # Canvas, when it hides the names
     r"(?:^|/)(?P<name>[^/_\d][^/_]*)_(?:LATE_|late_)?(?P<number>\d{3,})_\d{3,}_",  # Canvas
+    r"(?:^|/)(?P<name>[a-z]+)_(?:LATE_|late_)?(?P<number>\d+)_(?!NOTEBOOK)\d+_",  # with short ids
 ]
 _NOT_A_NAME = re.compile(
     r"(?<![^\W_])(copy of|copia de|(copy|final|draft|mine|new|done|solved|answers?|solutions?|v|"
@@ -35,7 +37,7 @@ def senders(
     mixed = {tuple(folders) for front, folders, _ in names if front}  # these hold several students
     if len({rest for _, _, rest in names} - {""}) > 1:
         mixed.add(tuple(names[0][1][:shared]))
-    found = []
+    found, title = [], _rest_of_title(paths, spelled)
     for path, pattern, (front, folders, rest) in zip(paths, spelled, names, strict=True):
         platform = _platform_match(path, pattern)
         own = [] if tuple(folders) in mixed else folders[shared:] or folders[-1:]
@@ -44,10 +46,23 @@ def senders(
             named = _match_roster(text, dict.fromkeys(roster))
             found.append((named[0] if len(named) == 1 else "", ""))
         elif platform:
-            found.append((platform["name"].strip(), platform.groupdict().get("number", "")))
+            found.append(
+                (
+                    platform["name"].removeprefix(title).strip(),
+                    platform.groupdict().get("number", ""),
+                )
+            )
         else:
             found.append((front or ("" if len(own) > 1 else [rest, *own][-1]), ""))
     return found
+
+
+def _rest_of_title(paths: list[str], assignments: list[str]) -> str:
+    """What an underscore in Blackboard's title leaves in front of every student's login."""
+    matches = filter(None, map(_platform_match, paths, assignments))
+    logins = {match["name"] for match in matches if "_attempt_" in match[0]}
+    front, underscore, _ = os.path.commonprefix(list(logins)).rpartition("_")
+    return front + underscore if len(logins) > 1 else ""
 
 
 def _possible_names(path: str, assignment: str) -> tuple[str, list[str], str]:
@@ -85,7 +100,8 @@ def without_endings(path: str) -> str:
 
 
 def _platform_match(path: str, assignment: str = "") -> re.Match[str] | None:
-    matches = (re.search(each.replace("ASSIGNMENT", assignment), path) for each in _PLATFORMS)
+    patterns = (each.replace("NOTEBOOK", f"(?i:{assignment or '$'})") for each in _PLATFORMS)
+    matches = (re.search(each.replace("ASSIGNMENT", assignment), path) for each in patterns)
     return next(filter(None, matches), None)
 
 
@@ -93,16 +109,17 @@ def _match_roster(text: str, roster: Mapping[str, str | None]) -> list[str]:
     """The students whom the text names. `roster` gives the name of each one's folder, if any.
 
     A name's words may be in any order, or run together. A name within a longer one does not count:
-    "Ana María" does not name Ana. Where there are folders, a folder's name or a name in its own
-    order comes first, and any other match must then be a longer form of that name.
+    "Ana María" does not name Ana. Where there are folders, a folder's name or a whole name comes
+    first, with its surnames last or first. Any other match must then be a longer form of that name.
     """
     line = f"-{words(text)}-"
     text_words, loose, exact = set(line[1:-1].split("-")), {}, {}
+    folders = set(roster.values())
     for student, folder in roster.items():
         parts, run_together = _spellings(student)
         if folder and f"-{folder}-" in line:
             exact[student] = set(folder.split("-"))
-        elif folder and f"-{words(student)}-" in line:
+        elif folder and any(f"-{order}-" in line for order in _orders(student, folders)):
             exact[student] = parts
         elif parts <= text_words or text_words & run_together:
             loose[student] = parts
@@ -117,10 +134,22 @@ def _longest(names: Mapping[str, set[str]]) -> list[str]:
 
 
 @cache
+def _words_of(name: str) -> list[str]:
+    return words(name).split("-")
+
+
+def _orders(name: str, taken: Collection[str | None] = ()) -> list[str]:
+    """A name as it is, and with its last words put first, unless that is another student's name."""
+    parts = _words_of(name)
+    own, *turned = ("-".join(parts[i:] + parts[:i]) for i in range(len(parts)))
+    return [own, *(each for each in turned if each not in taken)]
+
+
+@cache
 def _spellings(name: str) -> tuple[set[str], set[str]]:
-    """A name's words, and every way to run them together."""
-    parts = words(name).split("-")
-    return set(parts), set(map("".join, permutations(parts))) if len(parts) < 6 else set()
+    """A name's words, and the ways to run them together."""
+    parts, turned = _words_of(name), {each.replace("-", "") for each in _orders(name)}
+    return set(parts), set(map("".join, permutations(parts))) if len(parts) < 6 else turned
 
 
 def folder_name(name: str) -> str:

@@ -6,12 +6,14 @@ from glob import escape
 from pathlib import Path
 
 from sae_teach import _checks as checks
+from sae_teach.course._advice import command
 from sae_teach.course.instructor._assignment import write_assignment
 from sae_teach.course.instructor._case_folders import write_class
 from sae_teach.course.instructor._case_marks import score_class
 from sae_teach.course.instructor._class_record import load_students
 from sae_teach.course.instructor._collect import collect_notebooks
 from sae_teach.course.instructor._nbgrader_config import configure
+from sae_teach.course.instructor._reading import without_options
 from sae_teach.course.instructor._rekey import rekey as rekey_assignments
 from sae_teach.course.instructor._roster import read_roster
 from sae_teach.course.instructor._senders import folder_name
@@ -24,8 +26,13 @@ def _print_safely(line: str) -> None:
 
 def assignment(lesson: str, seed: int, folder: Path) -> None:
     path = write_assignment(lesson, seed, folder)
-    print(f"Wrote {path}\nNext, in {folder}: nbgrader generate_assignment {path.stem}")
+    print(f"Wrote {path}")
+    _next(folder, f"generate_assignment {path.stem}")
     _configure(folder)
+
+
+def _next(folder: Path, arguments: str) -> None:
+    print(f"Next, in {folder}: {command('nbgrader', folder)} {arguments}")
 
 
 def _configure(folder: Path) -> None:
@@ -52,14 +59,14 @@ def collect(
         for student in students or []:
             if folder_name(student).casefold() not in there:
                 _print_safely(f"{student} has no notebook for {name}.")
-        print(f"Next, in {folder}: nbgrader autograde {'--force ' if replace else ''}{name}")
+        _next(folder, f"autograde {'--force ' if replace else ''}{name}")
 
 
 def rekey(folder: Path) -> None:
     changed = rekey_assignments(folder)
     for path in changed:
         print(f"Updated {path}")
-        print(f"Next, in {folder}: nbgrader generate_assignment --force {path.parent.name}")
+        _next(folder, f"generate_assignment --force {path.parent.name}")
     if not changed:
         print("No hidden answer needs to change.")
     _configure(folder)
@@ -67,8 +74,12 @@ def rekey(folder: Path) -> None:
 
 def _read_students(roster: Path, column: str | None) -> list[str]:
     with checks.quiet() as remarks:
-        students = read_roster(roster, column)
-    for remark in dict.fromkeys(map(str, remarks)):
+        try:
+            students = read_roster(roster, column)
+        except ValueError as error:
+            advice = "A roster can always be a .txt file in UTF-8, with one student on each line."
+            raise ValueError(f"{without_options(error)} {advice}") from None
+    for remark in dict.fromkeys(map(without_options, remarks)):
         print(f"Warning: {remark}", file=sys.stderr)
     return students
 
@@ -84,7 +95,8 @@ def case(name: str, roster: Path, column: str | None, seed: str | None, folder: 
         print(f"{gone.name!r} is off the roster, and is still scored. To stop that, delete {truth}")
     print(f"Wrote {len(added)} of the roster's {len(students)} folders in {folder / 'students'}.")
     print(f"Give each student their own. Keep {folder / 'instructor'} to yourself.")
-    print(f'Put what they hand in into {folder / "returned"}, and run: sae-teach score "{folder}"')
+    scoring = f'{command("sae-teach")} score "{folder}"'
+    print(f"Put what they hand in into {folder / 'returned'}, and run: {scoring}")
 
 
 def score(folder: Path, returned: Path | None, deadline: str | None) -> None:

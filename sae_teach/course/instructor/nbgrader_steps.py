@@ -1,13 +1,17 @@
-"""A step for ``nbgrader autograde``. Classes' configuration files name it, so its name stays."""
+"""Steps for ``nbgrader autograde``. Classes' configuration files name them, so the names stay."""
 
 from typing import Any
 
+from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from nbgrader.api import Gradebook
-from nbgrader.preprocessors import NbGraderPreprocessor
+from nbgrader.converters import Autograde
+from nbgrader.preprocessors import Execute, NbGraderPreprocessor
 
-__all__ = ["RepairCells"]
+from sae_teach.course._sheets import safe_test
+
+__all__ = ["GRADING_STEPS", "RepairCells", "RunCells"]
 
 _GONE = "*This answer's cell was missing from the returned notebook.*"
 
@@ -69,3 +73,47 @@ class RepairCells(NbGraderPreprocessor):
 def _as_handed_out(cell: NotebookNode, source: str) -> bool:
     """The gradebook's copy of a test also has the hidden lines."""
     return all(line.strip() in source for line in cell.source.splitlines())
+
+
+class RunCells(Execute):
+    """Run a notebook. A cell that ends the kernel fails, and the rest are run without it."""
+
+    def preprocess(self, nb: NotebookNode, resources: Any = None, km: Any = None) -> Any:
+        self._fatal: set[int] = set()
+        while True:
+            self._running, self._asked_to_exit = -1, -1
+            try:
+                return super().preprocess(nb, resources, km)
+            except DeadKernelError:
+                # After exit() the kernel runs on for a moment, so a later cell would be blamed.
+                cell = self._running if self._asked_to_exit < 0 else self._asked_to_exit
+                if cell < 0 or cell in self._fatal:
+                    raise
+                self.log.warning("Cell %d ended the kernel, and is left out.", cell + 1)
+                self._fatal.add(cell)
+
+    def preprocess_cell(self, cell: NotebookNode, resources: Any, index: int) -> Any:
+        if index in self._fatal:
+            reason = "This cell stopped Python, by exit() or by running out of memory."
+            cell.outputs = [
+                new_output("error", ename="DeadKernel", evalue=reason, traceback=[reason])
+            ]
+            return cell, resources
+        self._running, source = index, cell.source
+        if cell.cell_type == "code" and cell.metadata.get("nbgrader", {}).get("grade"):
+            cell.source = safe_test(source)  # for an assignment from an earlier release
+        try:
+            return super().preprocess_cell(cell, resources, index)
+        finally:
+            cell.source = source
+
+    def on_cell_executed(self, **details: Any) -> None:
+        super().on_cell_executed(**details)
+        requests = details["execute_reply"]["content"].get("payload", [])
+        if self._asked_to_exit < 0 and any(each["source"] == "ask_exit" for each in requests):
+            self._asked_to_exit = details["cell_index"]
+
+
+GRADING_STEPS = [
+    RunCells if step is Execute else step for step in Autograde.autograde_preprocessors.default()
+]

@@ -14,7 +14,7 @@ from markupsafe import escape
 
 from sae_teach.course import CASES, case
 from sae_teach.course._cli import main
-from sae_teach.course.instructor import _case_folders
+from sae_teach.course.instructor import _case_folders, _reading
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._roster import file_name, read_roster
 from sae_teach.course.instructor._senders import students_named_in
@@ -176,7 +176,8 @@ def test_missing_late_renamed_and_malformed_files_are_named_and_cost_nobody_else
     assert len(pages) == len(NAMES) and not any("<script" in page for page in pages.values())
     assert escape(HOSTILE) in pages[file_name(HOSTILE, ())] and "Ana" not in pages["李明"]
     assert escape("another student's data.") in pages["李明"]
-    assert "What was wrong" in pages["ana"] and "What was wrong" not in pages["ben"] + pages["na"]
+    told = "The troubles in your job"
+    assert told in pages["ana"] and told not in pages["ben"] + pages["na"]
 
 
 def test_of_several_files_the_last_on_time_counts(group):
@@ -391,3 +392,69 @@ def test_a_student_who_has_left_the_roster_is_pointed_out(group, capsys):
 def test_a_file_with_one_students_exact_name_is_not_also_anothers(path, other, owner):
     students = [Student(name, file_name(name, ()), None) for name in (other, owner)]
     assert [each.name for each in students_named_in(path, students)] == [owner]
+
+
+def test_a_file_that_stops_its_reader_costs_only_its_sender(group, root, monkeypatch):
+    shutil.copy(root / "tests/files/faults/rep_1m_x_64.ods", group / "returned/ana.ods")
+    solved("Ana María").to_csv(group / "returned/ana-maria.csv")
+    solved("Ben").to_csv(group / "returned/ben.csv")
+    read = _reading.Reader.read
+
+    def crashing(reader, file):
+        if file.name == "ana.ods":
+            found = pytest.raises(ValueError, read, reader, file)
+            assert "limit is 2 MB" in str(found.value) and "max_mb" not in str(found.value)
+            reader._process.kill()
+        return read(reader, file)
+
+    monkeypatch.setattr(_reading.Reader, "read", crashing)
+    table = marks(group)
+    assert table.loc[["Ana", "Ana María", "Ben"], "status"].tolist() == [
+        "malformed",
+        "scored",
+        "scored",
+    ]
+    assert table.loc["Ana", "file"] == "ana.ods" and "crashed" in table.loc["Ana", "notes"]
+
+
+def test_a_file_in_another_students_folder_is_noted_for_both(group):
+    (group / "returned/ana").mkdir()
+    solved("Ben").to_csv(group / "returned/ana/ben.csv")
+    notes = marks(group)["notes"]
+    assert "also names Ana" in notes["Ben"] and "ana/ben.csv" in notes["Ana"]
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("García, Ana/report.pdf", "Ana García"),
+        ("delacruzsotojuanpablo_123_456_ana.pdf", "Juan Pablo de la Cruz Soto"),
+        ("garciaana_7_12_report.pdf", "Ana García"),
+    ],
+)
+def test_surnames_may_come_first(path, expected):
+    names = ["Ana", "Ana García", "Juan Pablo de la Cruz Soto"]
+    students = [Student(name, file_name(name, ()), None) for name in names]
+    assert students_named_in(path, students)[0].name == expected
+
+
+@pytest.mark.filterwarnings("ignore::sae_teach.SmallAreaWarning")
+@pytest.mark.parametrize(
+    "content",
+    [
+        "student\nGarcía, María\nPérez, Ana\n".encode("cp1252"),
+        'student\n"García, María"\n"Pérez, Ana"\n'.encode("utf-8-sig"),
+        'Class list,,\n,,\nstudent,email,group\n"García, María",a,1\n"Pérez, Ana",b,2\n'.encode(),
+    ],
+)
+@pytest.mark.parametrize("column", [None, "student"])
+def test_a_roster_is_read_like_any_table(tmp_path, content, column):
+    (tmp_path / "r.csv").write_bytes(content)
+    assert read_roster(tmp_path / "r.csv", column) == ["García, María", "Pérez, Ana"]
+
+
+def test_a_rosters_error_names_no_option_that_the_command_lacks(tmp_path, capsys):
+    (tmp_path / "r.csv").write_text("student,group\nAna,1\nLi, Ben,2\nZoe,3\n")
+    assert main(["case", "rare_rate", "--roster", str(tmp_path / "r.csv"), str(tmp_path)]) == 1
+    error = capsys.readouterr().err
+    assert "more cells" in error and "=" not in error
