@@ -3,9 +3,9 @@ name: sae-teach
 channels:
   - conda-forge
 dependencies:
-  - python=3.12
+  - python=3.13
   - formulaic>=1.1
-  - geopandas>=1.0
+  - geopandas-base>=1.0
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jinja2>=3.1
@@ -21,6 +21,7 @@ dependencies:
   - pip
   - pyarrow>=19.0
   - pyogrio>=0.11
+  - pyproj>=3.7 # geopandas-base leaves it out, and the maps need it
   - pyreadstat>=1.2
   - python-calamine>=0.5
   - scipy>=1.13

@@ -31,8 +31,8 @@ jobs:
     env:
       CHROMIUM: ${{ matrix.browser }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
       - name: Move the pins to the newest versions
@@ -43,3 +43,11 @@ jobs:
           uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
             --no-annotate --no-header --upgrade -o constraints.txt
       - run: python start.py test
+      - name: Check style and types
+        if: runner.os == 'Linux'
+        run: |
+          source .venv/bin/activate
+          python -m pip install --quiet --constraint constraints.txt --editable '.[dev,instructor,hub,site]'
+          ruff check .
+          ruff format --check .
+          mypy

@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -17,12 +18,27 @@ def project(root):
 def test_binder_gets_what_the_package_needs(root, project):
     listed = set(yaml.safe_load((root / "environment.yml").read_text())["dependencies"])
     assert not any(entry.startswith("matplotlib>") for entry in listed)  # that one brings Qt
-    listed = {entry.replace("matplotlib-base", "matplotlib") for entry in listed}
+    assert not any(entry.startswith("geopandas>") for entry in listed)  # and that, scikit-learn
+    listed = {entry.replace("-base>", ">") for entry in listed}
+    (pyproj,) = {entry for entry in listed if entry.startswith("pyproj>")}  # not in geopandas-base
     (python,) = {entry for entry in listed if re.fullmatch(r"python=3\.\d+", entry)}
     nbval = {entry for entry in project["optional-dependencies"]["test"] if "nbval" in entry}
-    assert listed - {python, "pip"} == set(project["dependencies"]) | nbval
+    assert listed - {python, pyproj, "pip"} == set(project["dependencies"]) | nbval
     assert int(python.split(".")[1]) >= int(project["requires-python"].split(".")[1])
     assert re.search(r"pip install .*\.$", (root / "postBuild").read_text(), re.M)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Binder runs Linux")
+@pytest.mark.parametrize(("given", "threads"), [({}, "1"), ({"OPENBLAS_NUM_THREADS": "3"}, "3")])
+def test_binder_starts_its_command_with_one_blas_thread(root, given, threads):
+    command = ["sh", "-c", 'echo "$OPENBLAS_NUM_THREADS,$1,$$"; exit 7', "sh", "two  words"]
+    env = {"PATH": os.environ["PATH"], **given}
+    # repo2docker makes the file executable itself, and a downloaded ZIP may lose that bit.
+    with subprocess.Popen(
+        ["bash", root / "start", *command], env=env, stdout=subprocess.PIPE, text=True
+    ) as process:
+        assert process.stdout.read() == f"{threads},two  words,{process.pid}\n"
+    assert process.returncode == 7
 
 
 def test_every_dependency_has_a_pinned_version(root, project):
