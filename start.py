@@ -4,6 +4,7 @@
     python start.py test [pytest options]   run the tests
     python start.py COMMAND ...             run a command of sae-teach, such as progress or site
     python start.py nbgrader ...            run nbgrader
+    python start.py jupyter lab             open JupyterLab here, with nbgrader's pages
 
 Everything is installed in the folder .venv, beside this file. Deleting that folder undoes it.
 """
@@ -160,7 +161,7 @@ def main(options: "list[str]") -> int:
         say("Running the tests.")
         os.chdir(ROOT)
         return run(python, ["-m", "pytest", *IN_PARALLEL, *options[1:]])
-    if options[:1] == ["nbgrader"]:
+    if options[:1] in (["nbgrader"], ["jupyter"]):
         return run(install(ROOT, "instructor"), ["-m", *options])
     if options and options[0] in COMMANDS:
         os.environ["SAE_TEACH_START"] = os.path.abspath(__file__)  # for its advice on what to run next

@@ -102,9 +102,11 @@ def test_every_command_is_passed_on_from_the_users_own_folder(monkeypatch, tmp_p
     monkeypatch.chdir(tmp_path)
     start.main(["site", "out"])
     start.main(["nbgrader", "export"])
+    start.main(["jupyter", "lab"])
     assert calls == [
         ("site", ["-m", "sae_teach", "site", "out"], str(tmp_path)),
         ("instructor", ["-m", "nbgrader", "export"], str(tmp_path)),
+        ("instructor", ["-m", "jupyter", "lab"], str(tmp_path)),
     ]
     assert command("sae-teach", start.ROOT) == "python start.py"
     assert command("nbgrader", start.ROOT / "class") == f"python ..{os.sep}start.py nbgrader"

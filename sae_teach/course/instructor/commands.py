@@ -32,7 +32,8 @@ def assignment(lesson: str, seed: int, folder: Path) -> None:
 
 
 def _next(folder: Path, arguments: str) -> None:
-    print(f"Next, in {folder}: {command('nbgrader', folder)} {arguments}")
+    where = "this folder" if folder == Path() else folder
+    print(f"Next, in {where}: {command('nbgrader', folder)} {arguments}")
 
 
 def _configure(folder: Path) -> None:
