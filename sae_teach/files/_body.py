@@ -45,7 +45,7 @@ class Body:
         counts = filled.sum(axis=0)
         keep = (counts > 0) & (at >= self._start) & (at < self._end)
         for head in self._heads:  # as on each page of a printed table
-            same = keep.copy()
+            same = keep & (self.has_pages or head is self._heads[0] or sum(map(bool, head)) > 1)
             for column, cell in zip(columns[: self._width], head, strict=False):
                 if same.any():
                     same &= column.equals(cell)

@@ -18,6 +18,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as pv
 
+from sae_teach._checks import warn
 from sae_teach.files._blocks import Block, block_of, map_in_threads, text_cells
 from sae_teach.files._encodings import guess_encoding
 
@@ -71,10 +72,7 @@ def text_blocks(
 def _piece(file: TextIO, size: int, name: str, more_lines: int = 1) -> str:
     text = (file.read(size) + "".join(islice(file, more_lines))).rstrip("\x1a\0")
     if "\0" in text:
-        raise ValueError(
-            f"{name} holds zero bytes, unlike plain text. If it is text, give encoding=. If not, "
-            "save it as CSV."
-        )
+        raise ValueError(f"{name} holds zero bytes. Save it as CSV. If it is text, give encoding=.")
     return text
 
 
@@ -137,7 +135,9 @@ def _read_past_open_quote(
         while (first := reader.line_num) < len(lines) and done + len(rows) != last_row:
             row, own = next(reader), lines[first : reader.line_num]
             if any(separator in line for line in own[1:]):  # a stray quote would hide whole rows
-                next(csv.reader(own, reader.dialect, strict=True))
+                next(csv.reader((x.replace('" ', '"') for x in own), reader.dialect, strict=True))
+                if all(x.count(separator) - x.count(", ") >= len(row) - 1 for x in own):
+                    warn(f"Row {done + len(rows) + 1} may hide other rows in quotation marks.")
             rows.append(row)
     except csv.Error as error:
         raise ValueError(
@@ -160,7 +160,7 @@ def _guess_separator(start: str, name: str) -> str:
             scores[separator] = count * (1 + numbers) * (1.5 if len(names) == width else 1)
     top = start.split("\n")[:20]
     even = len(top) > 2 and len(set(map(len, top[:-1]))) == 1 and len(top[0]) >= 20
-    if not scores and (even or re.search(r"\d[\d ]{7}", top[0])):
+    if not scores and re.match(r".*\d" if even else r" *\d[\d ]{7}", top[0]):
         raise ValueError(
             f"{name} looks like fixed-width text. Read it with pandas.read_fwf, and the widths in "
             "its documentation. If it is one column with a name, give separator=','."

@@ -223,6 +223,7 @@ def test_one_attachment_or_one_students_folder(group, tmp_path):
     ("ana", "ben", "students"),
     [
         ("anon_Xk2p9_501_{}.ipynb", "LATE_anon_7Qa1z_502_a.ipynb", ["anon_Xk2p9", "anon_7Qa1z"]),
+        ("ana/sae_2027_03_final.ipynb", "bo/sae_2027_03_final.ipynb", ["ana", "bo"]),
         ("diazana_7_12_{}.ipynb", "liben_LATE_8_13_a.ipynb", ["diazana", "liben"]),
         (
             "HW_8_b_ad12_attempt_2027-03-01-17-00-00_{}.ipynb",

@@ -26,7 +26,26 @@ def test_fixed_width_text_is_refused(read, text):
 
 def test_one_column_is_no_fixed_width_text(read):
     assert read("code\n01001\n01002\n")["code"].tolist() == ["01001", "01002"]
-    assert read("x20240101\n1\n2\n", separator=",").shape == (2, 1)
+    assert read("20240101 total\n1\n2\n", separator=",").shape == (2, 1)
+    for heading in ["Population 2010 2020", "income_20240101"]:
+        assert read(f"{heading}\n1\n2\n").shape == (2, 1)
+    assert read("Household identifier\n" + ("A" * 20 + "\n") * 3).shape == (3, 1)
+
+
+def test_an_area_may_have_the_name_of_the_title(read):
+    table = read("Lima,,\narea,n,y\nAte,1,2.5\nLima,,\nC,3,4.5\nD,3,5.5\n")
+    assert table["area"].tolist() == ["Ate", "Lima", "C", "D"]
+
+
+@pytest.mark.parametrize("rows", ['B,11,"\nC,12,"', 'B,",1\nC,",2', '1,"Alto,1\n2,b,1\n4,Dos",3'])
+def test_rows_between_two_stray_quotes_are_pointed_out(read, rows):
+    with pytest.warns(sae.SmallAreaWarning) as found:
+        read(f"area,a,b\nA,1,2\n{rows}\nD,3,4\n")
+    assert "Row 3 may hide other rows" in str(found[0].message)
+
+
+def test_a_space_may_follow_a_quoted_cell(read):
+    assert read('n,a,b\n1,"a\nb, c" ,10\n2,d,11\n')["b"].tolist() == [10, 11]
 
 
 def test_titles_on_each_page_are_skipped_or_pointed_out(read):

@@ -13,7 +13,7 @@ import pandas as pd
 from sae_teach import _checks as checks
 from sae_teach.files import formats, read_table
 
-_MAX_MB, _SECONDS, _MEMORY_MB = 2, 60, 3000
+_MAX_MB, _MAX_MB_EXPANDED, _SECONDS, _MEMORY_MB = 2, 50, 60, 3000
 
 
 def without_options(message: object) -> str:
@@ -79,7 +79,7 @@ def _read(file: Path, **options: str) -> pd.DataFrame:
     if formats.kind_of(*formats.existing_file(file, _MAX_MB)) in formats.PROGRAMS:
         raise ValueError("It is a file of Stata, SPSS or SAS. Save it as CSV.")
     try:
-        return read_table(file, max_mb=_MAX_MB, **options)  # type: ignore[arg-type]
+        return read_table(file, max_mb=_MAX_MB_EXPANDED, **options)  # type: ignore[arg-type]
     except formats.UnclearDecimalError:
         return _read(file, **options, decimal="," if b";" in file.read_bytes()[:200] else ".")
     except formats.SeveralSheetsError as error:

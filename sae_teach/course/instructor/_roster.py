@@ -12,6 +12,7 @@ from sae_teach.files import formats, read_table
 from sae_teach.files.delimited import open_text
 
 _HEADINGS = ["student", "name", "full name", "id", "email"]
+_TOP = 5  # rows in which the heading is looked for
 _CANVAS_ROW = "Points Possible"  # stands among the students in its export
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|late")  # by Windows, and for late work
 
@@ -22,11 +23,15 @@ def read_roster(file: Path, column: str | None) -> list[str]:
     if formats.kind_of(*formats.existing_file(file, 500)) == "text":
         with open_text(file, None) as opened:
             rows = csv.reader((line.lstrip("\ufeff") for line in opened), delimiter="\t")
-            lines = [line for row in rows if (line := " ".join(row).strip())]
-    headed = bool(lines) and lines[0].lower() in [str(column).lower(), *_HEADINGS]
+            lines = [line for row in rows if (line := " ".join(row).strip().rstrip(",;"))]
+    wanted = [column.lower()] if column else _HEADINGS
+    heading = [line for line in lines[:_TOP] if line.lower() in wanted][:1]
     # Under a lone heading, a comma is a part of the name.
-    if headed and column in (None, lines[0]) or file.suffix.lower() == ".txt" and column is None:
-        names = [line for line in lines[headed:] if line != _CANVAS_ROW]
+    if heading or file.suffix.lower() == ".txt" and column is None:
+        below = lines[lines.index(heading[0]) :] if heading else lines
+        names = [line for line in below if line not in [*heading, _CANVAS_ROW]]
+        if names and re.match(r"(?i)total\b", names[-1]):
+            checks.warn(f"{names[-1]!r} is taken for a student. Delete its row if it is a total.")
     else:
         names = _column(file, column)
     if not names:
@@ -41,9 +46,10 @@ def read_roster(file: Path, column: str | None) -> list[str]:
 
 
 def _column(file: Path, column: str | None) -> list[str]:
-    for header in (1, None):  # the first row if it has the heading, or else wherever the header is
+    for header in (*range(1, _TOP + 1), None):  # None: wherever `read_table` finds the header
         try:
-            table = read_table(file, header=header)
+            with checks.quiet():
+                table = read_table(file, header=header)
         except ValueError:
             if header is None:
                 raise

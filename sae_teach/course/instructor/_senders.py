@@ -17,8 +17,8 @@ _PLATFORMS = [
     r"(?:^|/)(?P<number>\d+)-\d+ - (?P<name>[^/]+?) ?- ",  # Brightspace
     r"(?:^|/)(?:LATE_)?(?P<name>anon_[^\W_]+)_\d+_",  # Canvas, when it hides the names
     r"(?:^|/)(?P<name>[^/_\d][^/_]*)_(?:LATE_|late_)?(?P<number>\d{3,})_\d{3,}_",  # Canvas
-    r"(?:^|/)(?P<name>[a-z]+)_(?:LATE_|late_)?(?P<number>\d+)_(?!NOTEBOOK)\d+_",  # with short ids
 ]
+_SHORT_IDS = r"(?:^|/)(?P<name>[a-z]+)_(?:LATE_|late_)?(?P<number>\d+)_(?!NOTEBOOK)\d+_"  # Canvas
 _NOT_A_NAME = re.compile(
     r"(?<![^\W_])(copy of|copia de|(copy|final|draft|mine|new|done|solved|answers?|solutions?|v|"
     r"version|untitled|assignments?|homework|hw|task|week|late|submitted|submissions?|returned|"
@@ -38,8 +38,9 @@ def senders(
     if len({rest for _, _, rest in names} - {""}) > 1:
         mixed.add(tuple(names[0][1][:shared]))
     found, title = [], _rest_of_title(paths, spelled)
+    short_ids = _is_one_download(paths, spelled)
     for path, pattern, (front, folders, rest) in zip(paths, spelled, names, strict=True):
-        platform = _platform_match(path, pattern)
+        platform = _platform_match(path, pattern, short_ids)
         own = [] if tuple(folders) in mixed else folders[shared:] or folders[-1:]
         if roster is not None:
             text = platform["name"] if platform else re.sub(f"(?i){pattern}", "/", path)
@@ -55,6 +56,12 @@ def senders(
         else:
             found.append((front or ("" if len(own) > 1 else [rest, *own][-1]), ""))
     return found
+
+
+def _is_one_download(paths: list[str], assignments: list[str]) -> bool:
+    """Short ids look like a date. They count only if a folder of several students has no other."""
+    names = {match and match["name"] for match in map(_platform_match, paths, assignments)}
+    return None not in names and len(names) > 1 and len(set(map(os.path.dirname, paths))) == 1
 
 
 def _rest_of_title(paths: list[str], assignments: list[str]) -> str:
@@ -99,8 +106,11 @@ def without_endings(path: str) -> str:
     return re.sub(r"( ?\(\d+\))?(\.[^./]*)?$", "", path)
 
 
-def _platform_match(path: str, assignment: str = "") -> re.Match[str] | None:
-    patterns = (each.replace("NOTEBOOK", f"(?i:{assignment or '$'})") for each in _PLATFORMS)
+def _platform_match(
+    path: str, assignment: str = "", short_ids: bool = True
+) -> re.Match[str] | None:
+    known = [*_PLATFORMS, _SHORT_IDS] if short_ids else _PLATFORMS
+    patterns = (each.replace("NOTEBOOK", f"(?i:{assignment or '$'})") for each in known)
     matches = (re.search(each.replace("ASSIGNMENT", assignment), path) for each in patterns)
     return next(filter(None, matches), None)
 

@@ -403,7 +403,7 @@ def test_a_file_that_stops_its_reader_costs_only_its_sender(group, root, monkeyp
     def crashing(reader, file):
         if file.name == "ana.ods":
             found = pytest.raises(ValueError, read, reader, file)
-            assert "limit is 2 MB" in str(found.value) and "max_mb" not in str(found.value)
+            assert "limit is 50 MB" in str(found.value) and "max_mb" not in str(found.value)
             reader._process.kill()
         return read(reader, file)
 
@@ -444,6 +444,7 @@ def test_surnames_may_come_first(path, expected):
     [
         "student\nGarcía, María\nPérez, Ana\n".encode("cp1252"),
         'student\n"García, María"\n"Pérez, Ana"\n'.encode("utf-8-sig"),
+        "Class list\nstudent\nGarcía, María;\nstudent\nPérez, Ana;\n".encode(),
         'Class list,,\n,,\nstudent,email,group\n"García, María",a,1\n"Pérez, Ana",b,2\n'.encode(),
     ],
 )
@@ -451,6 +452,23 @@ def test_surnames_may_come_first(path, expected):
 def test_a_roster_is_read_like_any_table(tmp_path, content, column):
     (tmp_path / "r.csv").write_bytes(content)
     assert read_roster(tmp_path / "r.csv", column) == ["García, María", "Pérez, Ana"]
+
+
+def test_a_roster_of_one_column_may_have_a_title_and_a_total(tmp_path):
+    rows = pd.Series(["Class list", "student", "Ana", "Bo"])
+    rows.to_excel(tmp_path / "r.xlsx", header=False, index=False)
+    assert read_roster(tmp_path / "r.xlsx", None) == ["Ana", "Bo"]
+    (tmp_path / "r.csv").write_text("student\nAna\nTotal: 1\n")
+    with pytest.warns(UserWarning, match="Total: 1"):
+        read_roster(tmp_path / "r.csv", None)
+
+
+def test_a_sheet_of_working_costs_no_mark(group):
+    with pd.ExcelWriter(group / "returned/ben.xlsx", engine="openpyxl") as book:
+        solved("Ben").to_excel(book, sheet_name="answer")
+        pd.DataFrame({"x": range(3000)}).to_excel(book, sheet_name="working")
+        book.sheets["working"]["X1"] = "a note"
+    assert marks(group).loc["Ben", "status"] == "scored"
 
 
 def test_a_rosters_error_names_no_option_that_the_command_lacks(tmp_path, capsys):
