@@ -21,12 +21,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 FIRST_LESSON = "notebooks/00_start_here.ipynb"
 # A notebook's cells must stay together, so each core takes whole files.
-# In the order of collection the quick sheets come last, and the cores finish together.
-IN_PARALLEL = [
-    f"--numprocesses={min(os.cpu_count() or 1, 4)}",
-    "--dist=loadfile",
-    "--no-loadscope-reorder",
-]
+IN_PARALLEL = [f"--numprocesses={min(os.cpu_count() or 1, 4)}", "--dist=loadfile"]
 # Each command of sae-teach, and the extra that it needs.
 COMMANDS = dict.fromkeys(["init", "update", "lab", "progress", "case", "score", "--version"], "")
 COMMANDS.update(site="site", assignment="instructor", collect="instructor", rekey="instructor")
