@@ -164,7 +164,7 @@ def main(options: "list[str]") -> int:
     if options[:1] in (["nbgrader"], ["jupyter"]):
         return run(install(ROOT, "instructor"), ["-m", *options])
     if options and options[0] in COMMANDS:
-        os.environ["SAE_TEACH_START"] = os.path.abspath(__file__)  # for its advice on what to run next
+        os.environ["SAE_TEACH_START"] = os.path.abspath(__file__)  # for its advice on commands
         return run(install(ROOT, COMMANDS[options[0]]), ["-m", "sae_teach", *options])
     python = install(ROOT)
     os.chdir(ROOT)
