@@ -14,7 +14,7 @@ from sae_teach.course.cases.submitted import codes_in
 from sae_teach.course.instructor._class_record import Student
 from sae_teach.course.instructor._platforms import files_in
 from sae_teach.course.instructor._reading import Reader
-from sae_teach.course.instructor._roster import words
+from sae_teach.course.instructor._roster import words_of
 from sae_teach.course.instructor._senders import students_named_in
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".dta", ".sav"}
@@ -47,7 +47,7 @@ def read_returned(
     with Reader() as reader:
         for i in repeat(len(files), "Files", True):
             path, changed = files[i].relative_to(folder), files[i].lstat().st_mtime
-            late = any(words(part).split("-")[0] == "late" for part in path.parts[:-1])
+            late = any(words_of(part)[0] == "late" for part in path.parts[:-1])
             late |= "_LATE_" in f"_{path.name}"  # as Canvas marks it
             late |= deadline is not None and changed > deadline.timestamp()
             each = Returned(path.as_posix().encode(errors="replace").decode(), changed, late)
@@ -88,8 +88,8 @@ def _score(
         if named and areas_of.name not in [student.name for student in named]:
             raise ValueError(f"Its areas are those of another student's data: {areas_of.name}.")
         each.owner, each.renamed = areas_of, not named
-        own = set(words(areas_of.name).split("-"))  # "Ana María" also names Ana, harmlessly
-        each.also_names = tuple(s.name for s in named if not set(words(s.name).split("-")) <= own)
+        own = set(words_of(areas_of.name))  # "Ana María" also names Ana, harmlessly
+        each.also_names = tuple(s.name for s in named if not set(words_of(s.name)) <= own)
     if each.owner is None:
         raise ValueError("Neither its name nor its area codes belong to a student.")
     each.score = each.owner.key.score(table)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
+from functools import cache
 from pathlib import Path
 
 from sae_teach import _checks as checks
@@ -33,7 +34,7 @@ def read_roster(file: Path, column: str | None) -> list[str]:
         if names and re.match(r"(?i)total\b", names[-1]):
             checks.warn(f"{names[-1]!r} is taken for a student. Delete its row if it is a total.")
     else:
-        names = _column(file, column)
+        names = _column(file, wanted)
     if not names:
         raise ValueError(f"{file} lists no student.")
     names = [unicodedata.normalize("NFC", " ".join(name.split())) for name in names]
@@ -45,7 +46,8 @@ def read_roster(file: Path, column: str | None) -> list[str]:
     return names
 
 
-def _column(file: Path, column: str | None) -> list[str]:
+def _column(file: Path, wanted: list[str]) -> list[str]:
+    """The values under the first of the `wanted` headings that the table has."""
     for header in (*range(1, _TOP + 1), None):  # None: wherever `read_table` finds the header
         try:
             with checks.quiet():
@@ -55,9 +57,7 @@ def _column(file: Path, column: str | None) -> list[str]:
                 raise
             continue
         known = {name.lower(): name for name in table.columns}
-        if found := [
-            known[n.lower()] for n in ([column] if column else _HEADINGS) if n.lower() in known
-        ]:
+        if found := [known[name] for name in wanted if name in known]:
             break
     else:
         raise ValueError(
@@ -82,6 +82,11 @@ def words(text: str) -> str:
     unaccented = unicodedata.normalize("NFC", unaccented)
     kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in unaccented)
     return "-".join(kept.split())
+
+
+@cache
+def words_of(name: str) -> tuple[str, ...]:
+    return tuple(words(name).split("-"))
 
 
 def file_name(student: str, taken: Collection[str]) -> str:

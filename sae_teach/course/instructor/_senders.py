@@ -9,7 +9,7 @@ from functools import cache
 from itertools import permutations
 
 from sae_teach.course.instructor._class_record import Student
-from sae_teach.course.instructor._roster import file_name, words
+from sae_teach.course.instructor._roster import file_name, words, words_of
 
 _PLATFORMS = [
     r"(?P<name>[^/]+?)_(?P<number>\d+)_assignsubmission_",  # Moodle
@@ -143,14 +143,9 @@ def _longest(names: Mapping[str, set[str]]) -> list[str]:
     return [name for name in names if not any(names[name] < each for each in names.values())]
 
 
-@cache
-def _words_of(name: str) -> list[str]:
-    return words(name).split("-")
-
-
 def _orders(name: str, taken: Collection[str | None] = ()) -> list[str]:
     """A name as it is, and with its last words put first, unless that is another student's name."""
-    parts = _words_of(name)
+    parts = words_of(name)
     own, *turned = ("-".join(parts[i:] + parts[:i]) for i in range(len(parts)))
     return [own, *(each for each in turned if each not in taken)]
 
@@ -158,7 +153,7 @@ def _orders(name: str, taken: Collection[str | None] = ()) -> list[str]:
 @cache
 def _spellings(name: str) -> tuple[set[str], set[str]]:
     """A name's words, and the ways to run them together."""
-    parts, turned = _words_of(name), {each.replace("-", "") for each in _orders(name)}
+    parts, turned = words_of(name), {each.replace("-", "") for each in _orders(name)}
     return set(parts), set(map("".join, permutations(parts))) if len(parts) < 6 else turned
 
 
