@@ -92,7 +92,7 @@ def shrinkage(values: Named, *, xlabel: str, title: str = "", labels: Labels = N
     panel.plot(rows, np.arange(len(rows)), color="#999999", linewidth=0.7)
     for i, style in enumerate(styles(series)):
         panel.plot(rows[i], np.full(len(areas), i), **style.points())
-    panel.set_yticks(range(len(rows)), [plain(name) for name in words.values()], fontsize=10)
+    panel.set_yticks(range(len(rows)), [plain(name) for name in words.values()])
     panel.invert_yaxis()
     label_axes(panel, xlabel)
     return finish(

@@ -63,7 +63,7 @@ def scatter(
     last = points[label_on or list(points)[-1]]
     for area in label_areas:
         place = (x.loc[area], last.loc[area])
-        panel.annotate(plain(area), place, (0, 6), textcoords="offset points", size=8, ha="center")
+        panel.annotate(plain(area), place, (0, 6), textcoords="offset points", ha="center")
     panel.margins(0.07)
     if diagonal:
         entries.append((panel.plot([x.min(), x.max()], [x.min(), x.max()], **GUIDE)[0], "equal"))

@@ -68,7 +68,7 @@ def maps(
     for name in label_areas:
         point = boundaries.geometry.iloc[areas.get_loc(name)].representative_point()
         box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1.5}
-        panels[-1].text(point.x, point.y, plain(name), ha="center", size=8, bbox=box)
+        panels[-1].text(point.x, point.y, plain(name), ha="center", size=9, bbox=box)
     clipped = every.min() < limits[0] or every.max() > limits[1]
     map_legend(figure, layers[0], label, clipped, missing=False)
     entries = class_legend({}, len(every) < len(areas) * len(series))

@@ -84,7 +84,6 @@ def map_legend(
     extend = "both" if clipped else "neither"
     bar = figure.colorbar(layer.shapes, ax=beside or figure.axes, shrink=0.85, extend=extend)
     bar.set_label(plain(label))
-    bar.ax.tick_params(labelsize=9)
     if missing:
         legend_below(figure, class_legend({}, missing))
 

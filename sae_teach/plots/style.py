@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from PIL import Image
 
@@ -58,11 +59,16 @@ class Picture(Figure):
     """A figure that shows itself in a notebook, with a description, and without pyplot."""
 
     alt = ""
+    heading: Text | None = None
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         drawn = io.BytesIO()
         self.savefig(drawn, format="png", dpi=self.dpi)
-        return described(small_png(Image.open(drawn)), self.alt)
+        data, metadata = described(small_png(Image.open(drawn)), self.alt)
+        if self.heading:  # a slide has its own title, and cuts this one off
+            bottom = self.heading.get_window_extent().y0
+            metadata["image/png"]["title_height"] = round(self.bbox.height - bottom) + 1
+        return data, metadata
 
     def __repr__(self) -> str:
         return f"<Figure: {self.alt}>"
@@ -90,7 +96,6 @@ def canvas(
     panels = list(figure.subplots(rows, columns, squeeze=False, **layout).flat)
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)
-        panel.tick_params(labelsize=9)
     return figure, panels
 
 
@@ -119,20 +124,19 @@ def legend_below(figure: Figure, entries: Iterable[tuple[Any, object]] | None = 
         found = [zip(*p.get_legend_handles_labels(), strict=True) for p in figure.axes]
         entries = [entry for panel in found for entry in panel]
     named = {plain(name): handle for handle, name in entries}
-    fits = sum(len(name) + 7 for name in named) < 14 * figure.get_figwidth()
+    fits = sum(len(name) + 7 for name in named) < 12.6 * figure.get_figwidth()
     figure.legend(
         list(named.values()),
         list(named),
         loc="outside lower center",
         ncols=len(named) if fits else (len(named) + 1) // 2,
         frameon=False,
-        fontsize=9,
     )
 
 
 def finish(figure: Picture, title: str, what: str) -> Picture:
     """Give a figure its title and its alt text."""
     if title:
-        figure.suptitle(plain(title), fontsize=11.5, fontweight="bold")
+        figure.heading = figure.suptitle(plain(title), fontsize=11.5, fontweight="bold")
     figure.alt = f"{title}. {what}" if title else what
     return figure

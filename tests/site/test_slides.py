@@ -14,8 +14,11 @@ FAULTS = """() => {
     const down = Math.max(box.top - own.top, own.bottom - box.bottom);
     if (own.width && Math.max(across, down) > 1) faults.push(`${each.tagName} sticks out`);
     if (!each.closest("math") && size < 24) faults.push(`${each.tagName} is small`);
-    if (each.tagName === "IMG" && !(each.naturalWidth && each.offsetHeight > 340))
-      faults.push("the picture is small");
+    // A figure's labels are 14 pixels high, and must be shown at 17 or more.
+    const scale = Math.min(
+      each.offsetWidth / each.naturalWidth, each.offsetHeight / each.naturalHeight);
+    if (each.tagName === "IMG" && !(scale >= 1.22 && each.naturalWidth))
+      faults.push(`the picture is small, at ${scale.toFixed(2)} times its size`);
   }
   return faults.length ? [`${slide.innerText.slice(0, 60)}: ${faults[0]}`] : [];
 }"""

@@ -6,24 +6,29 @@ import os
 from html import escape
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PIL import Image
 
 from sae_teach import explore
 from sae_teach._progress_bar import repeat
 from sae_teach.course._processes import worker_pool
+from sae_teach.course.site._figures import Box
 from sae_teach.course.site._lessons import Stops
 from sae_teach.course.site._positions import is_slider, positions
 
 _FOLDER = "_explorers"
 
 
-def draw_explorers(stops: dict[str, Stops], out: Path) -> dict[str, str]:
-    """Each explorer's HTML, for a page that is one folder below `out`.
+class Drawn(NamedTuple):
+    html: str  # for a page that is one folder below the site's
+    png: bytes  # at the starting position
+    alt: str
+    panels: list[Box]
 
-    `stops` names the explorers, each with any positions to keep besides its own.
-    """
+
+def draw_explorers(stops: dict[str, Stops], out: Path) -> dict[str, Drawn]:
+    """`stops` names the explorers, each with any positions to keep besides its own."""
     jobs = [(name, more, out) for name, more in stops.items()]
     workers = max(min(os.cpu_count() or 1, 8, len(jobs)), 1)
     with worker_pool(workers) as pool:
@@ -31,11 +36,14 @@ def draw_explorers(stops: dict[str, Stops], out: Path) -> dict[str, str]:
         return dict(next(drawn) for _ in repeat(len(jobs), "Explorers", True))
 
 
-def _draw_frames(job: tuple[str, Stops, Path]) -> tuple[str, str]:
+def _draw_frames(job: tuple[str, Stops, Path]) -> tuple[str, Drawn]:
     """Frames are numbered as the controls' positions are counted, with the last control fastest."""
     name, more, out = job
     explorer, folder = getattr(explore, name)(), out / _FOLDER / name
     start = tuple(control.value for control in explorer.controls.values())
+    png, figure = explorer.png, explorer._canvas.figure
+    boxes, top = [panel.bbox.extents for panel in figure.axes], figure.bbox.height
+    panels = [(x0, top - y1, x1, top - y0) for x0, y0, x1, y1 in boxes]
     stops = {
         key: [*explorer.stops.get(key, []), *more.get(key, [])] for key in explorer.stops | more
     }
@@ -53,13 +61,14 @@ def _draw_frames(job: tuple[str, Stops, Path]) -> tuple[str, str]:
     (folder / "readouts.js").write_text(script, encoding="utf-8")
 
     first, place = frames.index(start), f"../{_FOLDER}/{name}/"
-    return name, (
+    html = (
         f'<form class="explorer" data-name="{name}" data-folder="{place}" autocomplete="off">'
         f'<div class="knobs">{"".join(controls)}</div>'
         f'<img src="{place}{first}.webp" width="{picture.width}" height="{picture.height}" '
         f'loading="lazy" alt="{escape(explorer._alt)}">'
         f'<p class="readout" role="status">{escape(readouts[first])}</p></form>'
     )
+    return name, Drawn(html, png, explorer._alt, panels)
 
 
 def _control(control: Any, values: list[Any]) -> str:

@@ -9,11 +9,14 @@ from html import escape
 from pathlib import Path
 from urllib.parse import unquote
 
+from matplotlib.font_manager import findfont
 from nbformat import NotebookNode
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 
 from sae_teach import _checks as checks
+from sae_teach.plots.style import small_png
 
+Box = tuple[float, float, float, float]  # left, top, right and bottom, in pixels
 _PICTURE = r"""(?P<start>!\[[^]\n]*\]\(|<img [^>]*?src=["'])(?!https?:|data:)(?P<name>[^)"'\s]+)"""
 
 
@@ -24,13 +27,35 @@ def _saved(content: bytes, ending: str, out: Path) -> str:
     return f"../{name}"
 
 
-def figure_html(output: NotebookNode, out: Path) -> str:
+def title_height(output: NotebookNode) -> int:
+    """The pixels at the top of one of the course's figures that hold only its title."""
+    return int(output.metadata.get("image/png", {}).get("title_height", 0))
+
+
+def figure_html(output: NotebookNode, out: Path, titled: bool = True) -> str:
     """A stored picture, or nothing if the output has none."""
     if "image/png" not in output.get("data", {}):
         return ""
     content = base64.b64decode(output.data["image/png"])
-    width, height = Image.open(io.BytesIO(content)).size
+    if not titled and title_height(output):
+        picture = Image.open(io.BytesIO(content))
+        content = small_png(picture.crop((0, title_height(output), *picture.size)))
     alt = output.metadata.get("image/png", {}).get("alt") or output.data.get("text/plain", "Figure")
+    return _image(content, alt, out)
+
+
+def covered(png: bytes, boxes: list[Box], alt: str, out: Path) -> str:
+    """A picture with a question mark in place of what some panels show. Their axes stay."""
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
+    pen, font = ImageDraw.Draw(picture), ImageFont.truetype(findfont("DejaVu Sans"), 80)
+    for left, top, right, bottom in boxes:
+        pen.rectangle((left + 1, top - 1, right + 1, bottom - 1), fill="#eeeeee")
+        pen.text(((left + right) / 2, (top + bottom) / 2), "?", "#777777", font, anchor="mm")
+    return _image(small_png(picture), f"{alt} Part of it is covered." if boxes else alt, out)
+
+
+def _image(content: bytes, alt: str, out: Path) -> str:
+    width, height = Image.open(io.BytesIO(content)).size
     size = f'width="{width}" height="{height}"'
     return f'<img src="{_saved(content, ".png", out)}" {size} loading="lazy" alt="{escape(alt)}">'
 

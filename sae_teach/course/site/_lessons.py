@@ -84,10 +84,11 @@ def without_label(text: str) -> str:
 
 
 class Notes(NamedTuple):
-    """A lesson's teaching notes. Those that stand as a quotation are to be discussed in class."""
+    """A lesson's teaching notes: those before the quotation, the quotation, and those after it."""
 
     lines: list[str]
     to_discuss: list[str]
+    answers: list[str]
 
 
 def teaching_notes(text: str) -> dict[str, Notes]:
@@ -95,13 +96,15 @@ def teaching_notes(text: str) -> dict[str, Notes]:
     found = re.findall(
         r"^### \[.*?\]\(\.\./notebooks/(.*?)\.ipynb\)\n(.*?)(?=^#|\Z)", text, re.S | re.M
     )
-    return {
-        name: Notes(
-            [re.sub(r"^[->] ", "", line) for line in body.splitlines() if line],
-            [without_label(line) for line in re.findall(r"^> (.*)", body, re.M)],
-        )
-        for name, body in found
-    }
+    notes = {name: Notes([], [], []) for name, _ in found}
+    for name, body in found:
+        lines, to_discuss, answers = notes[name]
+        for line in filter(None, body.splitlines()):
+            if line.startswith("> "):
+                to_discuss.append(without_label(line[2:]))
+            else:
+                (answers if to_discuss else lines).append(line.removeprefix("- "))
+    return notes
 
 
 def explorers_shown(notebooks: list[Notebook]) -> dict[str, Stops]:

@@ -15,6 +15,7 @@ from nbformat.v4 import new_markdown_cell, new_output
 
 from sae_teach import _checks as checks
 from sae_teach.course.outline import Outline
+from sae_teach.course.site._explorers import Drawn
 from sae_teach.course.site._figures import figure_html, with_pictures
 from sae_teach.course.site._lessons import Notebook, explorer_in
 
@@ -51,7 +52,7 @@ class Pages:
     out: Path
     books: dict[str, list[Notebook]]  # by folder
     outline: Outline
-    explorers: dict[str, str]
+    explorers: dict[str, Drawn]
     binder: str  # the start of an address, or nothing
 
     def write(self) -> None:
@@ -107,7 +108,9 @@ class Pages:
                 text = re.sub(r"^### (BEGIN|END) SOLUTION$", "", text, flags=re.M)
                 cell.source = self._linked(text, f"{folder}/{notebook.path.name}")
             elif name := explorer_in(cell):
-                cell.outputs = [new_output("display_data", {"text/html": self.explorers[name]})]
+                cell.outputs = [
+                    new_output("display_data", {"text/html": self.explorers[name].html})
+                ]
             for i, output in enumerate(cell.get("outputs", [])):
                 output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
                 if image := figure_html(output, self.out):

@@ -1,23 +1,27 @@
-"""Turn a tagged Markdown cell into slides. Its tags and its metadata say which."""
+"""Turn a tagged Markdown cell into slides. Its metadata says which, or else its tags do."""
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from markdown_it import MarkdownIt
-from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
 
 from sae_teach.course._sheets import has_tag
 from sae_teach.course.site._lessons import Notebook, unwrapped, without_label
-from sae_teach.course.site._math import mathml
+from sae_teach.course.site._markdown import displayed_apart
 
-_MARKDOWN = MarkdownIt().enable("table")
-dollarmath_plugin(
-    _MARKDOWN, double_inline=True, renderer=lambda tex, how: mathml(tex, how["display_mode"])
-)
 _ROOM = 71  # on one slide, in words. A line break costs four.
 _END = r"(?<!\b\w\.\w\.)(?:(?<=[.?])|(?<=[.?]\))|(?<=[.?]\*\*))\s+(?=[A-Z(*$`])"
+
+
+class Slide(NamedTuple):
+    """The picture is HTML, and the rest is Markdown."""
+
+    title: str
+    body: str = ""
+    notes: str = ""
+    picture: str = ""
+    kind: str = ""
 
 
 def slide_options(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
@@ -27,56 +31,56 @@ def slide_options(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
     def is_valid(key: str, value: Any) -> bool:
         if key == "formula":
             return value in range(1, count + 1)
-        return key in ("title", "text") and isinstance(value, str)
+        if key == "cover":
+            return isinstance(value, list) and all(isinstance(panel, int) for panel in value)
+        return key in ("title", "body", "notes", "text") and isinstance(value, str)
 
     if not isinstance(wanted, list) or not all(
         isinstance(each, dict) and all(is_valid(*pair) for pair in each.items()) for each in wanted
     ):
         raise ValueError(
             f'In {lesson.path.name}, "slides" must be a list whose entries have a "title", a '
-            f'"text" or a "formula" from 1 to {count}. The cell starts: {cell.source[:60]}'
+            '"body", "notes", a list of panels to "cover", a "text", or the number of a "formula" '
+            f"(the cell has {count}). The cell starts: {cell.source[:60]}"
         )
     return list(wanted)
 
 
-def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook) -> Iterator[str]:
+def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook) -> Iterator[Slide]:
     """`source` is the cell's text, with its pictures in place."""
     text, wanted = open_text(source), slide_options(cell, lesson)
-    formulas = _formulas(text)
-    if cell.source == lesson.opening:
-        yield from _texts("The question", sentences(lesson.question))
-        aims = [point.rstrip(";.") for point in list_items(text)]
-        yield from _texts("By the end you will be able to", aims, listed=True)
-    if has_tag(cell, "predict") and not wanted:
-        asked = without_label(text.strip())
-        if list_items(asked) or formulas:
-            yield slide(heading("Predict") + _html(asked), "long")
-        else:
-            yield from _texts("Predict", sentences(asked))
-    elif has_tag(cell, "summary") and not wanted:
-        for point in list_items(text):
-            yield from _texts([section, *headings(text)][-1], sentences(point))
+    formulas, title = _formulas(text), [section, *headings(text)][-1]
+    if cell.source == lesson.opening and not any("body" in each for each in wanted):
+        yield from _texts("The question", lesson.question)
+        if aims := [point.rstrip(";.") for point in list_items(text)]:
+            yield Slide("By the end you will be able to", bullets(aims))
+    elif not wanted and has_tag(cell, "predict"):
+        yield Slide("Predict", without_label(text.strip()))
+    elif not wanted and has_tag(cell, "summary"):
+        yield Slide(title, bullets(list_items(text)))
     elif not wanted and formulas:
         wanted = [{"formula": number} for number in range(1, len(formulas) + 1)]
-    elif not wanted and cell.source != lesson.opening:
-        title = [section, *headings(text)][-1]
-        yield slide(heading(title) + _html(re.sub(r"^#+ .*", "", text, flags=re.M)), "long")
+    elif not wanted:
+        yield Slide(title, re.sub(r"^#+ .*", "", text, flags=re.M))
 
     for each in wanted:
+        notes = each.get("notes", "")
         if "formula" in each:
             found = formulas[int(each["formula"]) - 1]
             lead, rest = text[: found.start()].strip(), text[found.end() :].strip()
-            title = each.get("title") or [section, *headings(lead)][-1]
             said = "\n\n".join([lead.split("\n\n")[-1], found[0], rest.split("\n\n")[0]])
-            drawn = mathml(found[0].strip("$").strip(" \n.,"), block=True)
-            yield slide(heading(title) + drawn + _html(each.get("text", "")), notes=said)
+            formula = found[0].strip("$").strip(" \n.,")
+            body = f"$${formula}$$\n\n{each.get('body') or each.get('text', '')}"
+            yield Slide(each.get("title") or [section, *headings(lead)][-1], body, notes or said)
+        elif "text" in each:
+            yield from _texts(each.get("title", section), each["text"], notes)
         else:
-            yield from _texts(each.get("title", section), sentences(each.get("text", "")))
+            yield Slide(each.get("title", title), each.get("body", ""), notes)
 
 
 def open_text(source: str) -> str:
     """The text without its folded boxes."""
-    return unwrapped(re.sub(r"<details>.*?</details>", "", source, flags=re.S))
+    return unwrapped(displayed_apart(re.sub(r"<details>.*?</details>", "", source, flags=re.S)))
 
 
 def _formulas(text: str) -> list[re.Match[str]]:
@@ -87,19 +91,17 @@ def list_items(text: str) -> list[str]:
     return re.findall(r"^ *(?:[-*+]|\d+\.) +(.*)", text, re.M)
 
 
-def _texts(title: str, parts: list[str], listed: bool = False) -> Iterator[str]:
-    """As few slides as will hold the parts, of about equal length. Questions are in bold."""
+def _texts(title: str, text: str, notes: str = "") -> Iterator[Slide]:
+    """As few slides as will hold the sentences, of about equal length. Questions are in bold."""
+    parts = sentences(text)
     lengths = [len(part.split()) + 4 for part in parts]
     count = -(-sum(lengths) // _ROOM)
     groups: dict[int, list[str]] = {}
     for i, part in enumerate(parts):
         middle = sum(lengths[:i]) + lengths[i] // 2
-        groups.setdefault(middle * count // sum(lengths), []).append(part)
-    for group in groups.values():
-        lines = (f"<strong>{_inline(p)}</strong>" if p.endswith("?") else _inline(p) for p in group)
-        body = bullets(group) if listed else "".join(f"<p>{each}</p>" for each in lines)
-        is_long = len(" ".join(group)) + 25 * len(group) > 340
-        yield slide(heading(title) + body, "long" if is_long else "")
+        line = f"<strong>{part}</strong>" if part.endswith("?") else part
+        groups.setdefault(middle * count // sum(lengths), []).append(line)
+    return (Slide(title, "\n\n".join(group), notes) for group in groups.values())
 
 
 def sentences(text: str) -> list[str]:
@@ -119,26 +121,5 @@ def headings(text: str) -> list[str]:
     return re.findall(r"^## (?:\d+\. )?(.*)", text, re.M)
 
 
-def _unlinked(text: str) -> str:
-    return re.sub(r"(?<!!)\[([^]\n]*)\]\((?!https?:)[^)\s]*\)", r"\1", text)
-
-
-def _html(text: str) -> str:
-    return str(_MARKDOWN.render(_unlinked(text)))
-
-
-def _inline(text: str) -> str:
-    return str(_MARKDOWN.renderInline(_unlinked(text)))
-
-
-def heading(text: str) -> str:
-    return f"<h2>{_inline(text)}</h2>" if text else ""
-
-
 def bullets(items: list[str]) -> str:
-    return f"<ul>{''.join(f'<li>{_inline(item)}</li>' for item in items)}</ul>"
-
-
-def slide(body: str, kind: str = "", notes: str = "") -> str:
-    aside = f'<aside class="notes">{_html(notes)}</aside>' if notes.strip() else ""
-    return f'<section><div class="slide {kind}">{body}</div>{aside}</section>'
+    return "".join(f"- {item}\n" for item in items)

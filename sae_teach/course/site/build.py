@@ -89,7 +89,7 @@ def build_site(
         every = [notebook for notebooks in books.values() for notebook in notebooks]
         explorers = draw_explorers(explorers_shown(every), site)
         for lesson in (each for each in books["notebooks"] if each.is_lesson):
-            write_deck(lesson, explorers, notes.get(lesson.name, Notes([], [])), site)
+            write_deck(lesson, explorers, notes.get(lesson.name, Notes([], [], [])), site)
         copy_reveal(site)
         (site / "_static/math.css").write_text(_math.font_css(), encoding="utf-8")
         (site / ".nojekyll").touch()  # or GitHub Pages leaves out the folders that start with _

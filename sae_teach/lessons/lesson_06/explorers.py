@@ -38,7 +38,7 @@ def shrinkage_factor() -> Explorer:
     left.plot(later, rows, **TRUTH.points(), label="truth (rest of the season)")
     (misses,) = left.plot([], [], color=MODEL.colour, linewidth=1, alpha=0.6)
     (dots,) = left.plot([], [], **MODEL.points(), label="shrunk")
-    left.set_yticks(rows, batters["batter"], fontsize=8)
+    left.set_yticks(rows, batters["batter"], fontsize=9)
     label_axes(left, "Batting average (hits per at-bat)", ylim=(len(y), -1))
     right.plot(grid, [loss(gamma) for gamma in grid], **MODEL.curve())
     (dot,) = right.plot([], [], **MODEL.points(10), clip_on=False)

@@ -77,13 +77,13 @@ def covariate_choice() -> Explorer:
     left.axvline(10, **GUIDE)
     left.invert_yaxis()
     label_axes(left, "Variance inflation factor (VIF)", xlim=(0, 14))
-    vif_texts = [left.text(0, row, "", va="center", size=8) for row in range(len(names))]
+    vif_texts = [left.text(0, row, "", va="center") for row in range(len(names))]
     error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=SKY.colour, zorder=1)
     marks = []
     for chosen, style in [([], "--"), (_REAL, ":")]:
         marks.append(right.hlines(fit(chosen)[1], [-0.45, 0.55], [0.45, 1.45], "black", ls=style))
-    right.text(1, fit([])[1][1] + 40, "no covariate", ha="center", size=8)
-    true_five = right.text(1, reference_errors[1] + 60, "the true five", ha="center", size=8)
+    right.text(1, fit([])[1][1] + 40, "no covariate", ha="center")
+    true_five = right.text(1, reference_errors[1] + 60, "the true five", ha="center")
     label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(0, 2800))
 
     def update(**on: bool) -> str:

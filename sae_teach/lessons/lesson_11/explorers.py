@@ -75,7 +75,7 @@ def lambda_and_error() -> Explorer:
     ]
     cursors = [panel.axvline(0, **GUIDE) for panel in panels]
     panels[0].axhline(worlds.direct, **DIRECT.curve(linewidth=5, alpha=0.6), label="direct")
-    titles = ["37 sampled: the three lines coincide", "79 unsampled: a 10 times larger axis"]
+    titles = ["37 sampled", "79 unsampled: a 10 times larger axis"]
     for panel, title, top in zip(panels, titles, [2, 20], strict=True):
         label_axes(panel, "λ", "% of the income (simulated data)", title)
         panel.set(xlim=(-0.55, 2.05), ylim=(0, top))

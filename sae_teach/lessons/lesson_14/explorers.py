@@ -114,7 +114,7 @@ def map_classes() -> Explorer:
         key.set(xlim=(0, 1), ylim=(-1.2, 1), xticks=[], yticks=[], frame_on=False)
         label_axes(key, "Mean school score (points)")
         swatches.append(key.bar(np.zeros(7), np.ones(7), align="edge"))
-        limits.append([key.text(0, -0.3, "", ha="center", va="top", size=9) for _ in range(6)])
+        limits.append([key.text(0, -0.3, "", ha="center", va="top") for _ in range(6)])
     legend_below(figure, class_legend({}, missing=True))
 
     def update(classes: int, rule: str) -> str:
