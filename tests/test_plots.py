@@ -59,3 +59,11 @@ def test_a_label_changes_the_words_and_a_released_name_keeps_its_colour(name):
     assert drawn("direct", labels={"direct": "directa"}) != drawn("a", labels={"a": "directa"})
     with pytest.raises(ValueError, match="labels='truth'"):
         drawn("direct", labels={"truth": "verdad"})
+
+
+def test_the_names_of_close_points_do_not_cover_each_other():
+    x = pd.Series({"Modoc": 5.0, "Mono": 5.1, "low": 0, "high": 10})
+    figure = plots.scatter(x, {"y": x}, xlabel="x", ylabel="y", label_areas=["Modoc", "Mono"])
+    figure.draw_without_rendering()
+    first, second = (name.get_window_extent() for name in figure.axes[0].texts)
+    assert not first.overlaps(second)

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
+from matplotlib.transforms import Bbox
 
 from sae_teach import _checks as checks
 from sae_teach.plots._values import Labels, Named, aligned, as_series, named_series, shown_as
@@ -61,9 +63,6 @@ def scatter(
     if label_on is not None:
         checks.one_of("label_on", label_on, list(points))
     last = points[label_on or list(points)[-1]]
-    for area in label_areas:
-        place = (x.loc[area], last.loc[area])
-        panel.annotate(plain(area), place, (0, 6), textcoords="offset points", ha="center")
     panel.margins(0.07)
     if diagonal:
         entries.append((panel.plot([x.min(), x.max()], [x.min(), x.max()], **GUIDE)[0], "equal"))
@@ -71,7 +70,35 @@ def scatter(
         panel.axhline(level, **GUIDE)
     _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
     shown = "; ".join(words.values())
-    return finish(figure, title, f"Scatter plot of {ylabel} against {xlabel}, showing: {shown}.")
+    finish(figure, title, f"Scatter plot of {ylabel} against {xlabel}, showing: {shown}.")
+    _name_points(panel, {area: (x.loc[area], last.loc[area]) for area in label_areas})
+    return figure
+
+
+def _name_points(panel: Axes, places: dict[Hashable, tuple[float, float]]) -> None:
+    """Each name goes on the side of its point where it covers the least."""
+    if not places:
+        return
+    panel.figure.draw_without_rendering()  # type: ignore[union-attr]
+    dots = np.vstack([line.get_transform().transform(line.get_xydata()) for line in panel.lines])
+    sides = [(0, 5, "center", "bottom"), (0, -6, "center", "top")]
+    sides += [(6, 0, "left", "center"), (-6, 0, "right", "center")]
+    taken: list[Bbox] = []
+
+    def covers(name: Annotation) -> int:
+        box = name.get_window_extent().padded(3)
+        outside = len(box.corners()) - panel.bbox.count_contains(box.corners())
+        return int(box.count_contains(dots) + 5 * (box.count_overlaps(taken) + outside))
+
+    for area, place in places.items():
+        tried = [
+            panel.annotate(plain(area), place, (dx, dy), textcoords="offset points", ha=ha, va=va)
+            for dx, dy, ha, va in sides
+        ]
+        best, *others = sorted(tried, key=covers)
+        for other in others:
+            other.remove()
+        taken.append(best.get_window_extent())
 
 
 def curves(

@@ -66,7 +66,7 @@ def two_variances() -> Explorer:
             bar.set_height(height)
         return (
             f"{name} has n = {n[d]} and a mean residual of {residual[d]:+.1f} hectares. With "
-            f"γ = {gamma[n[d] - 1]:.2f}, its line moves by {effect[d]:+.1f}."
+            f"γ = {gamma[n[d] - 1]:.2f}, its line moves by {effect[d]:+z.1f}."
         )
 
     return Explorer(
