@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from sae_teach._paths import course_root
 from sae_teach._writing import keep_copy, write_whole
@@ -21,12 +22,22 @@ EARLIER, _RECORD, _FORMAT = ".sae-teach/earlier", ".sae-teach/record.json", 1
 
 
 def digest(name: str, content: bytes) -> str:
-    """For a notebook, of what is written in its cells. Running it is no change."""
+    """For a notebook, of what is written in its cells and its slides. Running it is no change."""
     if name.endswith(".ipynb"):
         with suppress(ValueError, LookupError, TypeError):
-            written = ("".join(cell["source"]) for cell in json.loads(content)["cells"])
-            content = json.dumps([source for source in written if source.strip()]).encode()
+            cells = json.loads(content)["cells"]
+            written = [text for cell in cells if (text := "".join(cell["source"])).strip()]
+            content = json.dumps([*written, *_lecture(cells)], sort_keys=True).encode()
     return _hash(content)
+
+
+def _lecture(cells: list[dict[str, Any]]) -> list[object]:
+    """Slides and tags. Digests up to 0.2.0, whose slides had no notes, were made without them."""
+    found = [
+        [dict(c.get("metadata", {})).get(key) or [] for key in ("slides", "tags")] for c in cells
+    ]
+    has_notes = any("notes" in slide for slides, _ in found for slide in slides)
+    return [each for each in found if has_notes and any(each)]
 
 
 def _hash(content: bytes) -> str:

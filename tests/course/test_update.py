@@ -127,6 +127,22 @@ def test_later_releases_know_what_init_gave_and_spare_a_worked_offer(tmp_path, r
     assert (mine / "exercises/04_composite.new2.ipynb").read_bytes() == third
 
 
+@pytest.mark.parametrize("edit", ["notes", "tags", None])
+def test_an_edited_slide_is_work_too(root, tmp_path, release, edit):
+    name, folder = "notebooks/08_fay_herriot.ipynb", tmp_path / "mine"
+    (release / "notebooks").mkdir()
+    shutil.copy(root / name, release / name)
+    assert main(["init", str(folder)]) == 0
+    lesson = nbformat.read(folder / name, as_version=4)
+    lesson.cells[1].metadata["tags"] = ["remove-cell"] * (edit == "tags")
+    lesson.cells[0].metadata["slides"][0]["notes"] += " Mine." * (edit == "notes")
+    nbformat.write(lesson, folder / name)
+    write_in(release / name, "the next release")
+    mine = (folder / name).read_bytes()
+    assert main(["update", str(folder)]) == 0
+    assert ((folder / name).read_bytes() == mine) == bool(edit)
+
+
 @pytest.mark.parametrize("record", ["{", "[]", json.dumps({"format": 1, "given": 3})])
 def test_a_damaged_record_or_notebook_costs_nothing(old, release, record):
     (old / ".sae-teach").mkdir()
