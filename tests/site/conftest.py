@@ -42,7 +42,7 @@ def chromium():
 @pytest.fixture
 def page(chromium, site, address):
     """Any request that leaves the site, or fails, or any error in a script, fails the test."""
-    page, faults, ours = chromium.new_page(), [], (address, site.as_uri(), "data:")
+    page, faults, ours = chromium.new_page(), [], (address, site.as_uri(), "data:", "blob:")
     page.set_default_timeout(browser.PATIENCE)
     page.route(
         lambda url: not url.startswith(ours),

@@ -13,8 +13,8 @@ from PIL import Image
 
 from sae_teach import explore
 from sae_teach.course._cli import main
+from sae_teach.course.site._downloads import read_repository
 from sae_teach.course.site._positions import positions
-from sae_teach.course.site.build import _binder
 
 # Read from each lesson's "Predict", its folded answer and its teaching note.
 ASKED = {
@@ -86,7 +86,9 @@ def test_a_copy_from_the_second_release_keeps_its_slides_and_its_sliders(root, t
     shutil.unpack_archive(root / "tests/course/copy-0.2.0.zip", mine)
     path = mine / "notebooks/04_composite.ipynb"
     lesson = nbformat.read(path, as_version=4)
-    nbformat.write(new_notebook(cells=[new_markdown_cell("# Ours")]), mine / "notebooks/ours.ipynb")
+    nbformat.write(
+        new_notebook(cells=[new_markdown_cell("# Ours")]), mine / "notebooks/40_ours.ipynb"
+    )
     explorer = next(cell for cell in lesson.cells if "explore.sample_size_rule" in cell.source)
 
     def built(stops):
@@ -101,7 +103,7 @@ def test_a_copy_from_the_second_release_keeps_its_slides_and_its_sliders(root, t
     titles = re.findall("<h2>(.*?)</h2>", deck)
     assert titles.count("Predict") == 2 and titles[-2:] == ["What to remember", "To discuss"]
     assert "&quot;0.56&quot;" in deck and "&quot;0.67&quot;" in deck
-    front = re.findall("<h2>(.*?)<", (out / "index.html").read_text("utf-8"))
+    front = re.findall("<h3>(.*?)<", (out / "index.html").read_text("utf-8"))
     assert front == ["Borrowing strength", "Other lessons"]
 
 
@@ -123,7 +125,7 @@ def test_an_instructors_pictures_lists_and_slips(mine, tmp_path, capsys):
         new_markdown_cell(text, attachments=pasted, metadata={"tags": ["slide"]}) for text in texts
     ]
     cells.append(nbformat.v4.new_code_cell("x = 1", metadata={"tags": ["slide"]}))
-    cells.append(new_markdown_cell("Hidden words", metadata={"tags": ["remove-cell"]}))
+    cells.append(new_markdown_cell("Hidden words", metadata={"tags": ["slide", "remove-cell"]}))
     nbformat.write(nbformat.v4.new_notebook(cells=cells), mine / "notebooks/01_ours.ipynb")
     assert main(["site", str(tmp_path / "out"), "--course", str(mine)]) == 0
     page, deck = (
@@ -138,7 +140,7 @@ def test_an_instructors_pictures_lists_and_slips(mine, tmp_path, capsys):
         "<mtable",
     ):
         assert text in deck
-    assert "Hidden words" not in page and list(tmp_path.glob("out/_downloads/*/data.csv"))
+    assert "Hidden words" not in page + deck and list(tmp_path.glob("out/_downloads/*/data.csv"))
     said = capsys.readouterr().err
     assert all(text in said for text in ("02_nope", "fraq", "x = 1")) and "aligned" not in said
 
@@ -170,4 +172,4 @@ def test_a_mistake_gets_one_clear_line_and_changes_nothing(mine, tmp_path, capsy
     ],
 )
 def test_binders_address(repository, end):
-    assert _binder(repository) == f"https://mybinder.org/v2/{end}"
+    assert read_repository(repository).binder == f"https://mybinder.org/v2/{end}"

@@ -3,6 +3,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -17,6 +18,19 @@ OTHERS = ["index", "search", "manual", "notebooks/primer", "datasets/README"]
 OTHERS += ["exercises/08_fay_herriot", "exercises/case_5_poverty_map"]
 OTHERS += ["reference/models", "reference/course"]
 OTHERS += [f"docs/{path.stem}" for path in sorted(ROOT.glob("docs/*.md"))]
+
+BROKEN_WORDS = """() => {
+  const texts = document.createTreeWalker(document.querySelector("article"), NodeFilter.SHOW_TEXT);
+  const range = new Range(), broken = [];
+  while (texts.nextNode()) {
+    for (const word of texts.currentNode.data.matchAll(/\\w{2,}/g)) {
+      range.setStart(texts.currentNode, word.index);
+      range.setEnd(texts.currentNode, word.index + word[0].length);
+      if (new Set([...range.getClientRects()].map((box) => box.top)).size > 1) broken.push(word[0]);
+    }
+  }
+  return broken;
+}"""
 
 
 class Parsed(HTMLParser):
@@ -77,8 +91,9 @@ def test_no_formula_or_markdown_is_left_raw(pages):
 
 def test_it_has_downloads_binder_the_reference_and_no_solutions(pages, site):
     for name in LESSONS:
-        notebook = f"notebooks/{name}.ipynb"
-        assert (site / notebook).read_bytes() == (ROOT / notebook).read_bytes()
+        given, ours = (nbformat.read(top / f"notebooks/{name}.ipynb", 4) for top in (site, ROOT))
+        assert "%pip install git+https://github.com/owner/name" in given.cells.pop(1).source
+        assert given == ours
         binder = f"https://mybinder.org/v2/gh/owner/name/HEAD?labpath=notebooks%2F{name}.ipynb"
         wanted = {("a", f"{name}.ipynb"), ("a", binder), ("a", f"../slides/{name}.html")}
         assert wanted <= set(pages[site / f"notebooks/{name}.html"].links)
@@ -87,6 +102,15 @@ def test_it_has_downloads_binder_the_reference_and_no_solutions(pages, site):
     assert {name for name in sae.__all__ if callable(getattr(sae, name))} <= documented
     assert not list(site.glob("*solutions*")) and not list(site.rglob("_sources/*"))
     assert not any("first trouble" in page.prose for page in pages.values())
+
+
+def test_no_page_tells_its_reader_to_press_jupyterlabs_keys(pages):
+    said = {
+        path.name
+        for path, page in pages.items()
+        if re.search(r"Shift \+|When you come back", page.prose)
+    }
+    assert said == set()
 
 
 def test_every_explorer_is_on_a_page(site):
@@ -141,12 +165,6 @@ def test_frames_load_only_when_needed_and_the_old_one_stays_until_then(page, add
     expect(form.locator("img")).not_to_have_js_property("src", before)
 
 
-@pytest.mark.parametrize("disk", [True, False])
-def test_search_finds_a_lesson(page, site, address, disk):
-    page.goto(f"{site.as_uri() + '/' if disk else address}search.html?q=Clemente")
-    expect(page.locator("#search-results a", has_text="James-Stein").first).to_be_visible()
-
-
 @pytest.mark.parametrize("name", [*(f"notebooks/{name}" for name in LESSONS), *OTHERS])
 def test_on_a_phone_nothing_sticks_out_and_axe_finds_nothing_serious(page, address, name):
     page.set_viewport_size({"width": 390, "height": 800})
@@ -154,7 +172,7 @@ def test_on_a_phone_nothing_sticks_out_and_axe_finds_nothing_serious(page, addre
     page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     page.evaluate("document.fonts.ready.then(() => new Promise(requestAnimationFrame))")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    assert serious(page) == []
+    assert serious(page) == [] and page.evaluate(BROKEN_WORDS) == []
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

@@ -33,7 +33,10 @@ def draw_explorers(stops: dict[str, Stops], out: Path) -> dict[str, Drawn]:
     workers = max(min(os.cpu_count() or 1, 8, len(jobs)), 1)
     with worker_pool(workers) as pool:
         drawn = pool.imap_unordered(_draw_frames, jobs)
-        return dict(next(drawn) for _ in repeat(len(jobs), "Explorers", True))
+        finished = dict(next(drawn) for _ in repeat(len(jobs), "Explorers", True))
+        pool.close()
+        pool.join()
+    return finished
 
 
 def _draw_frames(job: tuple[str, Stops, Path]) -> tuple[str, Drawn]:
@@ -73,7 +76,7 @@ def _draw_frames(job: tuple[str, Stops, Path]) -> tuple[str, Drawn]:
 
 def _control(control: Any, values: list[Any]) -> str:
     label, start = f"<span>{escape(control.description)}</span>", values.index(control.value)
-    if values == [False, True] and not hasattr(control, "options"):
+    if isinstance(control.value, bool) and not hasattr(control, "options"):
         checked = " checked" if control.value else ""
         return f'<label class="switch"><input type="checkbox"{checked}>{label}</label>'
     shown = [format(value, getattr(control, "readout_format", "")) for value in values]

@@ -14,6 +14,7 @@ from nbformat import NotebookNode
 from PIL import Image, ImageDraw, ImageFont
 
 from sae_teach import _checks as checks
+from sae_teach.course.site._markdown import CODE
 from sae_teach.plots.style import small_png
 
 Box = tuple[float, float, float, float]  # left, top, right and bottom, in pixels
@@ -76,7 +77,7 @@ def with_pictures(cell: NotebookNode, notebook: Path, out: Path) -> str:
         checks.warn(f"{notebook.name}: the picture {name} is not in the course's folder.")
         return found[0]
 
-    text = re.sub(rf"(?s:```.*?```)|`[^`\n]*`|{_PICTURE}", placed, cell.source)
+    text = re.sub(rf"{CODE}|{_PICTURE}", placed, cell.source)
     return re.sub(
         r"!\[([^]\n]*)\]\((\.\./_figures/[^)\s]+)[^)]*\)",
         lambda found: f'<img src="{found[2]}" alt="{escape(found[1])}">',

@@ -46,16 +46,21 @@ class Notebook:
         return self.name[:2].isdigit() or any(has_tag(cell, "slide") for cell in self.cells)
 
 
-def read_notebooks(folder: Path) -> list[Notebook]:
-    found = []
-    for path in sorted(folder.glob("[!.]*.ipynb")):
-        if re.search(r"\.new\d*$", path.stem):
-            continue  # a version that `sae-teach update` offers
-        try:
-            found.append(Notebook(path, nbformat.read(path, as_version=4)))
-        except (ValueError, AttributeError, nbformat.ValidationError):
-            raise ValueError(f"{path} is not a notebook that can be opened.") from None
-    return found
+def read_notebook(path: Path) -> Notebook:
+    """Without what its tags keep off the site."""
+    try:
+        content = nbformat.read(path, as_version=4)
+        content.cells = [cell for cell in content.cells if not _is_removed(cell, "cell")]
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        raise ValueError(f"{path} is not a notebook that can be opened.") from None
+    for cell in content.cells:
+        if cell.cell_type == "code" and _is_removed(cell, "output"):
+            cell.outputs = []
+    return Notebook(path, content)
+
+
+def _is_removed(cell: NotebookNode, part: str) -> bool:
+    return has_tag(cell, f"remove-{part}") or has_tag(cell, f"remove_{part}")
 
 
 def unwrapped(text: str) -> str:
@@ -67,9 +72,9 @@ def unwrapped(text: str) -> str:
 
 def explorer_in(cell: NotebookNode) -> str | None:
     """The name of the course's explorer that a cell ends by showing."""
-    found = cell.cell_type == "code" and re.search(
-        r"(?:^|\n)explore\.(\w+)\(\)\s*(#.*)?\s*$", cell.source
-    )
+    if cell.cell_type != "code" or _is_removed(cell, "output"):
+        return None
+    found = re.search(r"(?:^|\n)explore\.(\w+)\(\)\s*(#.*)?\s*$", cell.source)
     return found[1] if found and found[1] in explore.ALL else None
 
 

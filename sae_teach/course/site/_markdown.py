@@ -17,6 +17,7 @@ _FORMULA = re.compile(
     |(?P<bare>\\begin\{{(?P<name>[a-zA-Z]+\*?)\}}(?s:.*?)\\end\{{(?P=name)\}})""",
     re.X,
 )
+_INLINE = re.compile(r"<code>.*?</code>|<[^<>$]*>|\\\$|\$([^$]+)\$")
 _MARKDOWN = MarkdownIt().enable("table")
 dollarmath_plugin(
     _MARKDOWN, double_inline=True, renderer=lambda tex, how: mathml(tex, how["display_mode"])
@@ -52,6 +53,18 @@ def displayed_apart(text: str) -> str:
         )
 
     return _FORMULA.sub(rewritten, text)
+
+
+def for_a_page(text: str) -> str:
+    """Markdown that shows on the site what it shows in JupyterLab, but for JupyterLab's keys."""
+    text = re.sub(r'(?s) ?<span class="in-jupyter">.*?</span>', "", text)
+    text = displayed_apart(text)
+    lines = text.split("\n")
+    for token in _MARKDOWN.parse(text):
+        if token.type == "html_block" and token.map:  # where Markdown finds no formulas
+            for i in range(*token.map):
+                lines[i] = _INLINE.sub(lambda m: mathml(m[1], False) if m[1] else m[0], lines[i])
+    return "\n".join(lines)
 
 
 def _unlinked(text: str) -> str:

@@ -14,6 +14,15 @@ from sae_teach import _checks as checks
 
 _CHARACTERS = "20-FF,131,237,2C6-2DC,300-30C,391-3F5,2010-2044,210E-2113,2190-21D4,2200-22C5,"
 _CHARACTERS += "23DE-23DF,27E8-27E9,1D400-1D467,1D6E2-1D71B"
+_SIMPLER = {  # the same look in JupyterLab, in forms that the converter knows
+    r"\\label\{[^}]*\}|\\nonumber|\\notag|\\(begin|end)\{equation\*?\}": "",
+    r"\{(align|flalign\*?)\}|\{alignat\*?\}(\{\d+\})?": "{align*}",
+    r"\{aligned\}": "{split}",
+    r"\{(gather|gathered|multline)\*?\}": "{matrix}",
+    r"\\begin\{eqnarray\*?\}": r"\\begin{array}{rcl}",
+    r"\\end\{eqnarray\*?\}": r"\\end{array}",
+}
+_ENVIRONMENT = r"align\*|split|array|cases|([pbBvV]|small)?matrix"
 _POLISH = {  # spacing and accents, as TeX would set them
     r"<mi>&#x0007E;</mi>": "<mo>∼</mo>",
     r"<msup>(<mi>\w</mi>)<mi>&#x02032;</mi></msup>": r"<mrow>\1<mtext>′</mtext></mrow>",
@@ -42,14 +51,19 @@ def mathml(tex: str, block: bool) -> str:
 
 
 def _drawn(tex: str, block: bool) -> str:
+    plain = tex
+    for pattern, simpler in _SIMPLER.items():
+        plain = re.sub(pattern, simpler, plain)
     try:
-        plain = tex.strip().replace("{aligned}", "{split}")
-        drawn = str(convert(plain, display="block" if block else "inline"))
+        drawn = str(convert(plain.strip(), display="block" if block else "inline"))
     except Exception:  # the converter has a class for each mistake
         drawn = ""
-    if not drawn or re.search(r"<mi>(\\|&</mi>)", drawn):
+    # The converter passes over an environment that it lacks, and Chromium over a line through text.
+    unknown = re.search(rf"\\begin\{{(?!({_ENVIRONMENT})\}})", plain)
+    if not drawn or unknown or re.search(r'<mi>(\\|&</mi>)|<menclose notation="(?!box)', drawn):
         checks.warn(f"This formula cannot be drawn, and is shown as it was typed: {tex.strip()}")
         return f"<code>{escape(tex)}</code>"
+    drawn = re.sub("(?<=<mtext>).*?(?=</mtext>)", lambda text: text[0].replace("<", "&lt;"), drawn)
     for pattern, better in _POLISH.items():
         drawn = re.sub(pattern, better, drawn)
     return drawn
@@ -76,6 +90,11 @@ def font_css() -> str:
         'math { font-family: "Course Math", math; font-size: 1.12em; }\n'
         "math .accent { position: relative; left: 0.08em; top: -0.08em; }\n"
         "math mrow:has(> mover) + .accent { top: -0.24em; }\n"
+        "mtd[columnalign=left] { text-align: left; }\n"
+        "mtd[columnalign=right] { text-align: right; text-align: -webkit-right; }\n"
+        "mtable[displaystyle] mtd { padding: 0.2em 0; }\n"
+        "math [mathvariant^=bold] { font-weight: bold; }\n"
+        "menclose { border: 1px solid; padding: 0.2em; }\n"
         ".formulas { display: flex; flex-wrap: wrap; gap: 0.6em 2em; align-items: baseline; "
         "justify-content: safe center; }\n"
     )

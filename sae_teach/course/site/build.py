@@ -1,5 +1,6 @@
 """Build the site in a scratch folder, and then put it in place."""
 
+import copy
 import io
 import json
 import re
@@ -7,7 +8,6 @@ import shutil
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from urllib.parse import quote, urlsplit
 
 from sphinx.application import Sphinx
 from sphinx.util.docutils import docutils_namespace, patch_docutils
@@ -17,9 +17,13 @@ from sae_teach._paths import course_root
 from sae_teach._writing import write_whole
 from sae_teach.course.outline import read_outline
 from sae_teach.course.site import _math
+from sae_teach.course.site._contents import choose
+from sae_teach.course.site._downloads import read_repository
 from sae_teach.course.site._explorers import draw_explorers
-from sae_teach.course.site._lessons import Notes, explorers_shown, read_notebooks, teaching_notes
-from sae_teach.course.site._pages import Pages
+from sae_teach.course.site._lessons import Notes, explorers_shown, teaching_notes
+from sae_teach.course.site._links import broken_links
+from sae_teach.course.site._pages import FRONT_EXPLORER, Pages
+from sae_teach.course.site._search import write_index
 from sae_teach.course.site._slide_text import slide_options
 from sae_teach.course.site._slides import copy_reveal, write_deck
 from sae_teach.course.site._untagged import quote_discussions, spell_out_slides
@@ -55,30 +59,30 @@ _SETTINGS = {
     "html_math_renderer": "mathml",
     "html_static_path": [str(Path(__file__).with_name("static"))],
     "html_css_files": ["math.css", "explorer.css", "site.css"],
-    "html_js_files": ["explorer.js"],
+    "html_js_files": ["explorer.js", "site.js"],
     "html_copy_source": False,
     "html_show_copyright": False,
-    "html_show_search_summary": False,  # which needs a server
 }
 
 
 def build_site(
     out: Path, course: Path | None, solutions: bool, repository: str | None
 ) -> list[str]:
-    """Returns the warnings. Of the files in `out`, only an earlier site's are replaced."""
-    course, binder = course or course_root(), _binder(repository)
-    folders = ["notebooks", "exercises", "solutions"] if solutions else ["notebooks", "exercises"]
-    books = {folder: read_notebooks(course / folder) for folder in folders}
-    if not books["notebooks"]:
+    """Returns what to tell the user. Of the files in `out`, only an earlier site's are replaced."""
+    course, source = course or course_root(), read_repository(repository) if repository else None
+    outline, file = read_outline(course), course / "docs/teaching.md"
+    contents = choose(course, outline, solutions)
+    lessons = [notebook for notebook in contents.within("notebooks") if notebook.is_lesson]
+    if not contents.within("notebooks"):
         raise ValueError(f"{course.resolve()} has no lessons in a folder named notebooks.")
-    if solutions and not books["solutions"]:
+    if solutions and not contents.within("solutions"):
         raise ValueError(f"{course.resolve()} has no solutions. sae-teach init adds them.")
     earlier = _earlier_files(out)
-    outline, file = read_outline(course), course / "docs/teaching.md"
-    teaching = file.read_text(encoding="utf-8") if file.is_file() else ""
+    teaching = file.read_text(encoding="utf-8-sig") if file.is_file() else ""
     notes = teaching_notes(quote_discussions(teaching))
 
-    for lesson in books["notebooks"]:
+    decks = copy.deepcopy(lessons)  # the pages and the downloads keep their own metadata
+    for lesson in decks:
         spell_out_slides(lesson)
         for cell in lesson.cells:
             slide_options(cell, lesson)  # so that a mistake shows before the slow steps
@@ -86,31 +90,20 @@ def build_site(
     with TemporaryDirectory() as scratch, checks.quiet() as ours:
         stage, site = Path(scratch, "stage"), Path(scratch, "site")
         (site / "_static").mkdir(parents=True)
-        every = [notebook for notebooks in books.values() for notebook in notebooks]
-        explorers = draw_explorers(explorers_shown(every), site)
-        for lesson in (each for each in books["notebooks"] if each.is_lesson):
+        shown = explorers_shown(list(contents.notebooks.values()))
+        explorers = draw_explorers({FRONT_EXPLORER: {}} | shown, site)
+        for lesson in decks:
             write_deck(lesson, explorers, notes.get(lesson.name, Notes([], [], [])), site)
         copy_reveal(site)
         (site / "_static/math.css").write_text(_math.font_css(), encoding="utf-8")
         (site / ".nojekyll").touch()  # or GitHub Pages leaves out the folders that start with _
         print("Writing the pages.", file=sys.stderr, flush=True)
-        Pages(course, stage, site, books, outline, explorers, binder).write()
+        Pages(course, stage, site, contents, outline, explorers, source).write()
         warnings = _sphinx(stage, site, Path(scratch, "work"))
+        write_index(site, ["notebooks", "docs", "datasets", "reference", "exercises", "solutions"])
+        warnings += broken_links(site)
         _publish(site, out, earlier)
-    return [*dict.fromkeys(map(str, ours)), *warnings]
-
-
-def _binder(repository: str | None) -> str:
-    if repository is None:
-        return ""
-    parts = urlsplit(repository)
-    if parts.scheme != "https" or not parts.hostname or parts.username:
-        raise ValueError("--repository must be a public address that starts with https://.")
-    if parts.hostname != "github.com":
-        return f"https://mybinder.org/v2/git/{quote(repository, safe='')}/HEAD"
-    if not (found := re.fullmatch(r"/([\w.-]+/[\w.-]+?)(?:\.git)?(?:/tree/(.+?))?/?", parts.path)):
-        raise ValueError("A GitHub address has an owner and a name, and may end in /tree/TAG.")
-    return f"https://mybinder.org/v2/gh/{found[1]}/{quote(found[2] or 'HEAD', safe='')}"
+    return [*contents.report, *dict.fromkeys(map(str, ours)), *warnings]
 
 
 def _sphinx(stage: Path, site: Path, work: Path) -> list[str]:

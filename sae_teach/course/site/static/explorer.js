@@ -74,15 +74,5 @@
     form.addEventListener("submit", (event) => event.preventDefault());
   }
 
-  // Whatever scrolls sideways must be within reach of the keyboard.
-  function markScrolling() {
-    for (const box of document.querySelectorAll("article :is(pre, .table-wrapper, .math-wrapper, .output, .highlight)")) {
-      if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
-    }
-  }
-
   document.addEventListener("DOMContentLoaded", () => document.querySelectorAll("form.explorer").forEach(start));
-  window.addEventListener("load", markScrolling);
-  window.addEventListener("resize", markScrolling);
-  document.addEventListener("toggle", markScrolling, true);
 })();

@@ -1,0 +1,116 @@
+"""Choose what is published from a course's folder, so that nothing private goes by accident."""
+
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import unquote
+
+from sae_teach.course._copies import digest
+from sae_teach.course._materials import course_files
+from sae_teach.course._sheets import is_case
+from sae_teach.course.outline import Outline
+from sae_teach.course.site._lessons import Notebook, read_notebook
+from sae_teach.course.site._markdown import CODE
+
+LINK = re.compile(rf"{CODE}|(?s:\$\$.*?\$\$)|!?\[(?P<text>[^]\n]*)\]\((?P<target>[^)\s]+)\)")
+_OTHERS = ("docs/*.*", "datasets/README.md", "datasets/licenses/*")
+
+
+@dataclass
+class Contents:
+    """Everything is named by its path within the course's folder."""
+
+    notebooks: dict[str, Notebook] = field(default_factory=dict)
+    files: list[str] = field(default_factory=list)
+    report: list[str] = field(default_factory=list)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.notebooks or name in self.files
+
+    def within(self, folder: str) -> list[Notebook]:
+        names = sorted(name for name in self.notebooks if name.startswith(f"{folder}/"))
+        return [self.notebooks[name] for name in names]
+
+
+def choose(course: Path, outline: Outline, solutions: bool) -> Contents:
+    """The course's own files, the lessons with their sheets, and whatever those link to."""
+    folders = ["notebooks", "exercises", "solutions"] if solutions else ["notebooks", "exercises"]
+    paths = [
+        p for each in (*_OTHERS, *(f"{f}/*.ipynb" for f in folders)) for p in course.glob(each)
+    ]
+    offered = {p.relative_to(course).as_posix() for p in paths if p.is_file() and p.name[0] != "."}
+    ours = course_files(solutions=True)
+    lessons = {entry.name for entries in outline.sections.values() for entry in entries}
+    lessons |= {p.stem for p in course.glob("notebooks/*") if re.fullmatch(r"\d\d_\w+", p.stem)}
+    sheets = {f"{folder}/{lesson}.ipynb" for folder in folders for lesson in lessons}
+
+    contents, waiting = Contents(), sorted(offered & {*ours, *sheets})
+    changed, worked = [], []
+    while waiting:
+        name = waiting.pop(0)
+        if name in contents or name in worked:
+            continue
+        if name.endswith(".ipynb"):
+            notebook = read_notebook(course / name)
+            if name.startswith("exercises/") and _has_answers(notebook):
+                worked.append(name)
+                if name not in ours or _has_answers(notebook := read_notebook(ours[name])):
+                    continue
+            elif name in ours and _differs(course / name, ours[name]):
+                changed.append(name)
+            contents.notebooks[name] = notebook
+            texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+        else:
+            contents.files.append(name)
+            texts = [(course / name).read_text("utf-8-sig")] if name.endswith(".md") else []
+        waiting += [
+            target
+            for target in _targets(texts, name)
+            if target in offered or _is_attachment(course, target)
+        ]
+
+    chosen = {*contents.notebooks, *contents.files}
+    lists = {
+        "Published, besides the course's own files": chosen - set(ours),
+        "Published with your changes and their outputs": changed,
+        "Published blank, because answers are typed in them": chosen & set(worked),
+        "Left out, because answers are typed in them": set(worked) - chosen,
+        "Left out, because no page links to them": offered - chosen - set(worked),
+    }
+    contents.report = [
+        "\n  ".join([f"{title}:", *sorted(names)]) for title, names in lists.items() if names
+    ]
+    return contents
+
+
+def target_of(link: re.Match[str], page: str) -> str | None:
+    """The file that a link on a page names. None for code, an address, or a place on the page."""
+    if link["target"] is None or re.match(r"[a-zA-Z][\w+.-]*:|#", link["target"]):
+        return None
+    path = unquote(link["target"].partition("#")[0])
+    return posixpath.normpath(posixpath.join(posixpath.dirname(page), path))
+
+
+def _targets(texts: list[str], page: str) -> Iterator[str]:
+    return filter(None, (target_of(link, page) for text in texts for link in LINK.finditer(text)))
+
+
+def _is_attachment(course: Path, name: str) -> bool:
+    """A file of the course that is not a page, such as a table or a picture."""
+    if name.startswith(("solutions/", "..", "/")) or name.endswith((".md", ".ipynb", ".rst")):
+        return False
+    return (course / name).is_file() and (course / name).resolve().is_relative_to(course.resolve())
+
+
+def _differs(*paths: Path) -> bool:
+    return len({digest(path.name, path.read_bytes()) for path in paths}) > 1
+
+
+def _has_answers(sheet: Notebook) -> bool:
+    """A blank sheet has three dots for each of its checks, and a blank case has them once."""
+    code = "\n".join(cell.source for cell in sheet.cells if cell.cell_type == "code")
+    asked = set(re.findall(r"^check\(([^,]*),", code, re.M))
+    needed = 1 if sheet.cells and is_case(sheet.content) else len(asked)
+    return len(re.findall(r"(?:=|return) \.\.\.", code)) < needed
