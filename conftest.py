@@ -15,11 +15,11 @@ os.environ["SAE_TEACH_FILES"] = _files.name
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addoption("--instructor", action="store_true", help="also test nbgrader and JupyterHub")
+    parser.addoption("--instructor", action="store_true", help="also test marking and JupyterHub")
     parser.addoption("--site", action="store_true", help="also build the website, and test it")
 
 
 def pytest_ignore_collect(collection_path: Path, config: pytest.Config) -> bool | None:
-    """Those tests need extras that a learner does not install."""
+    """Those tests are slow, or need extras that a learner does not install."""
     name = collection_path.name
     return name in ("instructor", "site") and not config.getoption(f"--{name}") or None
