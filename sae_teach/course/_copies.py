@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from sae_teach._paths import course_root
 from sae_teach._writing import keep_copy, write_whole
@@ -19,25 +18,23 @@ from sae_teach.course._materials import course_files
 
 HISTORY = Path(__file__).with_name("_history.json")
 EARLIER, _RECORD, _FORMAT = ".sae-teach/earlier", ".sae-teach/record.json", 1
+_MARKS = ("tags", "slides", "stops")
 
 
 def digest(name: str, content: bytes) -> str:
-    """For a notebook, of what is written in its cells and its slides. Running it is no change."""
+    """For a notebook, of its cells' text, tags and slides. Running it is no change."""
     if name.endswith(".ipynb"):
-        with suppress(ValueError, LookupError, TypeError):
+        with suppress(ValueError, LookupError, TypeError, AttributeError):
             cells = json.loads(content)["cells"]
             written = [text for cell in cells if (text := "".join(cell["source"])).strip()]
-            content = json.dumps([*written, *_lecture(cells)], sort_keys=True).encode()
+            marks = ([cell["metadata"].get(key) or [] for key in _MARKS] for cell in cells)
+            content = json.dumps([*written, *filter(any, marks)], sort_keys=True).encode()
     return _hash(content)
 
 
-def _lecture(cells: list[dict[str, Any]]) -> list[object]:
-    """Slides and tags. Digests up to 0.2.0, whose slides had no notes, were made without them."""
-    found = [
-        [dict(c.get("metadata", {})).get(key) or [] for key in ("slides", "tags")] for c in cells
-    ]
-    has_notes = any("notes" in slide for slides, _ in found for slide in slides)
-    return [each for each in found if has_notes and any(each)]
+def is_edited(name: str, content: bytes, current: Path) -> bool:
+    known = [*json.loads(HISTORY.read_bytes()).get(name, []), digest(name, current.read_bytes())]
+    return digest(name, content) not in known
 
 
 def _hash(content: bytes) -> str:

@@ -127,6 +127,17 @@ def test_later_releases_know_what_init_gave_and_spare_a_worked_offer(tmp_path, r
     assert (mine / "exercises/04_composite.new2.ipynb").read_bytes() == third
 
 
+def test_a_cell_hidden_in_a_copy_of_the_second_release_stays_hidden(tmp_path):
+    shutil.unpack_archive(Path(__file__).with_name("copy-0.2.0.zip"), tmp_path)
+    path = tmp_path / "notebooks/04_composite.ipynb"
+    lesson = nbformat.read(path, as_version=4)
+    lesson.cells[1].metadata["tags"] = ["remove-cell"]
+    nbformat.write(lesson, path)
+    mine = path.read_bytes()
+    assert main(["update", str(tmp_path)]) == 0
+    assert path.read_bytes() == mine and path.with_suffix(".new.ipynb").exists()
+
+
 @pytest.mark.parametrize("edit", ["notes", "tags", None])
 def test_an_edited_slide_is_work_too(root, tmp_path, release, edit):
     name, folder = "notebooks/08_fay_herriot.ipynb", tmp_path / "mine"

@@ -99,6 +99,7 @@ def test_a_copy_from_the_second_release_keeps_its_slides_and_its_sliders(root, t
     assert not built({"delta": [0.123]}) and "has 0.123 for delta" in capsys.readouterr().err
     assert not built([1]) and '"stops" must give' in capsys.readouterr().err
     assert built({"delta": [0.67]})
+    assert "outputs:\n  notebooks/04_composite.ipynb\n" in capsys.readouterr().err  # and no other
     deck = (out / "slides/04_composite.html").read_text("utf-8")
     titles = re.findall("<h2>(.*?)</h2>", deck)
     assert titles.count("Predict") == 2 and titles[-2:] == ["What to remember", "To discuss"]
@@ -124,6 +125,9 @@ def test_an_instructors_pictures_lists_and_slips(mine, tmp_path, capsys):
     cells = [
         new_markdown_cell(text, attachments=pasted, metadata={"tags": ["slide"]}) for text in texts
     ]
+    own = {"tags": ["slide"], "slides": [{"title": "Map", "body": "![d](map.png)"}]}
+    cells.append(new_markdown_cell("![d](map.png)", metadata=own))
+    cells.append(new_markdown_cell("```\n# a comment\n```", metadata={"tags": ["slide"]}))
     cells.append(nbformat.v4.new_code_cell("x = 1", metadata={"tags": ["slide"]}))
     cells.append(new_markdown_cell("Hidden words", metadata={"tags": ["slide", "remove-cell"]}))
     nbformat.write(nbformat.v4.new_notebook(cells=cells), mine / "notebooks/01_ours.ipynb")
@@ -131,13 +135,14 @@ def test_an_instructors_pictures_lists_and_slips(mine, tmp_path, capsys):
     page, deck = (
         (tmp_path / f"out/{f}/01_ours.html").read_text("utf-8") for f in ("notebooks", "slides")
     )
-    assert page.count('src="../_figures/') == deck.count('src="../_figures/') == 3
+    assert page.count('src="../_figures/') == deck.count('src="../_figures/') == 4
     for text in (
         "question wrapped?",
         "what happens at 0?",
         "U.S. Census",
         "never below one",
         "<mtable",
+        "# a comment",
     ):
         assert text in deck
     assert "Hidden words" not in page + deck and list(tmp_path.glob("out/_downloads/*/data.csv"))

@@ -13,6 +13,7 @@ from sae_teach.course._cli import main
 from sae_teach.course.site._markdown import as_html
 
 SECRET = "Zanzibar"
+OUTPUTS = [{"text/markdown": "$$x^2$$"}, {"text/html": "<table><td>$x^2$<td>$5<td>$6</table>"}]
 MATHEMATICS = [
     "Bare:\n\\begin{align}\na &= b \\\\\n\nc &= d\n\\end{align}\nand then words.",
     "No blank line:\n$$\na_1 * b_1 = c_1 * d\n$$\nand then words.",
@@ -26,6 +27,15 @@ MATHEMATICS = [
     r"Brackets \\[x^2\\] and then words.",
     r"Brackets \\(x^2\\) and then words.",
     r"Inline $\begin{pmatrix}a & b\end{pmatrix}$ and then words.",
+    "| A table |\n|---|\n| $P(A|B)$ and then words. |",
+    "A | B\n---|---\n$$x^2$$ | and then words.",
+    "$E[y](1-f)$ and then words.",
+    r"$$\begin{aligned}a &= b \\[4pt] c &= d\end{aligned}$$ and then words.",
+    "**In bold, $$x^2$$ and then words.**",
+    "1) A list $$x^2$$ and then words.",
+    "<div>\nIn HTML, $x^2 < 1$ and then words.\n</div>",
+    "$$x^2$$ (1) and then words.",
+    "Windows\r\n$$\r\nx^2\r\n$$\r\nand then words.",
     "A formula $a +\nb$ and then words.",
 ]
 
@@ -41,9 +51,10 @@ def built(tmp_path_factory, request):
         (mine / folder).mkdir()
     shown = [new_output("stream", text=SECRET)]
     cells = [
-        new_markdown_cell("# 30 · Ours\n\nSee [our rules](../docs/rules.md)."),
+        new_markdown_cell("# 30 · Ours\n\nSee [our rules](../docs/rules.md 'Rules')."),
         *map(on_a_slide, MATHEMATICS),
-        new_markdown_cell("<div>\nIn HTML, $x^2$ and then words.\n</div>"),
+        new_code_cell("table", outputs=[new_output("display_data", data) for data in OUTPUTS]),
+        new_markdown_cell("<!-- [key](../docs/exam_key.md) -->"),
         new_markdown_cell(r"`\begin{align}x\end{align}` costs \$5, or \$6."),
         new_markdown_cell(r"$$\begin{tikzpicture}x\end{tikzpicture}$$"),
         new_markdown_cell(
@@ -53,13 +64,18 @@ def built(tmp_path_factory, request):
         new_code_cell("print(key)", outputs=shown, metadata={"tags": ["remove-output"]}),
         on_a_slide("## Too much\n\n" + "Far too many words. " * 80),
     ]
-    nbformat.write(new_notebook(cells=cells), mine / "notebooks/30_ours.ipynb")
+    nbformat.write(
+        new_notebook(cells=cells, metadata={"widgets": {"state": SECRET}}),
+        mine / "notebooks/30_ours.ipynb",
+    )
     for name in ("notebooks/Untitled", "notebooks/30_ours-Copy1", "exercises/31_exam"):
         nbformat.write(new_notebook(cells=[on_a_slide(SECRET)]), mine / f"{name}.ipynb")
+    answered = new_code_cell(f"estimate = '{SECRET}'", execution_count=1)
+    nbformat.write(new_notebook(cells=[answered]), mine / "exercises/30_ours.ipynb")
     (mine / "notebooks/Untitled1.ipynb").write_text("{")
     for name in ("exam_key.md", "marks.csv"):
         (mine / "docs" / name).write_text(SECRET)
-    (mine / "docs/rules.md").write_text("# Rules\n\nSee [the dates](dates.md).\n$$x^2$$")
+    (mine / "docs/rules.md").write_text("# Rules\n\nSee [dates].\n$$x^2$$\n\n[dates]: dates.md")
     (mine / "docs/dates.md").write_text("# Dates")
     for name, old, new in [
         ("04_composite", "= ...", f"= '{SECRET}'"),
@@ -88,6 +104,7 @@ def test_the_build_lists_what_it_adds_and_what_it_leaves_out(built):
         ["docs/dates.md", "docs/rules.md", "notebooks/30_ours.ipynb"],
         ["exercises/06_james_stein.ipynb"],
         ["exercises/04_composite.ipynb"],
+        ["exercises/30_ours.ipynb"],
         ["docs/exam_key.md", "docs/marks.csv", "exercises/31_exam.ipynb"]
         + [f"notebooks/{name}.ipynb" for name in ("30_ours-Copy1", "Untitled", "Untitled1")],
     ]
@@ -98,7 +115,20 @@ def test_jupyterlabs_mathematics_is_one_formula_and_the_words_stay_words(text):
     html = as_html(text)
     prose = re.sub(r"(?s)<math.*?</math>|<.*?>", "", html)
     assert html.count("<math") == 1 and "and then words." in prose and "<pre" not in html
-    assert not re.search(r"[$\\&=^]|comment", prose) and "comment" not in html
+    assert not re.search(r"[$\\&=^*|]", prose) and not re.search("comment|4pt|<mi>p</mi>", html)
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        (r"\\$5 and \\$10", "$5 and $10"),
+        ("<div>\n\\$5 and \\$10\n</div>", "$5 and $10"),
+        ("Code:\n\n    $$a$$ \\begin{align}\n    b\\end{align}", "$$a$$ \\begin{align}\nb"),
+        ('Read. <span class="in-jupyter">Press.</span><!-- Mine. -->', "<p>Read.</p>"),
+    ],
+)
+def test_what_is_not_a_formula_is_shown_as_in_jupyterlab(text, shown):
+    assert shown in as_html(text) and "<math" not in as_html(text)
 
 
 def test_the_page_and_the_deck_draw_it_all_or_the_build_says_why_not(built):
@@ -106,7 +136,7 @@ def test_the_page_and_the_deck_draw_it_all_or_the_build_says_why_not(built):
         (built[0] / f"{folder}/30_ours.html").read_text("utf-8")
         for folder in ("notebooks", "slides")
     )
-    assert page.count("<math") == len(MATHEMATICS) + 1
+    assert page.count("<math") == len(MATHEMATICS) + len(OUTPUTS)
     assert re.sub(r"(?s)<aside.*?</aside>", "", deck).count("<math") == len(MATHEMATICS)
     assert "costs $5, or $6." in page and r"\begin{align}x" in page
     assert re.findall("cannot be drawn.*", built[1])[0].endswith("{tikzpicture}")

@@ -127,6 +127,8 @@ def test_the_notes_window_and_the_screen_share_their_controls(page, site, addres
 BODIES = {
     "words": lambda n: "Several ordinary words, and **bold ones**. " * 3 * n,
     "points": lambda n: "- A point about $\\gamma_d$, which takes up one line\n" * n,
+    "nested": lambda n: "- " + "A long point, with a smaller one. " * 3 * n + "\n  - It.",
+    "html": lambda n: "<br>\n" + "Some words outside any paragraph. " * 3 * n,
     "rows": lambda n: "| Area | Estimate |\n|---|---|\n" + "| Yolo | 655 |\n" * n,
     "columns": lambda n: "| Estimate " * n + "|\n" + "|---" * n + "|",
     "formulas": lambda n: r"$$\frac{a}{b}$$" "\n\n" * n,

@@ -2,19 +2,17 @@
 
 import posixpath
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
-from sae_teach.course._copies import digest
+from sae_teach.course._copies import is_edited
 from sae_teach.course._materials import course_files
-from sae_teach.course._sheets import is_case
+from sae_teach.course._sheets import is_case, is_untouched
 from sae_teach.course.outline import Outline
 from sae_teach.course.site._lessons import Notebook, read_notebook
-from sae_teach.course.site._markdown import CODE
+from sae_teach.course.site._markdown import links_in
 
-LINK = re.compile(rf"{CODE}|(?s:\$\$.*?\$\$)|!?\[(?P<text>[^]\n]*)\]\((?P<target>[^)\s]+)\)")
 _OTHERS = ("docs/*.*", "datasets/README.md", "datasets/licenses/*")
 
 
@@ -43,7 +41,7 @@ def choose(course: Path, outline: Outline, solutions: bool) -> Contents:
     offered = {p.relative_to(course).as_posix() for p in paths if p.is_file() and p.name[0] != "."}
     ours = course_files(solutions=True)
     lessons = {entry.name for entries in outline.sections.values() for entry in entries}
-    lessons |= {p.stem for p in course.glob("notebooks/*") if re.fullmatch(r"\d\d_\w+", p.stem)}
+    lessons |= _numbered(course)
     sheets = {f"{folder}/{lesson}.ipynb" for folder in folders for lesson in lessons}
 
     contents, waiting = Contents(), sorted(offered & {*ours, *sheets})
@@ -58,25 +56,22 @@ def choose(course: Path, outline: Outline, solutions: bool) -> Contents:
                 worked.append(name)
                 if name not in ours or _has_answers(notebook := read_notebook(ours[name])):
                     continue
-            elif name in ours and _differs(course / name, ours[name]):
+            elif name in ours and is_edited(name, (course / name).read_bytes(), ours[name]):
                 changed.append(name)
             contents.notebooks[name] = notebook
             texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
         else:
             contents.files.append(name)
             texts = [(course / name).read_text("utf-8-sig")] if name.endswith(".md") else []
-        waiting += [
-            target
-            for target in _targets(texts, name)
-            if target in offered or _is_attachment(course, target)
-        ]
+        targets = (target_of(link, name) for text in texts for link in links_in(text))
+        waiting += [each for each in targets if each in offered or _is_attachment(course, each)]
 
     chosen = {*contents.notebooks, *contents.files}
     lists = {
         "Published, besides the course's own files": chosen - set(ours),
         "Published with your changes and their outputs": changed,
-        "Published blank, because answers are typed in them": chosen & set(worked),
-        "Left out, because answers are typed in them": set(worked) - chosen,
+        "Published blank, because they may hold answers": chosen & set(worked),
+        "Left out, because they may hold answers": set(worked) - chosen,
         "Left out, because no page links to them": offered - chosen - set(worked),
     }
     contents.report = [
@@ -85,16 +80,18 @@ def choose(course: Path, outline: Outline, solutions: bool) -> Contents:
     return contents
 
 
-def target_of(link: re.Match[str], page: str) -> str | None:
-    """The file that a link on a page names. None for code, an address, or a place on the page."""
-    if link["target"] is None or re.match(r"[a-zA-Z][\w+.-]*:|#", link["target"]):
-        return None
-    path = unquote(link["target"].partition("#")[0])
+def target_of(link: str, page: str) -> str:
+    """The file that a link on a page names. Nothing for an address, or a place on the page."""
+    if re.match(r"[a-zA-Z][\w+.-]*:|#", link):
+        return ""
+    path = unquote(link.partition("#")[0])
     return posixpath.normpath(posixpath.join(posixpath.dirname(page), path))
 
 
-def _targets(texts: list[str], page: str) -> Iterator[str]:
-    return filter(None, (target_of(link, page) for text in texts for link in LINK.finditer(text)))
+def _numbered(course: Path) -> set[str]:
+    """A name that adds something to another's, as 04_composite-Copy1 does, is not a lesson's."""
+    names = {path.stem for path in course.glob("notebooks/[0-9][0-9]*.ipynb")}
+    return {name for name in names if not name.startswith(tuple(names - {name}))}
 
 
 def _is_attachment(course: Path, name: str) -> bool:
@@ -104,13 +101,12 @@ def _is_attachment(course: Path, name: str) -> bool:
     return (course / name).is_file() and (course / name).resolve().is_relative_to(course.resolve())
 
 
-def _differs(*paths: Path) -> bool:
-    return len({digest(path.name, path.read_bytes()) for path in paths}) > 1
-
-
 def _has_answers(sheet: Notebook) -> bool:
-    """A blank sheet has three dots for each of its checks, and a blank case has them once."""
+    """It was edited and run, or has fewer sets of three dots than questions."""
+    if is_untouched(sheet.content):
+        return False
     code = "\n".join(cell.source for cell in sheet.cells if cell.cell_type == "code")
     asked = set(re.findall(r"^check\(([^,]*),", code, re.M))
     needed = 1 if sheet.cells and is_case(sheet.content) else len(asked)
-    return len(re.findall(r"(?:=|return) \.\.\.", code)) < needed
+    was_run = any(cell.get("execution_count") or cell.get("outputs") for cell in sheet.cells)
+    return was_run or len(re.findall(r"(?:=|return) \.\.\.", code)) < needed

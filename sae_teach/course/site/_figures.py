@@ -61,8 +61,8 @@ def _image(content: bytes, alt: str, out: Path) -> str:
     return f'<img src="{_saved(content, ".png", out)}" {size} loading="lazy" alt="{escape(alt)}">'
 
 
-def with_pictures(cell: NotebookNode, notebook: Path, out: Path) -> str:
-    """A text cell, with its pasted pictures, and those from the course's folder, on the site."""
+def with_pictures(text: str, cell: NotebookNode, notebook: Path, out: Path) -> str:
+    """A cell's text, with its pasted pictures, and those from the course's folder, on the site."""
 
     def placed(found: re.Match[str]) -> str:
         if found["name"] is None:
@@ -77,7 +77,7 @@ def with_pictures(cell: NotebookNode, notebook: Path, out: Path) -> str:
         checks.warn(f"{notebook.name}: the picture {name} is not in the course's folder.")
         return found[0]
 
-    text = re.sub(rf"{CODE}|{_PICTURE}", placed, cell.source)
+    text = re.sub(rf"{CODE}|(?s:<!--.*?-->)|{_PICTURE}", placed, text)
     return re.sub(
         r"!\[([^]\n]*)\]\((\.\./_figures/[^)\s]+)[^)]*\)",
         lambda found: f'<img src="{found[2]}" alt="{escape(found[1])}">',

@@ -53,9 +53,13 @@ def read_notebook(path: Path) -> Notebook:
         content.cells = [cell for cell in content.cells if not _is_removed(cell, "cell")]
     except (ValueError, AttributeError, nbformat.ValidationError):
         raise ValueError(f"{path} is not a notebook that can be opened.") from None
+    content.metadata.pop("widgets", None)  # which may hold what a removed cell showed
     for cell in content.cells:
+        cell.source = cell.source.replace("\r\n", "\n")
         if cell.cell_type == "code" and _is_removed(cell, "output"):
             cell.outputs = []
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     return Notebook(path, content)
 
 

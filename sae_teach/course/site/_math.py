@@ -14,9 +14,11 @@ from sae_teach import _checks as checks
 
 _CHARACTERS = "20-FF,131,237,2C6-2DC,300-30C,391-3F5,2010-2044,210E-2113,2190-21D4,2200-22C5,"
 _CHARACTERS += "23DE-23DF,27E8-27E9,1D400-1D467,1D6E2-1D71B"
+DISPLAYED = r"\displayed "  # marks a displayed formula within a paragraph
 _SIMPLER = {  # the same look in JupyterLab, in forms that the converter knows
     r"\\label\{[^}]*\}|\\nonumber|\\notag|\\(begin|end)\{equation\*?\}": "",
     r"\{(align|flalign\*?)\}|\{alignat\*?\}(\{\d+\})?": "{align*}",
+    r"(?<=\\\\)\[[-\d.]+[a-z]+\]": "",
     r"\{aligned\}": "{split}",
     r"\{(gather|gathered|multline)\*?\}": "{matrix}",
     r"\\begin\{eqnarray\*?\}": r"\\begin{array}{rcl}",
@@ -40,6 +42,7 @@ _POLISH = {  # spacing and accents, as TeX would set them
 
 def mathml(tex: str, block: bool) -> str:
     """Formulas that stand side by side are kept apart, so that a narrow screen can stack them."""
+    tex, block = tex.removeprefix(DISPLAYED), block or tex.startswith(DISPLAYED)
     if not block:
         return _drawn(tex, block)
     parts = re.split(r"\\q?quad\b", tex)

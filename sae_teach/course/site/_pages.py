@@ -14,12 +14,12 @@ from nbformat.v4 import new_markdown_cell, new_output
 
 from sae_teach import _checks as checks
 from sae_teach.course.outline import Outline
-from sae_teach.course.site._contents import LINK, Contents, target_of
+from sae_teach.course.site._contents import Contents, target_of
 from sae_teach.course.site._downloads import Repository, write_download
 from sae_teach.course.site._explorers import Drawn
 from sae_teach.course.site._figures import figure_html, with_pictures
 from sae_teach.course.site._lessons import Notebook, explorer_in
-from sae_teach.course.site._markdown import for_a_page
+from sae_teach.course.site._markdown import LINK, as_html, for_a_page, with_formulas
 
 _MANUAL = ["choosing", "installing", "cases", "teaching", "grading", "hosting", "site", "files"]
 _REFERENCE = {
@@ -70,8 +70,8 @@ class Pages:
         """A link to something that is not published becomes plain text."""
 
         def kept(link: re.Match[str]) -> str:
-            target = target_of(link, page)
-            if target is None or target in self.contents:
+            target = link["target"] and target_of(link["target"], page)
+            if not target or target in self.contents:
                 return link[0]
             if not target.startswith("solutions/") and page != "index.md":
                 checks.warn(f"{page}: the link to {link['target']} leads to nothing on the site.")
@@ -84,7 +84,7 @@ class Pages:
         for cell in page.cells:
             cell.metadata = {"tags": [t for t in cell.metadata.get("tags", []) if "remove-" in t]}
             if cell.cell_type == "markdown":
-                text = with_pictures(cell, notebook.path, self.out)
+                text = with_pictures(cell.source, cell, notebook.path, self.out)
                 text = re.sub(r"^### (BEGIN|END) SOLUTION$", "", text, flags=re.M)
                 cell.source = self._linked(for_a_page(text), f"{folder}/{notebook.path.name}")
             elif name := explorer_in(cell):
@@ -92,7 +92,11 @@ class Pages:
                     new_output("display_data", {"text/html": self.explorers[name].html})
                 ]
             for i, output in enumerate(cell.get("outputs", [])):
-                output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+                data = output.get("data", {})
+                if "text/markdown" in data:
+                    data.setdefault("text/html", as_html(data.pop("text/markdown")))
+                elif "text/html" in data:
+                    data["text/html"] = with_formulas(data["text/html"])
                 if image := figure_html(output, self.out):
                     cell.outputs[i] = new_output("display_data", {"text/html": image})
 

@@ -5,6 +5,7 @@ fonts that browsers usually choose, so a slide that fits here fits there.
 """
 
 import math
+from collections.abc import Iterator
 from functools import cache
 
 import ziamath
@@ -16,6 +17,22 @@ _WIDTH, _HEIGHT = 1180, 680
 _SIZES = (38, 34, 31, 28)
 _LINE, _GAP, _FORMULA, _TABLE = 1.3, 0.55, 1.25, 0.9  # as multiples of the text's size
 _LEAST_PICTURE = 300
+_BLOCKS = [
+    "h1",
+    "h2",
+    "h3",
+    "h4",
+    "p",
+    "div",
+    "blockquote",
+    "ul",
+    "ol",
+    "li",
+    "table",
+    "pre",
+    "img",
+    "form",
+]
 
 
 def text_size(html: str, beside_picture: bool) -> tuple[int, bool]:
@@ -28,8 +45,20 @@ def text_size(html: str, beside_picture: bool) -> tuple[int, bool]:
 
 
 def _stacked(parent: Tag, size: float, width: float) -> float:
-    heights = [_height(child, size, width) for child in parent.find_all(recursive=False)]
-    return sum(heights) + _GAP * size * (len(heights) - 1)
+    """Its own text, and then each block that it holds."""
+    heights = [_height(block, size, width) for block in _blocks(parent)]
+    if lines := _lines(parent, size, width):
+        heights.append(lines * _LINE * size * (1.05 if parent.find("math") else 1))
+    return sum(heights) + _GAP * size * max(len(heights) - 1, 0)
+
+
+def _is_block(node: Tag) -> bool:
+    return node.name in _BLOCKS or "formulas" in node.get_attribute_list("class")
+
+
+def _blocks(parent: Tag) -> Iterator[Tag]:
+    for child in parent.find_all(recursive=False):
+        yield from [child] if _is_block(child) else _blocks(child)
 
 
 def _height(block: Tag, size: float, width: float) -> float:
@@ -46,12 +75,7 @@ def _height(block: Tag, size: float, width: float) -> float:
         return math.inf if too_wide else len(lines) * _LINE * size
     if "formulas" in block.get_attribute_list("class"):
         return _formulas(block, size, width)
-    if block.name in ("ul", "ol") or block.find(["p", "ul", "ol", "table"]):
-        return _stacked(block, size, width - 1.3 * size * (block.name in ("ul", "ol")))
-    apart = [each.extract() for each in block.select(".formulas, img")]
-    height = _lines(block, size, width) * _LINE * size * (1.05 if block.find("math") else 1)
-    block.extend(apart)
-    return height + sum(_height(each, size, width) for each in apart)
+    return _stacked(block, size, width - 1.3 * size * (block.name in ("ul", "ol", "blockquote")))
 
 
 def _formulas(block: Tag, size: float, width: float) -> float:
@@ -102,7 +126,7 @@ def _words(node: Tag, bold: bool = False) -> list[float]:
             widths += [_font(bold).getlength(f"{word} ") / 100 for word in str(child).split()]
         elif child.name == "math":
             widths.append(1.12 * _extent(str(child))[0] + 0.3)
-        else:
+        elif not _is_block(child):
             widths += _words(child, bold)
     return widths
 

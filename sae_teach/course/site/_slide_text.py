@@ -8,7 +8,7 @@ from nbformat import NotebookNode
 
 from sae_teach.course._sheets import has_tag
 from sae_teach.course.site._lessons import Notebook, unwrapped, without_label
-from sae_teach.course.site._markdown import displayed_apart
+from sae_teach.course.site._markdown import CODE, with_dollars
 
 _ROOM = 71  # on one slide, in words. A line break costs four.
 _END = r"(?<!\b\w\.\w\.)(?:(?<=[.?])|(?<=[.?]\))|(?<=[.?]\*\*))\s+(?=[A-Z(*$`])"
@@ -46,9 +46,8 @@ def slide_options(cell: NotebookNode, lesson: Notebook) -> list[dict[str, Any]]:
     return list(wanted)
 
 
-def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook) -> Iterator[Slide]:
-    """`source` is the cell's text, with its pictures in place."""
-    text, wanted = open_text(source), slide_options(cell, lesson)
+def text_slides(cell: NotebookNode, section: str, lesson: Notebook) -> Iterator[Slide]:
+    text, wanted = open_text(cell.source), slide_options(cell, lesson)
     formulas, title = _formulas(text), [section, *headings(text)][-1]
     if cell.source == lesson.opening and not any("body" in each for each in wanted):
         yield from _texts("The question", lesson.question)
@@ -61,7 +60,7 @@ def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook)
     elif not wanted and formulas:
         wanted = [{"formula": number} for number in range(1, len(formulas) + 1)]
     elif not wanted:
-        yield Slide(title, re.sub(r"^#+ .*", "", text, flags=re.M))
+        yield Slide(title, re.sub(f"({CODE})|^#+ .*", r"\1", text, flags=re.M))
 
     for each in wanted:
         notes = each.get("notes", "")
@@ -80,7 +79,7 @@ def text_slides(cell: NotebookNode, source: str, section: str, lesson: Notebook)
 
 def open_text(source: str) -> str:
     """The text without its folded boxes."""
-    return unwrapped(displayed_apart(re.sub(r"<details>.*?</details>", "", source, flags=re.S)))
+    return with_dollars(re.sub(r"<details>.*?</details>", "", source, flags=re.S))
 
 
 def _formulas(text: str) -> list[re.Match[str]]:
@@ -88,7 +87,7 @@ def _formulas(text: str) -> list[re.Match[str]]:
 
 
 def list_items(text: str) -> list[str]:
-    return re.findall(r"^ *(?:[-*+]|\d+\.) +(.*)", text, re.M)
+    return re.findall(r"^ *(?:[-*+]|\d+\.) +(.*)", unwrapped(text), re.M)
 
 
 def _texts(title: str, text: str, notes: str = "") -> Iterator[Slide]:
@@ -118,7 +117,7 @@ def sentences(text: str) -> list[str]:
 
 
 def headings(text: str) -> list[str]:
-    return re.findall(r"^## (?:\d+\. )?(.*)", text, re.M)
+    return list(filter(None, re.findall(rf"{CODE}|^## (?:\d+\. )?(.*)", text, re.M)))
 
 
 def bullets(items: list[str]) -> str:

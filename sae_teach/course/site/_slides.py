@@ -15,7 +15,7 @@ from sae_teach.course._sheets import has_tag
 from sae_teach.course.site._explorers import Drawn
 from sae_teach.course.site._figures import covered, figure_html, title_height, with_pictures
 from sae_teach.course.site._lessons import Notebook, Notes, explorer_in, folded_answer
-from sae_teach.course.site._markdown import as_html, as_line
+from sae_teach.course.site._markdown import as_html, as_line, with_formulas
 from sae_teach.course.site._slide_size import text_size
 from sae_teach.course.site._slide_text import (
     Slide,
@@ -91,7 +91,7 @@ def _lesson_slides(
         elif cell.cell_type == "code":
             made = list(_output_slides(cell, own, section, following, out))
         else:
-            made = list(text_slides(cell, with_pictures(cell, lesson.path, out), before, lesson))
+            made = list(text_slides(cell, before, lesson))
             if cover := [each["cover"] for each in slide_options(cell, lesson) if "cover" in each]:
                 shown = explorers.get(explorer_in(following) or "")
                 made[-1] = _prediction(made[-1], shown, cover[-1], lesson, out)
@@ -99,7 +99,11 @@ def _lesson_slides(
             checks.warn(
                 f"{lesson.path.name}: this tagged cell gives no slide: {cell.source[:50]!r}"
             )
-        yield from made
+        for slide in made:
+            body, said = (
+                with_pictures(t, cell, lesson.path, out) for t in (slide.body, slide.notes)
+            )
+            yield slide._replace(body=body, notes=said)
 
 
 def _output_slides(
@@ -114,7 +118,9 @@ def _output_slides(
             title = own.get("title", "" if title_height(output) else section)
             yield Slide(title, own.get("body", ""), notes, figure, "picture")
         elif table:
-            yield Slide(own.get("title", section), own.get("body", ""), notes, table[0])
+            yield Slide(
+                own.get("title", section), own.get("body", ""), notes, with_formulas(table[0])
+            )
 
 
 def _prediction(

@@ -25,7 +25,7 @@
   // Whatever scrolls sideways is within reach of the keyboard. A table also says that it scrolls.
   const signs = new Map();
   function markScrolling() {
-    for (const box of all("article :is(pre, .table-wrapper, .math-wrapper, .output, .highlight, .picture)")) {
+    for (const box of all("article :is(pre, .table-wrapper, .math-wrapper, :not(.math) > .formulas, .output, .highlight, .picture)")) {
       const scrolls = box.scrollWidth > box.clientWidth + 1;
       if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
       else box.removeAttribute("tabindex");
