@@ -5,6 +5,7 @@ fonts that browsers usually choose, so a slide that fits here fits there.
 """
 
 import math
+import re
 from collections.abc import Iterator
 from functools import cache
 
@@ -17,22 +18,7 @@ _WIDTH, _HEIGHT = 1180, 680
 _SIZES = (38, 34, 31, 28)
 _LINE, _GAP, _FORMULA, _TABLE = 1.3, 0.55, 1.25, 0.9  # as multiples of the text's size
 _LEAST_PICTURE = 300
-_BLOCKS = [
-    "h1",
-    "h2",
-    "h3",
-    "h4",
-    "p",
-    "div",
-    "blockquote",
-    "ul",
-    "ol",
-    "li",
-    "table",
-    "pre",
-    "img",
-    "form",
-]
+_BLOCKS = re.compile(r"h\d|p|div|blockquote|ul|ol|li|table|pre|img|form")
 
 
 def text_size(html: str, beside_picture: bool) -> tuple[int, bool]:
@@ -53,7 +39,7 @@ def _stacked(parent: Tag, size: float, width: float) -> float:
 
 
 def _is_block(node: Tag) -> bool:
-    return node.name in _BLOCKS or "formulas" in node.get_attribute_list("class")
+    return bool(_BLOCKS.fullmatch(node.name)) or "formulas" in node.get_attribute_list("class")
 
 
 def _blocks(parent: Tag) -> Iterator[Tag]:

@@ -147,8 +147,8 @@ def list_cutoff() -> Explorer:
         dots.set_data(totals / 1000, provinces[i])
         return (
             f"The list has {farms[i]:,} farms, with {shares[i]:.0%} of the pigs. The national CV "
-            f"is {national[i]:.1f}%, and {np.sum(provinces[i] < 15)} of the {len(totals)} "
-            "provinces are under 15%."
+            f"is {national[i]:.1f}%. The CV is under 15% in {np.sum(provinces[i] < 15)} of the "
+            f"{len(totals)} provinces."
         )
 
     return Explorer(
