@@ -108,7 +108,8 @@ def test_no_page_tells_its_reader_to_press_jupyterlabs_keys(pages):
     said = {
         path.name
         for path, page in pages.items()
-        if re.search(r"Shift \+|When you come back", page.prose)
+        if path.parent.name != "slides"  # a class may have JupyterLab open
+        and re.search(r"Shift \+|When you come back", page.prose)
     }
     assert said == set()
 

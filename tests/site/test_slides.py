@@ -10,6 +10,7 @@ from tests.site.test_pages import LESSONS, serious
 FAULTS = """() => {
   const slide = Reveal.getCurrentSlide().querySelector(".slide");
   const box = slide.getBoundingClientRect(), faults = [];
+  if (slide.scrollHeight > slide.clientHeight + 1) faults.push("some text sticks out");
   for (const each of slide.querySelectorAll("*")) {
     const own = each.getBoundingClientRect(), size = parseFloat(getComputedStyle(each).fontSize);
     const across = Math.max(box.left - own.left, own.right - box.right);

@@ -11,7 +11,7 @@
     picture.replaceWith(box, button);
     box.append(picture);
     function toggle(share) {
-      const width = Math.max(picture.naturalWidth, 1.5 * picture.width);
+      const width = Math.max(picture.naturalWidth || picture.getAttribute("width"), 1.5 * picture.width);
       const large = box.classList.toggle("large");
       picture.style.width = large ? `${width}px` : "";
       button.textContent = large ? "Make smaller" : "Enlarge";
@@ -35,6 +35,12 @@
       }
       if (signs.has(box)) signs.get(box).hidden = !scrolls;
     }
+  }
+
+  // A path that is longer than a line breaks after a slash, and not within a name.
+  function allowBreaks(code) {
+    const parts = code.textContent.split(/(?<=\/)/);
+    if (parts.length > 1) code.replaceChildren(...parts.flatMap((part) => [part, element("wbr", "")]));
   }
 
   // The theme opens a menu by a hidden checkbox, which the keyboard cannot reach.
@@ -78,6 +84,7 @@
 
   document.addEventListener("DOMContentLoaded", () => {
     all("article img").filter((each) => !each.closest("a")).forEach(makeEnlargeable);
+    all("article code .pre").forEach(allowBreaks);
     makeMenu(document.getElementById("__navigation"), document.querySelector(".sidebar-drawer"));
     makeMenu(document.getElementById("__toc"), document.querySelector(".toc-drawer"));
     if (location.protocol === "file:") all(".formats a[download]").forEach((a) => a.addEventListener("click", downloadFromDisk));

@@ -46,5 +46,6 @@ Reveal.initialize({
     });
     if (!classroom) copies.forEach((copy) => copy !== source && send(copy, wanted));
   });
-  if (classroom) send(classroom, null);
+  // Not sooner, since until then no picture follows its controls.
+  if (classroom) document.addEventListener("DOMContentLoaded", () => send(classroom, null));
 })();
