@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.13
+  - babel>=2.14
   - formulaic>=1.1
   - geopandas-base>=1.0
   - ipykernel>=6.29

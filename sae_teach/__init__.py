@@ -13,6 +13,7 @@ from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from sae_teach._checks import SmallAreaWarning
+from sae_teach._language import set_language
 from sae_teach._results import AreaEstimates
 from sae_teach.data import (
     Country,
@@ -214,6 +215,7 @@ __all__ = [
     "select_covariates",
     "select_replicates",
     "selection_zones",
+    "set_language",
     "simple_random_sample",
     "simulate",
     "smooth_variances",

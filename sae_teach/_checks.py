@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._numbers import number_text
 from sae_teach._types import BoolArray, FloatArray, IntArray
 
@@ -127,11 +128,16 @@ def column(data: pd.DataFrame, name: Any) -> pd.Series:
 
 
 def refuse(
-    bad: BoolArray, where: pd.Index, problem: str, advice: str, error: type[ValueError] = ValueError
+    bad: BoolArray,
+    where: pd.Index,
+    message: str,
+    error: type[ValueError] = ValueError,
+    /,
+    **values: object,
 ) -> None:
-    """Raise if anything is bad, naming the areas or rows that it is in."""
+    """Raise if anything is bad. The message is translated, and its {where} names the bad places."""
     if bad.any():
-        raise error(f"{problem} for {naming(where, bad)}. {advice}")
+        raise error(tr(message, where=naming(where, bad), **values))
 
 
 def labels(data: pd.DataFrame, name: str | Sequence[str]) -> pd.Index:
@@ -147,8 +153,9 @@ def labels(data: pd.DataFrame, name: str | Sequence[str]) -> pd.Index:
     refuse(
         found.isna().to_numpy(),
         data.index.to_flat_index().rename("row"),
-        f"Column {name!r} is missing",
-        "Fill it in. If it is unknown, give those rows a code of their own.",
+        "Column {name!r} is missing for {where}. Fill it in. If it is unknown, give those rows a "
+        "code of their own.",
+        name=name,
     )
     return pd.Index(found, name=name)
 
@@ -169,16 +176,25 @@ def groups(data: pd.DataFrame, name: Columns, kind: str = "stratum") -> tuple[In
 
 def flags(data: pd.DataFrame, name: str) -> BoolArray:
     values = numbers(data, name, data.index)
-    problem = f"Column {name!r} is neither True nor False"
-    refuse((values != 0) & (values != 1), data.index, problem, "Use True and False, or 1 and 0.")
+    refuse(
+        (values != 0) & (values != 1),
+        data.index,
+        "Column {name!r} is neither True nor False for {where}. Use True and False, or 1 and 0.",
+        name=name,
+    )
     return values == 1
 
 
 def positions(wanted: pd.Index, within: pd.Index, where: str) -> IntArray:
     """Join by code: the position of each wanted label, all of which must be there."""
     found = within.get_indexer(wanted)
-    advice = "Add them, or make the spelling and the type of the codes agree."
-    refuse(found < 0, wanted, f"{where} has no row", advice)
+    refuse(
+        found < 0,
+        wanted,
+        "{within} has no row for {where}. Add them, or make the spelling and the type of the "
+        "codes agree.",
+        within=where,
+    )
     return found
 
 
@@ -190,8 +206,8 @@ def area_index(data: pd.DataFrame, area: Columns) -> pd.Index:
     refuse(
         index.duplicated(),
         index,
-        "There are duplicate rows",
-        "Each area needs exactly one row. Does the code lack a part, such as the state?",
+        "There are duplicate rows for {where}. Each area needs exactly one row. Does the code "
+        "lack a part, such as the state?",
     )
     return index
 
@@ -203,13 +219,28 @@ def numbers(data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = F
         parsed = pd.to_numeric(found.astype(object), errors="coerce")
         text = (parsed.isna() & found.notna()).to_numpy()
         if text.any():
-            problem = f"Column {name!r} holds text such as {str(found[text].iloc[0])!r}"
-            refuse(text, where, problem, "Convert it to numbers.")
+            refuse(
+                text,
+                where,
+                "Column {name!r} holds text such as {iloc!r} for {where}. Convert it to numbers.",
+                name=name,
+                iloc=str(found[text].iloc[0]),
+            )
         found = parsed
     values = found.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    refuse(np.isinf(values), where, f"Column {name!r} is infinite", "Correct those values.")
+    refuse(
+        np.isinf(values),
+        where,
+        "Column {name!r} is infinite for {where}. Correct those values.",
+        name=name,
+    )
     if not missing:
-        refuse(np.isnan(values), where, f"Column {name!r} is missing", "Fill it in.")
+        refuse(
+            np.isnan(values),
+            where,
+            "Column {name!r} is missing for {where}. Fill it in.",
+            name=name,
+        )
     return values
 
 
@@ -222,9 +253,19 @@ def weights(
     """
     values = numbers(data, name, where, missing=True)
     values[np.isnan(values) & blank] = 0
-    advice = "Fill it in, with 0 for a row that should not count."
-    refuse(np.isnan(values), where, f"Column {name!r} is missing", advice)
-    refuse(values < 0, where, f"Column {name!r} is negative", "A weight must be 0 or more.")
+    refuse(
+        np.isnan(values),
+        where,
+        "Column {name!r} is missing for {where}. Fill it in, with 0 for a row that should not "
+        "count.",
+        name=name,
+    )
+    refuse(
+        values < 0,
+        where,
+        "Column {name!r} is negative for {where}. A weight must be 0 or more.",
+        name=name,
+    )
     if not values.any():
         raise ValueError(f"Column {name!r} is zero in every row.")
     return values
@@ -245,7 +286,12 @@ def warn_if_one_weight_dominates(values: FloatArray, name: str) -> None:
 
 def positive(data: pd.DataFrame, name: str, where: pd.Index) -> FloatArray:
     values = numbers(data, name, where)
-    refuse(values <= 0, where, f"Column {name!r} is zero or negative", "It must be above zero.")
+    refuse(
+        values <= 0,
+        where,
+        "Column {name!r} is zero or negative for {where}. It must be above zero.",
+        name=name,
+    )
     return values
 
 
@@ -253,13 +299,12 @@ def proportions(
     data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = False
 ) -> FloatArray:
     values = numbers(data, name, where, missing=missing)
-    problem = f"Column {name!r} is not a proportion from 0 to 1"
     refuse(
         (values < 0) | (values > 1),
         where,
-        problem,
-        "Divide percentages by 100.",
+        "Column {name!r} is not a proportion from 0 to 1 for {where}. Divide percentages by 100.",
         NotAProportionError,
+        name=name,
     )
     return values
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray
 
 
@@ -26,10 +27,19 @@ def counted_in_full(
     if complete is None:
         return np.zeros(len(areas), dtype=bool)
     marks = np.nan_to_num(checks.numbers(data, complete, areas, missing=True))
-    problem = f"Column {complete!r} is neither True nor False"
-    checks.refuse((marks != 0) & (marks != 1), areas, problem, "Use True and False, or 1 and 0.")
-    problem = f"Column {complete!r} is True, but there is no direct estimate,"
-    checks.refuse((marks == 1) & np.isnan(y), areas, problem, "Fill in the value that was counted.")
+    checks.refuse(
+        (marks != 0) & (marks != 1),
+        areas,
+        "Column {name!r} is neither True nor False for {where}. Use True and False, or 1 and 0.",
+        name=complete,
+    )
+    checks.refuse(
+        (marks == 1) & np.isnan(y),
+        areas,
+        "Column {name!r} is True, but there is no direct estimate, for {where}. Fill in the value "
+        "that was counted.",
+        name=complete,
+    )
     return marks == 1
 
 
@@ -46,14 +56,19 @@ def sampling_variances(
     """
     psi = checks.column_or_number(data, variance, areas, missing=True)
     psi[np.isnan(y)] = np.nan
-    advice = (
-        "A very small sample cannot estimate its own variance. "
-        "Use variance smoothing: see smooth_variances."
-    )
-    noisy = ~np.isnan(y)
+    noisy, hint = ~np.isnan(y), ""
     if exact is not None:
         psi[exact], noisy = 0, noisy & ~exact
-        advice += " If an area was counted in full, mark it in a column and name that in complete=."
-    problem = f"The sampling variance {variance!r} is zero, negative or missing"
-    checks.refuse(noisy & (~(psi > 0) | rounding_noise(psi, y)), areas, problem, advice)
+        hint = " " + tr(
+            "If an area was counted in full, mark it in a column and name that in complete=."
+        )
+    checks.refuse(
+        noisy & (~(psi > 0) | rounding_noise(psi, y)),
+        areas,
+        "The sampling variance {variance!r} is zero, negative or missing for {where}. A very "
+        "small sample cannot estimate its own variance. Use variance smoothing: see "
+        "smooth_variances.{hint}",
+        variance=variance,
+        hint=hint,
+    )
     return psi

@@ -9,6 +9,7 @@ import numpy as np
 
 from sae_teach import lessons
 from sae_teach._checks import listing, one_of
+from sae_teach._language import tr
 from sae_teach.course._results_log import log_result
 from sae_teach.lessons.judges import Judge, Unanswered
 
@@ -34,7 +35,7 @@ class Feedback:
         return self.status == "correct"
 
     def __repr__(self) -> str:
-        return fill(f"Exercise {self.exercise}: {self.message}", 90)
+        return fill(tr("Exercise {name}: {verdict}", name=self.exercise, verdict=self.message), 90)
 
 
 def check(exercise: str, answer: Any) -> Feedback:
@@ -48,7 +49,8 @@ def check(exercise: str, answer: Any) -> Feedback:
     """
     if not isinstance(exercise, str) or exercise not in EXERCISES:
         known = listing(map(repr, EXERCISES), 3)
-        return Feedback(str(exercise), "wrong", f"there is no such exercise. Try {known}.")
+        verdict = tr("there is no such exercise. Try {known}.", known=known)
+        return Feedback(str(exercise), "wrong", verdict)
     feedback = _judged(exercise, answer)
     log_result(exercise, feedback.status)
     return feedback
@@ -62,12 +64,12 @@ def _judged(exercise: str, answer: Any) -> Feedback:
             warnings.simplefilter("ignore")
             problem = EXERCISES[exercise](answer)
     except Unanswered:
-        return Feedback(exercise, "unanswered", "not answered yet.")
+        return Feedback(exercise, "unanswered", tr("not answered yet."))
     except (Exception, SystemExit) as error:
-        problem = f"Trying your answer raised {type(error).__name__}: {error}"
+        problem = tr("Trying your answer raised {error}", error=f"{type(error).__name__}: {error}")
     if problem is None:
-        return Feedback(exercise, "correct", "correct.")
-    return Feedback(exercise, "wrong", f"not quite. {problem}")
+        return Feedback(exercise, "correct", tr("correct."))
+    return Feedback(exercise, "wrong", tr("not quite. {problem}", problem=problem))
 
 
 def exercise_data(exercise: str) -> Any:

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
+from sae_teach._language import ENGLISH, languages, speaking
 from sae_teach.course import _advice
 from sae_teach.course._copies import EARLIER, copy_course, update_course
 from sae_teach.course._learner_progress import report_progress
@@ -26,6 +27,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.returned = Path(rest.pop(0))  # argparse misses it after an option
     if rest and options.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    with speaking(options.language):
+        return _run(options, rest)
+
+
+def _run(options: argparse.Namespace, rest: list[str]) -> int:
     folder = options.folder.expanduser()
     try:
         if options.command == "init":
@@ -69,7 +75,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        made = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        made.add_argument("--language", choices=languages(), default=ENGLISH, help="es is Spanish")
+        return made
 
     init = command("init", "Copy the course into DIR. No file there is ever replaced.")
     init.add_argument("--no-solutions", action="store_true", help="leave the worked answers out")

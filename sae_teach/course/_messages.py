@@ -6,6 +6,11 @@ from contextlib import contextmanager
 from textwrap import fill
 
 from sae_teach._checks import SmallAreaWarning
+from sae_teach._language import tr
+
+
+def _print_warning(message: object, *_: object, **__: object) -> None:
+    print(fill(tr("Warning: {message}", message=message), 90))
 
 
 @contextmanager
@@ -20,10 +25,10 @@ def show_messages(errors: bool = True) -> Iterator[None]:
     """
     with warnings.catch_warnings():
         warnings.simplefilter("always", SmallAreaWarning)
-        warnings.showwarning = lambda message, *_, **__: print(fill(f"Warning: {message}", 90))
+        warnings.showwarning = _print_warning
         try:
             yield
         except (ValueError, FileExistsError, FileNotFoundError) as error:
             if not errors:
                 raise
-            print(fill(f"Error: {error}", 90))
+            print(fill(tr("Error: {error}", error=error), 90))

@@ -10,6 +10,8 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
+from sae_teach._language import tr
+
 SOLUTION = re.compile(r"^( *)[^\n]*BEGIN SOLUTION.*?END SOLUTION[^\n]*$", re.M | re.S)
 HIDDEN_TESTS = re.compile(r"^### BEGIN HIDDEN TESTS.*?END HIDDEN TESTS\n", re.M | re.S)
 
@@ -66,7 +68,8 @@ def make_sheet(solutions: NotebookNode) -> NotebookNode:
     for i, cell in enumerate(sheet.cells):
         cell.metadata.pop("nbgrader", None)
         if cell.cell_type == "markdown":
-            cell.source = SOLUTION.sub("*Double-click here and write your answer.*", cell.source)
+            blank = tr("Double-click here and write your answer.")
+            cell.source = SOLUTION.sub(f"*{blank}*", cell.source)
             continue
         cell.outputs, cell.execution_count = [], None
         cell.source = HIDDEN_TESTS.sub("", cell.source)
@@ -76,7 +79,8 @@ def make_sheet(solutions: NotebookNode) -> NotebookNode:
                 "answer" if is_case(sheet) else checked(sheet.cells[i + 1])[1],
             )
             blank = f"{indent}return ..." if indent else f"{variable} = ..."
-            cell.source = SOLUTION.sub(f"{blank}  # your answer replaces the dots", cell.source)
+            remark = tr("your answer replaces the dots")
+            cell.source = SOLUTION.sub(f"{blank}  # {remark}", cell.source)
     sheet.metadata["sae_teach"] = {"generated": fingerprint(sheet)}
     return nbformat.from_dict(sheet)
 

@@ -76,7 +76,9 @@ def split_into_segments(cells: Any, *, stratum: str = "stratum") -> Any:
     if getattr(cells, "crs", None) is None or cells.crs.is_geographic:
         raise ValueError("cells must be a GeoDataFrame in metres, as lay_grid gives.")
     strata = checks.labels(cells, stratum).astype(str)
-    checks.refuse(~strata.isin(SIDES), strata, "There is no segment size", "Use 1a, 1b, 2 or 3.")
+    checks.refuse(
+        ~strata.isin(SIDES), strata, "There is no segment size for {where}. Use 1a, 1b, 2 or 3."
+    )
     across = strata.map(SIDES).to_numpy()
     cell = np.repeat(np.arange(len(cells)), across**2)
     number = np.arange(len(cell)) - (np.cumsum(across**2) - across**2)[cell]

@@ -87,10 +87,19 @@ def _read_totals(rows: pd.DataFrame, totals: Mapping[str, Any]) -> tuple[Any, Fl
             listed = checks.area_index(table, None)
             counts = checks.numbers(table, "count", listed)
             advice = "Correct the spelling, or merge it with another category."
-            checks.refuse(~seen.isin(listed), seen, "totals has no count", advice)
-            checks.refuse(~listed.isin(seen) & (counts != 0), listed, "Nobody is sampled", advice)
+            checks.refuse(
+                ~seen.isin(listed), seen, "totals has no count for {where}. {advice}", advice=advice
+            )
+            checks.refuse(
+                ~listed.isin(seen) & (counts != 0),
+                listed,
+                "Nobody is sampled for {where}. {advice}",
+                advice=advice,
+            )
             counts = counts[listed.get_indexer(seen)]
-            checks.refuse(counts <= 0, seen, "The count is zero or negative", "Correct it.")
+            checks.refuse(
+                counts <= 0, seen, "The count is zero or negative for {where}. Correct it."
+            )
             blocks.append(_dummies(codes))
             wanted.append(counts)
             sizes[name] = counts.sum()

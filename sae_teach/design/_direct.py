@@ -242,7 +242,11 @@ def _with_every_area(table: pd.DataFrame, areas: Iterable[Hashable]) -> pd.DataF
     wanted = wanted.set_names(table.index.names).unique()
     if wanted.to_frame().isna().any(axis=None):
         raise ValueError("areas holds a missing code. Fill it in.")
-    advice = "Add them, or make the spelling and the type of the codes agree."
-    checks.refuse(~table.index.isin(wanted), table.index, "areas has no entry", advice)
+    checks.refuse(
+        ~table.index.isin(wanted),
+        table.index,
+        "areas has no entry for {where}. Add them, or make the spelling and the type of the codes "
+        "agree.",
+    )
     counts = table[["n", "n_psu", "N_hat"]].reindex(wanted, fill_value=0)
     return table.reindex(wanted).assign(**counts)

@@ -102,7 +102,12 @@ def _farm_codes(farms: pd.DataFrame, argument: str) -> pd.Index:
     if not isinstance(farms, pd.DataFrame):
         raise ValueError(f"{argument} must be a DataFrame with one row per farm.")
     codes = farms.index.rename("farm")
-    checks.refuse(codes.duplicated(), codes, f"{argument} has two rows", "Keep one for each.")
+    checks.refuse(
+        codes.duplicated(),
+        codes,
+        "{argument} has two rows for {where}. Keep one for each.",
+        argument=argument,
+    )
     return codes
 
 

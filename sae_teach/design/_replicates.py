@@ -30,9 +30,16 @@ def allocate_segments(
     """
     checks.table(frame, "frame")
     N, strata = checks.numbers(frame, size, frame.index), checks.labels(frame, stratum)
-    checks.refuse((N < 0) | (N % 1 != 0), frame.index, f"{size!r} is not a count", "Correct it.")
+    checks.refuse(
+        (N < 0) | (N % 1 != 0),
+        frame.index,
+        "{size!r} is not a count for {where}. Correct it.",
+        size=size,
+    )
     rate = strata.map(rates).to_numpy(dtype=float)
-    checks.refuse(~((rate > 0) & (rate <= 1)), strata, "rates has no rate", "1.5% is 0.015.")
+    checks.refuse(
+        ~((rate > 0) & (rate <= 1)), strata, "rates has no rate for {where}. 1.5% is 0.015."
+    )
     n = PER_ZONE * np.ceil(np.floor(N * rate + 1e-9) / PER_ZONE)
     return pd.Series(np.minimum(np.maximum(n, 2 * PER_ZONE), N).astype(int), frame.index, name="n")
 
@@ -136,19 +143,30 @@ def expansion_factors(
     M = group_sizes(sample, size, h, zones, n)
     answered = np.ones(len(h), dtype=bool) if refused is None else ~checks.flags(sample, refused)
     m = np.bincount(h, answered)
-    advice = "Merge it with a neighbouring zone of the same stratum, and add up their sizes."
-    checks.refuse(m == 0, zones, "No segment responded", advice)
+    checks.refuse(
+        m == 0,
+        zones,
+        "No segment responded for {where}. Merge it with a neighbouring zone of the same stratum, "
+        "and add up their sizes.",
+    )
     sample, h = sample[answered], h[answered]
 
     def read(value: str | float, most: float = np.inf) -> FloatArray:
         values = checks.column_or_number(sample, value, sample.index)
         problem = f"{value!r} is not above 0" + ("" if most > 1 else " and at most 1")
-        checks.refuse((values <= 0) | (values > most), sample.index, problem, "Correct it.")
+        checks.refuse(
+            (values <= 0) | (values > most),
+            sample.index,
+            "{problem} for {where}. Correct it.",
+            problem=problem,
+        )
         return values
 
     times = checks.column_or_number(sample, subdivisions, sample.index)
     checks.refuse(
-        ~np.isin(times, [0, 1, 2]), sample.index, "subdivisions is wrong", "Use 0, 1 or 2."
+        ~np.isin(times, [0, 1, 2]),
+        sample.index,
+        "subdivisions is wrong for {where}. Use 0, 1 or 2.",
     )
     factors = {
         "base": (M / n)[h],

@@ -97,19 +97,26 @@ def smooth_variances(
     rows, areas, estimate = data[sampled], areas[sampled], estimate[sampled]
     psi = checks.numbers(rows, variance, areas, missing=True)
     psi[rounding_noise(psi, estimate)] = 0
-    checks.refuse(psi < 0, areas, f"Column {variance!r} is negative", "Set it to missing.")
+    checks.refuse(
+        psi < 0,
+        areas,
+        "Column {variance!r} is negative for {where}. Set it to missing.",
+        variance=variance,
+    )
     counts = checks.positive(rows, n, areas)
 
     per_unit = 1 / counts
     if size is not None:
         sizes = checks.positive(rows, size, areas)
         problem = f"The sample in {n!r} is larger than the population in {size!r}"
-        checks.refuse(counts > sizes, areas, problem, "Correct the counts.")
+        checks.refuse(
+            counts > sizes, areas, "{problem} for {where}. Correct the counts.", problem=problem
+        )
         per_unit -= 1 / sizes
     if method not in ("pooled", "regression", "power"):
         problem = f"Column {y!r} is zero" + (" or negative" if method != "pooled_cv" else "")
         bad = estimate == 0 if method == "pooled_cv" else estimate <= 0
-        checks.refuse(bad, areas, problem, 'Use method="pooled".')
+        checks.refuse(bad, areas, '{problem} for {where}. Use method="pooled".', problem=problem)
 
     informative = ~np.isnan(psi) & (counts > 1) & (per_unit > 0)
     if method in ("log_linear", "root_n", "regression", "power"):
@@ -179,8 +186,13 @@ def _covariates(
         else:
             codes, levels = checks.groups(rows, name)
             unseen = needed & ~np.isin(codes, codes[known])
-            problem = f"No area with the same {name!r} has a variance of its own,"
-            checks.refuse(unseen, areas, problem, "Merge that level with another.")
+            checks.refuse(
+                unseen,
+                areas,
+                "No area with the same {name!r} has a variance of its own, for {where}. Merge "
+                "that level with another.",
+                name=name,
+            )
             block = np.eye(len(levels))[codes][:, np.unique(codes[known])[1:]]
         width = np.ptp(block[known], axis=0)
         X = np.column_stack(

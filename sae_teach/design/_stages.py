@@ -112,9 +112,10 @@ def read_stages(
             checks.refuse(
                 (n == 1) & (f < 1),
                 groups,
-                f"There is only one sampled {'second-stage unit' if stages else 'PSU'}",
-                'It cannot give a variance. Merge it with another, or choose lonely_psu="adjust" '
-                '(cautious) or lonely_psu="certainty" (adds no variance).',
+                "There is only one sampled {psu} for {where}. It cannot give a variance. Merge it "
+                'with another, or choose lonely_psu="adjust" (cautious) or '
+                'lonely_psu="certainty" (adds no variance).',
+                psu="second-stage unit" if stages else "PSU",
             )
         stages.append(Stage(unit, group, n, f))
         row_group, groups = unit, names[label].rename(name)
@@ -136,8 +137,19 @@ def group_sizes(
     sizes = np.empty(len(n))
     sizes[row_group] = counts
     advice = "It must hold one population count for each. Is a stratum or a stage left out?"
-    checks.refuse(counts != sizes[row_group], where, f"Column {fpc!r} varies", advice)
+    checks.refuse(
+        counts != sizes[row_group],
+        where,
+        "Column {fpc!r} varies for {where}. {advice}",
+        fpc=fpc,
+        advice=advice,
+    )
     advice = "It must hold population counts, not sampling fractions."
-    problem = f"The sample is larger than the population in column {fpc!r}"
-    checks.refuse(sizes < n, groups, problem, advice)
+    checks.refuse(
+        sizes < n,
+        groups,
+        "The sample is larger than the population in column {fpc!r} for {where}. {advice}",
+        fpc=fpc,
+        advice=advice,
+    )
     return sizes

@@ -116,8 +116,13 @@ def _values_and_probabilities(
 ) -> tuple[FloatArray, FloatArray]:
     checks.table(sample, "sample")
     pi = checks.positive(sample, probability, sample.index)
-    advice = "Pass probabilities, not weights or percentages."
-    checks.refuse(pi > 1 + 1e-12, sample.index, f"Column {probability!r} is above 1", advice)
+    checks.refuse(
+        pi > 1 + 1e-12,
+        sample.index,
+        "Column {probability!r} is above 1 for {where}. Pass probabilities, not weights or "
+        "percentages.",
+        probability=probability,
+    )
     return checks.numbers(sample, y, sample.index), pi
 
 
@@ -126,13 +131,19 @@ def _joint_probabilities(
 ) -> FloatArray:
     if isinstance(joint, pd.DataFrame):
         absent = ~(units.isin(joint.index) & units.isin(joint.columns))
-        checks.refuse(absent, units, "joint has no entry", "Label it with the sample's index.")
+        checks.refuse(
+            absent, units, "joint has no entry for {where}. Label it with the sample's index."
+        )
         joint = joint.loc[units, units]
     pairs = np.asarray(joint, dtype=float)
     if pairs.shape != (len(pi), len(pi)):
         raise ValueError(f"joint must be {len(pi)} by {len(pi)}, but its shape is {pairs.shape}.")
     possible = (pairs > 0) & (pairs <= np.minimum.outer(pi, pi) * (1 + 1e-6))
     valid = (possible & np.isclose(pairs, pairs.T)).all(axis=1) & np.isclose(np.diag(pairs), pi)
-    advice = "It must be symmetric, above 0, no larger than either pi, and pi on the diagonal."
-    checks.refuse(~valid, units, "joint is not a table of joint probabilities", advice)
+    checks.refuse(
+        ~valid,
+        units,
+        "joint is not a table of joint probabilities for {where}. It must be symmetric, above 0, "
+        "no larger than either pi, and pi on the diagonal.",
+    )
     return pairs

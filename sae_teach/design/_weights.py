@@ -28,8 +28,12 @@ def adjust_for_nonresponse(
     g, groups = checks.groups(sample, group, "group")
     w, answered = checks.weights(sample, weight, sample.index), checks.flags(sample, responded)
     kept = np.bincount(g, w * answered)
-    advice = "Merge each with a similar group, whose respondents can stand in."
-    checks.refuse(kept == 0, groups, "Nobody responded", advice)
+    checks.refuse(
+        kept == 0,
+        groups,
+        "Nobody responded for {where}. Merge each with a similar group, whose respondents can "
+        "stand in.",
+    )
     adjusted = sample.assign(**{weight: answered * w * (np.bincount(g, w) / kept)[g]})
     return adjusted if keep else adjusted[answered]
 
@@ -59,5 +63,7 @@ def scale_weights(
     rows = checks.positions(groups, checks.area_index(population, group), "The population")
     counts = checks.positive(population.iloc[rows], size, groups)
     sums = np.bincount(g, w)
-    checks.refuse(sums == 0, groups, "Every weight is 0", "Merge each with a similar group.")
+    checks.refuse(
+        sums == 0, groups, "Every weight is 0 for {where}. Merge each with a similar group."
+    )
     return sample.assign(**{weight: w * (counts / sums)[g]})

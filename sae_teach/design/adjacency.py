@@ -29,7 +29,9 @@ def neighbours(boundaries: Any, area: str | None = None) -> dict[Hashable, list[
         raise ValueError("boundaries must be a GeoDataFrame, such as load('ecuador_provinces').")
     shapes = shapely.make_valid(np.asarray(boundaries.geometry))
     absent = shapely.is_missing(shapes) | shapely.is_empty(shapes)
-    checks.refuse(absent, areas, "There is no shape", "Supply one, or list the neighbours by hand.")
+    checks.refuse(
+        absent, areas, "There is no shape for {where}. Supply one, or list the neighbours by hand."
+    )
     i, j = shapely.STRtree(shapes).query(shapes, predicate="intersects")
     border = (i != j) & (shapely.length(shapely.intersection(shapes[i], shapes[j])) > 0)
     return {name: areas[np.sort(j[border & (i == d)])].tolist() for d, name in enumerate(areas)}

@@ -51,9 +51,15 @@ def from_matrix(matrix: Any, areas: pd.Index) -> tuple[csr_array, pd.Index]:
         )
     cells = links.tocoo()
     bad = np.bincount(cells.row, ~(np.isfinite(cells.data) & (cells.data >= 0)), len(areas)) > 0
-    checks.refuse(bad, areas, "A spatial weight is negative or missing", "Use 0 for no link.")
-    problem = "The matrix of weights has a diagonal that is not 0"
-    checks.refuse(links.diagonal() != 0, areas, problem, "An area is not its own neighbour.")
+    checks.refuse(
+        bad, areas, "A spatial weight is negative or missing for {where}. Use 0 for no link."
+    )
+    checks.refuse(
+        links.diagonal() != 0,
+        areas,
+        "The matrix of weights has a diagonal that is not 0 for {where}. An area is not its own "
+        "neighbour.",
+    )
     return links, areas.to_flat_index()
 
 

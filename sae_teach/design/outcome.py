@@ -45,7 +45,13 @@ def read_answers(
     values = checks.numbers(sample, y, where, missing=True)
     w = checks.weights(sample, weight, where, blank=np.isnan(values) & (missing == "ignore"))
     if missing == "fail":
-        checks.refuse(np.isnan(values) & (w > 0), where, f"Column {y!r} is missing", _KEEP_THE_ROWS)
+        checks.refuse(
+            np.isnan(values) & (w > 0),
+            where,
+            "Column {y!r} is missing for {where}. {advice}",
+            y=y,
+            advice=_KEEP_THE_ROWS,
+        )
     w[np.isnan(values)] = 0
     if not w.any():
         raise ValueError(f"No row has both a value of {y!r} and a weight above zero.")

@@ -40,8 +40,11 @@ def read_replicates(sample: pd.DataFrame, names: Any, w: FloatArray) -> list[Flo
             "the weight."
         )
     stray = (ratios > 10) | ((ratios > 0) & (ratios < 0.02))
-    advice = "Is it really a replicate weight?"
-    checks.refuse(stray, pd.Index(names, name="column"), "The sum is far from the weight's", advice)
+    checks.refuse(
+        stray,
+        pd.Index(names, name="column"),
+        "The sum is far from the weight's for {where}. Is it really a replicate weight?",
+    )
     return columns
 
 

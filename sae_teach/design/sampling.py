@@ -180,12 +180,16 @@ def _allocate(
         return proportional_sizes(counts, fraction, checks.whole_number("minimum", minimum))
     if isinstance(n, Mapping | pd.Series):
         given = pd.Index(list(n.keys()), name=strata.name)
-        checks.refuse(~strata.isin(given), strata, "n has no size", "Give one for each stratum.")
-        checks.refuse(~given.isin(strata), given, "The population has no units", "Correct n.")
+        checks.refuse(
+            ~strata.isin(given), strata, "n has no size for {where}. Give one for each stratum."
+        )
+        checks.refuse(
+            ~given.isin(strata), given, "The population has no units for {where}. Correct n."
+        )
         sizes = np.array([checks.whole_number(f"n[{name!r}]", n[name]) for name in strata])
     else:
         sizes = np.full(len(strata), checks.whole_number("n", n))
-    checks.refuse(sizes > counts, strata, "n is larger than the population", "Lower it.")
+    checks.refuse(sizes > counts, strata, "n is larger than the population for {where}. Lower it.")
     return sizes
 
 

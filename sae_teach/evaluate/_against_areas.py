@@ -127,8 +127,12 @@ def _compared(result: Result, direct: Result | None, least: int) -> pd.DataFrame
     used = ~np.isnan(y) & ~(np.equal(psi, 0) & np.equal(mse, 0) & (table["estimate"] == y))
     used = np.asarray(used)
     if not (direct is None and isinstance(result, FayHerriotFit)):  # whose psi can be 0 at a 0
-        problem = "The direct estimate's variance is zero, negative or missing"
-        checks.refuse(used & ~np.greater(psi, 0), areas, problem, "See smooth_variances.")
+        checks.refuse(
+            used & ~np.greater(psi, 0),
+            areas,
+            "The direct estimate's variance is zero, negative or missing for {where}. See "
+            "smooth_variances.",
+        )
     if used.sum() < least:
         raise ValueError(
             f"This check needs {least} or more areas with a sampling error, and there are "

@@ -135,9 +135,13 @@ def _added_up(
 
 def _for_groups(direct: Result, names: pd.Index) -> tuple[FloatArray, FloatArray, FloatArray]:
     table, groups = table_of(direct)
-    advice = "direct needs one row for each value of group, or the one row 'all' without it."
     codes, wanted = groups.to_flat_index(), names.to_flat_index()
-    checks.refuse(~codes.isin(wanted), groups, "No area belongs to the direct estimate", advice)
+    checks.refuse(
+        ~codes.isin(wanted),
+        groups,
+        "No area belongs to the direct estimate for {where}. direct needs one row for each value "
+        "of group, or the one row 'all' without it.",
+    )
     table = table.set_axis(codes).reindex(wanted)
     y, variance = (checks.numbers(table, name, names, missing=True) for name in ("estimate", "mse"))
     df = table["df"] if "df" in table else table["n_psu"] - 1 if "n_psu" in table else np.inf

@@ -68,9 +68,13 @@ def benchmark(
         basis = np.where(np.isclose(table["gamma"], 1) & (mse == 0), 0, basis)
     room = np.bincount(codes, N * basis)
     if method == "ratio":
-        problem = "The estimates and the total are not both positive"
-        checks.refuse((room <= 0) | (totals <= 0), names, problem, 'Use method="difference".')
-    checks.refuse(room <= 0, names, "Every mse is 0", "No estimate is free to move.")
+        checks.refuse(
+            (room <= 0) | (totals <= 0),
+            names,
+            "The estimates and the total are not both positive for {where}. Use "
+            'method="difference".',
+        )
+    checks.refuse(room <= 0, names, "Every mse is 0 for {where}. No estimate is free to move.")
     sums = np.bincount(codes, N * estimate).astype(float)
     change = basis * ((totals - sums) / room)[codes]
     _warn_about_benchmark(estimate, estimate + change, areas, sums, totals, names)
@@ -154,7 +158,7 @@ def rank_intervals(
     table, areas = table_of(result)
     estimate = checks.numbers(table, "estimate", areas) * (-1 if highest_first else 1)
     mse = checks.numbers(table, "mse", areas)
-    checks.refuse(mse < 0, areas, "Column 'mse' is negative", "Correct it.")
+    checks.refuse(mse < 0, areas, "Column 'mse' is negative for {where}. Correct it.")
     rng = np.random.default_rng(seed)
 
     def ranks(values: FloatArray) -> np.ndarray:

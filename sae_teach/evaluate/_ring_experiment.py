@@ -56,7 +56,9 @@ def ring_experiment(
         raise ValueError(f"noise must be a standard deviation, 0 or more; got {noise!r}.")
     theta, N = checks.proportions(data, truth, areas), checks.positive(data, size, areas)
     f = checks.column_or_number(data, fraction, areas)
-    checks.refuse((f <= 0) | (f > 1), areas, "fraction is not in (0, 1]", "1 in 200 is 0.005.")
+    checks.refuse(
+        (f <= 0) | (f > 1), areas, "fraction is not in (0, 1] for {where}. 1 in 200 is 0.005."
+    )
     n = np.maximum(np.rint(f * N), 2).astype(int)
     shape = (checks.whole_number("replicates", replicates), len(areas))
     y = binomial(rng, n, theta, shape) / n

@@ -157,9 +157,21 @@ def _align(result: object, areas: pd.Index, name: str) -> FloatArray:
     if not result.index.equals(areas):
         given = result.index.to_flat_index().rename("area")
         advice = "Index the estimates and the truth by the same codes, once each."
-        checks.refuse(given.duplicated(), given, f"Estimator {name!r} gave two estimates", advice)
+        checks.refuse(
+            given.duplicated(),
+            given,
+            "Estimator {name!r} gave two estimates for {where}. {advice}",
+            name=name,
+            advice=advice,
+        )
         rows = areas.to_flat_index().get_indexer(given)
-        checks.refuse(rows < 0, given, f"Estimator {name!r} has no truth", advice)
+        checks.refuse(
+            rows < 0,
+            given,
+            "Estimator {name!r} has no truth for {where}. {advice}",
+            name=name,
+            advice=advice,
+        )
     record = np.full((len(areas), len(_RECORDED)), np.nan)
     for j, column in enumerate(_RECORDED):
         if column in columns:

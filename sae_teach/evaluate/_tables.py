@@ -22,6 +22,9 @@ def in_order(areas: pd.Index, values: object, name: str) -> pd.DataFrame:
     frame = values.to_frame(name)
     given = checks.area_index(frame, None)
     checks.refuse(
-        ~given.isin(areas), given, f"{name} is given but there is no estimate", "Add one."
+        ~given.isin(areas),
+        given,
+        "{name} is given but there is no estimate for {where}. Add one.",
+        name=name,
     )
     return frame.iloc[checks.positions(areas, given, name)]

@@ -96,8 +96,8 @@ def _check_rows(body: Body, facts: RowFacts, numbers: pd.Index, named: int) -> N
     checks.refuse(
         keep & facts.too_wide,
         numbers,
-        "There are more cells than the header has",
-        "Put quotes around text that has the separator, or give separator=, header= or last_row=.",
+        "There are more cells than the header has for {where}. Put quotes around text that has "
+        "the separator, or give separator=, header= or last_row=.",
     )
     advice = "If the table ends above it, give last_row=."
     if (short := keep & (facts.lengths < named)).any():

@@ -5,6 +5,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from sae_teach._language import ENGLISH, current_language, tr
+
 
 def _look(label: str) -> dict[str, Any]:
     return {
@@ -31,8 +33,10 @@ def steps(label: str, value: Any, options: Iterable[Any]) -> widgets.SelectionSl
 
 
 def menu(label: str, options: Iterable[str], start: int = 0) -> widgets.Dropdown:
+    """The options are shown translated. Their values stay English, since programs set them."""
     choices = list(options)
-    return widgets.Dropdown(options=choices, value=choices[start], **_look(label))
+    shown = choices if current_language() == ENGLISH else [(tr(each), each) for each in choices]
+    return widgets.Dropdown(options=shown, value=choices[start], **_look(label))
 
 
 def switch(label: str, value: bool) -> widgets.Checkbox:

@@ -15,6 +15,7 @@ from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.plots.style import described, small_png
 
 
@@ -102,8 +103,8 @@ class Explorer:
         checks.one_of("control", name, list(self.controls))
         control = self.controls[name]
         if hasattr(control, "options"):
-            if value not in control.options:
-                raise ValueError(f"{name} must be one of: {checks.listing(control.options, 20)}.")
+            if value not in (values := list(options_of(control))):
+                raise ValueError(f"{name} must be one of: {checks.listing(values, 20)}.")
         elif hasattr(control, "min"):
             if not (checks.is_number(value) and control.min <= value <= control.max):
                 raise ValueError(f"{name} must be a number from {control.min} to {control.max}.")
@@ -131,7 +132,8 @@ class Explorer:
             for artist in self._moving:
                 self._canvas.figure.draw_artist(artist)
         except Exception as error:
-            self._say(f"This position could not be drawn. {type(error).__name__}: {error}")
+            reason = f"{type(error).__name__}: {error}"
+            self._say(tr("This position could not be drawn. {reason}", reason=reason))
             raise
         pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba()))
         self.png = self._image.value = small_png(pixels, quick=True)
@@ -171,9 +173,15 @@ class Explorer:
         return self.widget._repr_mimebundle_(**options) | data, metadata
 
 
+def options_of(control: widgets.ValueWidget) -> dict[Any, str]:
+    """Each value of a menu or of a slider with steps, and the words that it shows."""
+    pairs = (each if isinstance(each, tuple) else (each, each) for each in control.options)
+    return {value: str(label) for label, value in pairs}
+
+
 def _shown(control: widgets.ValueWidget) -> str:
     if isinstance(control, widgets.Checkbox):
-        return "on" if control.value else "off"
+        return tr("on") if control.value else tr("off")
     if checks.is_number(control.value):
         return format(control.value, getattr(control, "readout_format", ""))
-    return str(control.value)
+    return str(getattr(control, "label", control.value))

@@ -1,6 +1,7 @@
 """The kinds of answer: a number, a function, a choice and a finding.
 
 A judge takes an answer and returns None if it is right, or else a sentence about what is wrong.
+It translates the sentences that it was given, and lists them for the catalogue in `feedback`.
 """
 
 import copy
@@ -13,12 +14,15 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._checks import is_number
+from sae_teach._language import phrase, tr, tr_count
 from sae_teach._results import AreaEstimates
 from sae_teach.files.matching import loosely
 
 Judge = Callable[[Any], str | None]
 _CASES = 4
-_PERCENT = "That is 100 times too large. If it is a percentage, give it as a share from 0 to 1."
+_PERCENT = phrase(
+    "That is 100 times too large. If it is a percentage, give it as a share from 0 to 1."
+)
 
 
 class Unanswered(Exception):
@@ -39,22 +43,26 @@ class Number:
     mistakes: Mapping[str, float]
     tolerance: float = 0.005
 
+    @property
+    def feedback(self) -> list[str]:
+        return list(self.mistakes)
+
     def __call__(self, answer: Any) -> str | None:
         right, tolerance = self.right, self.tolerance
         infinite = isinstance(answer, float) and answer == np.inf
         value = np.inf if infinite and np.inf in self.mistakes.values() else as_number(answer)
         if value is None:
-            return "The answer should be a single finite number, with no quotes around it."
+            return tr("The answer should be a single finite number, with no quotes around it.")
         for message, expected in [(None, right), *self.mistakes.items()]:
             if np.isclose(value, expected, rtol=tolerance, atol=1e-12):
-                return message
+                return message and tr(message)
         if np.isclose(value / 100, right, rtol=tolerance, atol=0):
-            return _PERCENT
+            return tr(_PERCENT)
         if np.isclose(value * 100, right, rtol=tolerance, atol=0):
-            return "That is 100 times too small. Does the question ask for a percentage?"
+            return tr("That is 100 times too small. Does the question ask for a percentage?")
         if np.isclose(value, right, rtol=6 * tolerance, atol=0):
-            return "That is close. If you rounded along the way, keep more digits."
-        return "That is not the value. Open the hint, and go through it step by step."
+            return tr("That is close. If you rounded along the way, keep more digits.")
+        return tr("That is not the value. Open the hint, and go through it step by step.")
 
 
 @dataclass(frozen=True)
@@ -64,12 +72,18 @@ class Choice:
     right: str
     reasons: Mapping[str, str]
 
+    @property
+    def feedback(self) -> list[str]:
+        return list(self.reasons.values())
+
     def __call__(self, answer: Any) -> str | None:
         letter = str(answer).strip(" ().").lower()
         if letter == self.right:
             return None
+        if letter in self.reasons:
+            return tr(self.reasons[letter])
         letters = ", ".join(f'"{each}"' for each in sorted([self.right, *self.reasons]))
-        return self.reasons.get(letter, f"Answer with one of {letters}.")
+        return tr("Answer with one of {letters}.", letters=letters)
 
 
 @dataclass(frozen=True)
@@ -83,15 +97,19 @@ class Finding:
     reasons: Mapping[str, str]
     otherwise: str
 
+    @property
+    def feedback(self) -> list[str]:
+        return [*self.reasons.values(), self.otherwise]
+
     def __call__(self, answer: Any) -> str | None:
         if isinstance(answer, list | tuple | np.ndarray | pd.Index | pd.Series):
             if len(answer) != 1:
-                return "Give one answer, and not a list."
+                return tr("Give one answer, and not a list.")
             (answer,) = answer
         if loosely(answer) == loosely(self.right):
             return None
         reasons = {loosely(name): reason for name, reason in self.reasons.items()}
-        return reasons.get(loosely(answer), self.otherwise)
+        return tr(reasons.get(loosely(answer), self.otherwise))
 
 
 @dataclass(frozen=True)
@@ -108,26 +126,30 @@ class Function:
     errors: Mapping[type[Exception], str] = field(default_factory=dict)
     noise: float = 1e-10
 
+    @property
+    def feedback(self) -> list[str]:
+        return [*self.mistakes, *self.errors.values()]
+
     def __call__(self, answer: Any) -> str | None:
         if not callable(answer):
-            return "Pass the function itself, by its name and without brackets."
+            return tr("Pass the function itself, by its name and without brackets.")
         rng = np.random.default_rng(1952)
         cases = [self.inputs(rng, i) for i in range(_CASES)]
         try:
             got = [answer(*copy.deepcopy(case)) for case in cases]
         except tuple(self.errors) as error:
-            return next(text for kind, text in self.errors.items() if isinstance(error, kind))
+            return next(tr(text) for kind, text in self.errors.items() if isinstance(error, kind))
         if got[0] is ...:
             raise Unanswered
         if got[0] is None:
-            return "Your function returns nothing. Does it end in a return statement?"
+            return tr("Your function returns nothing. Does it end in a return statement?")
         expected = [self.right(*case) for case in cases]
         same = partial(_same, noise=self.noise)
         if all(map(same, got, expected)):
             return None
         for message, wrong in self.mistakes.items():
             if all(same(mine, wrong(*case)) for mine, case in zip(got, cases, strict=True)):
-                return message
+                return tr(message)
         return _general_feedback(got, expected)
 
 
@@ -135,21 +157,26 @@ def _general_feedback(got: list[Any], expected: list[Any]) -> str:
     """For a function that is wrong in none of its exercise's usual ways."""
     if isinstance(got[0], set) or np.shape(_unwrap(got[0])) != np.shape(_unwrap(expected[0])):
         shape = np.shape(_unwrap(expected[0]))
-        kind = f"{shape[0]} values for the check's input" if shape else "a single number"
-        return f"Your function should return {kind}."
+        if not shape:
+            return tr("Your function should return a single number.")
+        return tr_count(
+            "Your function should return {count} value for the check's input.",
+            "Your function should return {count} values for the check's input.",
+            shape[0],
+        )
     if all(_only(mine, np.isnan) for mine in got):
-        return "Your function gives NaN. Does it divide by 0, or take the log of a negative?"
+        return tr("Your function gives NaN. Does it divide by 0, or take the log of a negative?")
     if all(_only(mine, np.isfinite) for mine in got) and all(
         _same(np.asarray(_unwrap(mine), float) / 100, each)
         for mine, each in zip(got, expected, strict=True)
     ):
-        return _PERCENT
+        return tr(_PERCENT)
     if all(_same(mine, got[0]) for mine in got[1:]):
-        return (
+        return tr(
             "The result ignores the input. Use the arguments, not the sheet's variables. If "
             "you do, check that anything that you compare is on the same scale."
         )
-    return "On new inputs your function gives other values than it should. Open the hint."
+    return tr("On new inputs your function gives other values than it should. Open the hint.")
 
 
 def _unwrap(result: Any) -> Any:

@@ -14,6 +14,11 @@ class Problem(NamedTuple):
     draw: Callable[[np.random.Generator], pd.DataFrame]
     questions: dict[str, str]
 
+    @property
+    def introduction(self) -> str:
+        """This whole sentence is in the catalogue, as each question is."""
+        return f"The table `data` has {self.about}."
+
 
 def sampled_schools(rng: np.random.Generator) -> pd.DataFrame:
     sample = design.stratified_sample(data.load("schools"), "type", n=60, seed=rng)

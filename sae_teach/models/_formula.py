@@ -101,13 +101,23 @@ def checked_matrix(
     raw, names, factors = _model_matrix(data, formula, areas)
     for name, values in zip(names, raw.T, strict=True):
         problem = f"The covariate {name!r} is not a finite number"
-        checks.refuse(~np.isfinite(values), areas, problem, "Correct the data or the formula.")
+        checks.refuse(
+            ~np.isfinite(values),
+            areas,
+            "{problem} for {where}. Correct the data or the formula.",
+            problem=problem,
+        )
     for name, levels in factors.items():
         unseen = ~levels.isin(levels[sampled]).to_numpy()
         if unseen.any():
             problem = f"No sampled {row} has {name!r} equal to {checks.listing(levels[unseen])}"
-            advice = "Merge that level with another, or drop the covariate."
-            checks.refuse(unseen, areas, f"{problem}, which is needed", advice)
+            checks.refuse(
+                unseen,
+                areas,
+                "{problem}, which is needed for {where}. Merge that level with another, or drop "
+                "the covariate.",
+                problem=problem,
+            )
     if sampled.sum() < len(names) + spare:
         raise ValueError(
             f"Too few {row}s: {len(names)} coefficients ({checks.listing(names)}) need at least "
@@ -119,8 +129,13 @@ def checked_matrix(
 
 def covariate(data: pd.DataFrame, name: Any, areas: pd.Index) -> pd.Series:
     values = checks.column(data, name)
-    advice = "Every row needs its covariates, sampled or not."
-    checks.refuse(values.isna().to_numpy(), areas, f"The covariate {name!r} is missing", advice)
+    checks.refuse(
+        values.isna().to_numpy(),
+        areas,
+        "The covariate {name!r} is missing for {where}. Every row needs its covariates, sampled "
+        "or not.",
+        name=name,
+    )
     return values
 
 

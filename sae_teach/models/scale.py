@@ -21,16 +21,34 @@ def check_domain(
     problem = f"Column {outcome!r} is outside the domain of the {name} transformation"
     if name in ("arcsine", "logit"):
         advice = "It takes proportions from 0 to 1: divide percentages by 100."
-        checks.refuse((y < 0) | (y > 1), areas, problem, advice)
+        checks.refuse(
+            (y < 0) | (y > 1),
+            areas,
+            "{problem} for {where}. {advice}",
+            problem=problem,
+            advice=advice,
+        )
         if not ends_allowed:
             advice = 'For proportions of exactly 0 or 1, use transform="arcsine" with n_eff.'
-            checks.refuse((y == 0) | (y == 1), areas, problem, advice)
+            checks.refuse(
+                (y == 0) | (y == 1),
+                areas,
+                "{problem} for {where}. {advice}",
+                problem=problem,
+                advice=advice,
+            )
     elif name is not None:
         argument, added = ("lam", lam) if name == "log_shift" else ("shift", shift)
         if added is not None:
             least = 0.0 - np.nanmin(y)
             advice = f"Every y + {argument} must be above 0: any {argument} over {least:g} will do."
-            checks.refuse(y + added <= 0, areas, problem, advice)
+            checks.refuse(
+                y + added <= 0,
+                areas,
+                "{problem} for {where}. {advice}",
+                problem=problem,
+                advice=advice,
+            )
 
 
 def working_scale(name: str | None, lam: float | None, shift: float, unit: float) -> Transformation:

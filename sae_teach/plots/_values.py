@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 
 Named: TypeAlias = Mapping[str, Any] | pd.DataFrame
@@ -31,7 +32,8 @@ def named_series(values: Named) -> dict[str, pd.Series]:
 
 def shown_as(names: Iterable[str], labels: Labels) -> dict[str, str]:
     """The words that a figure shows for each series: its label, or else its name."""
-    shown = {name: name for name in names}
+    roles = {"direct": tr("direct"), "synthetic": tr("synthetic"), "truth": tr("truth")}
+    shown = {name: roles.get(name, name) for name in names}
     for name, label in (labels or {}).items():
         checks.one_of("A key of labels", str(name), list(shown))
         shown[str(name)] = str(label)
@@ -41,7 +43,18 @@ def shown_as(names: Iterable[str], labels: Labels) -> dict[str, str]:
 def aligned(series: pd.Series, areas: pd.Index, name: str, within: str) -> pd.Series:
     """Match by area code. An area may lack a value, but every value needs its area."""
     given = series.index.to_flat_index().rename("area")
-    checks.refuse(given.duplicated(), given, f"{name!r} has two values", "Keep one for each.")
-    advice = "Make the spelling and the type of the codes agree."
-    checks.refuse(~given.isin(areas), given, f"{name!r} has no match in {within}", advice)
+    checks.refuse(
+        given.duplicated(),
+        given,
+        "{name!r} has two values for {where}. Keep one for each.",
+        name=name,
+    )
+    checks.refuse(
+        ~given.isin(areas),
+        given,
+        "{name!r} has no match in {within} for {where}. Make the spelling and the type of the "
+        "codes agree.",
+        name=name,
+        within=within,
+    )
     return series.reindex(areas)

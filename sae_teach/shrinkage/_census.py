@@ -98,8 +98,12 @@ def update_census(
     base = checks.proportions(census, rate, areas)
     if size is not None:
         base = adjusted_proportions(base, checks.positive(census, size, areas))
-    advice = "It has no logit. Pass size=, the column of census counts, and it will be corrected."
-    checks.refuse((base == 0) | (base == 1), areas, "The census rate is exactly 0 or 1", advice)
+    checks.refuse(
+        (base == 0) | (base == 1),
+        areas,
+        "The census rate is exactly 0 or 1 for {where}. It has no logit. Pass size=, the column "
+        "of census counts, and it will be corrected.",
+    )
     years, p, counts = _by_year_and_area(surveys, rate, area, year, n, areas)
 
     inside = adjusted_proportions(p, counts)
@@ -147,7 +151,9 @@ def _by_year_and_area(
         raise ValueError(f"Column {year!r} must hold years or periods, numbered one by one.")
     t = (when - when.min()).astype(int)
     repeated = pd.MultiIndex.from_arrays([t, d]).duplicated()
-    checks.refuse(repeated, where, "The surveys repeat a year", "Keep one row for each year.")
+    checks.refuse(
+        repeated, where, "The surveys repeat a year for {where}. Keep one row for each year."
+    )
     values = checks.proportions(surveys, rate, where, missing=True)
     s = ~np.isnan(values)
     if not s.any():

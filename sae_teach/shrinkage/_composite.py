@@ -70,7 +70,12 @@ def composite(
     else:
         weights = checks.column_or_number(data, gamma, areas, missing=True)
         outside = sampled & ~exact & ~((weights >= 0) & (weights <= 1))
-        checks.refuse(outside, areas, f"gamma={gamma!r} is not between 0 and 1", "Correct it.")
+        checks.refuse(
+            outside,
+            areas,
+            "gamma={gamma!r} is not between 0 and 1 for {where}. Correct it.",
+            gamma=gamma,
+        )
     weights = np.where(exact, 1.0, np.where(sampled, weights, 0.0))
 
     estimate = weights * np.nan_to_num(direct) + (1 - weights) * steady
@@ -136,4 +141,6 @@ def _require(values: Values, name: str, *, above_zero: bool = False) -> None:
     problem = f"{name} is missing or {'not above zero' if above_zero else 'negative'}"
     if np.ndim(values) == 0 and bad.any():
         raise ValueError(f"{problem}: got {values!r}.")
-    checks.refuse(bad, series.index, problem, "Correct those values.")
+    checks.refuse(
+        bad, series.index, "{problem} for {where}. Correct those values.", problem=problem
+    )

@@ -60,8 +60,9 @@ def james_stein(
     checks.refuse(
         ~np.isclose(variances, psi, rtol=1e-8, atol=0),
         areas,
-        f"The variance {variance!r} differs from the first area's",
-        "James-Stein needs equal variances; fay_herriot takes unequal ones.",
+        "The variance {variance!r} differs from the first area's for {where}. James-Stein needs "
+        "equal variances; fay_herriot takes unequal ones.",
+        variance=variance,
     )
     if limit is not None and not (checks.is_number(limit) and limit >= 0):
         raise ValueError(f"limit must be a number of standard errors, 0 or more; got {limit!r}.")

@@ -87,7 +87,12 @@ def spatial_composite(
     direct = (checks.proportions if proportion else checks.numbers)(data, y, areas)
     psi = sampling_variances(data, variance, areas, direct)
     people = checks.column_or_number(data, size, areas)
-    checks.refuse(people <= 0, areas, f"The size {size!r} is not above zero", "Correct it.")
+    checks.refuse(
+        people <= 0,
+        areas,
+        "The size {size!r} is not above zero for {where}. Correct it.",
+        size=size,
+    )
     x = None if auxiliary is None else checks.numbers(data, auxiliary, areas)[None]
     if x is not None and np.ptp(x) == 0:
         raise ValueError(f"The auxiliary {auxiliary!r} is constant, so it adds nothing.")

@@ -128,17 +128,35 @@ def _mix(
     areas, groups = checks.labels(population, area), checks.labels(population, group)
     repeated = pd.MultiIndex.from_arrays([areas.to_flat_index(), groups]).duplicated()
     advice = "It needs one row per area and group."
-    checks.refuse(repeated, areas, f"The population repeats a value of {group!r}", advice)
+    checks.refuse(
+        repeated,
+        areas,
+        "The population repeats a value of {group!r} for {where}. {advice}",
+        group=group,
+        advice=advice,
+    )
     counts = checks.numbers(population, size, areas)
-    checks.refuse(counts < 0, areas, f"Column {size!r} is negative", "Correct the counts.")
+    checks.refuse(
+        counts < 0, areas, "Column {size!r} is negative for {where}. Correct the counts.", size=size
+    )
     advice = "Merge each with a similar group, or make the labels agree."
     unsampled = ~groups.isin(means.index) & (counts > 0)
-    checks.refuse(unsampled, groups, "The sample has no units", advice)
-    checks.refuse(~means.index.isin(groups), means.index, "The population has no row", advice)
+    checks.refuse(unsampled, groups, "The sample has no units for {where}. {advice}", advice=advice)
+    checks.refuse(
+        ~means.index.isin(groups),
+        means.index,
+        "The population has no row for {where}. {advice}",
+        advice=advice,
+    )
 
     totals = counts * means.reindex(groups, fill_value=0).to_numpy()
     cells = pd.DataFrame({"total": totals, "count": counts}, areas)
     sums = cells.groupby(level=areas.names, sort=False).sum()
     empty = (sums["count"] == 0).to_numpy()
-    checks.refuse(empty, sums.index, f"Column {size!r} adds up to zero", "Correct the counts.")
+    checks.refuse(
+        empty,
+        sums.index,
+        "Column {size!r} adds up to zero for {where}. Correct the counts.",
+        size=size,
+    )
     return sums["total"] / sums["count"]

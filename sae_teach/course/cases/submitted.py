@@ -52,16 +52,25 @@ def check_answer(
         )
     found = codes[ours].astype("int64").rename(wanted.name)
     table = table[ours].set_axis(found).rename(columns=lambda name: str(name).strip().lower())
-    checks.refuse(found.duplicated(), found, "The answer has several rows", "Keep one.")
+    checks.refuse(found.duplicated(), found, "The answer has several rows for {where}. Keep one.")
     advice = "Every area needs one, with or without a sample."
-    checks.refuse(~wanted.isin(found), wanted, "The answer has no row", advice)
+    checks.refuse(
+        ~wanted.isin(found), wanted, "The answer has no row for {where}. {advice}", advice=advice
+    )
     tidy = pd.DataFrame({name: _numbers(table.reindex(wanted), name) for name in COLUMNS}, wanted)
     estimate, lower, upper = tidy.to_numpy().T
-    checks.refuse(np.isinf(estimate), wanted, "The estimate is infinite", "Correct it.")
-    checks.refuse(lower > upper, wanted, "lower is above upper", "Are the columns exchanged?")
+    checks.refuse(np.isinf(estimate), wanted, "The estimate is infinite for {where}. Correct it.")
+    checks.refuse(
+        lower > upper, wanted, "lower is above upper for {where}. Are the columns exchanged?"
+    )
     outside = (estimate < lower) | (estimate > upper)
     advice = "Did you change the estimates, and not their intervals?"
-    checks.refuse(outside, wanted, "The estimate is outside its own interval", advice)
+    checks.refuse(
+        outside,
+        wanted,
+        "The estimate is outside its own interval for {where}. {advice}",
+        advice=advice,
+    )
     if fractions and np.median(estimate) > 1:
         raise ValueError("Most estimates are above 1. Give fractions, so that 30% is 0.3.")
     return tidy
@@ -81,7 +90,12 @@ def _numbers(table: pd.DataFrame, name: str) -> np.ndarray:
     """An interval may be endless. That earns nothing, and is no error."""
     column = checks.column(table, name)
     parsed = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
-    advice = "Every area needs an estimate and an interval. A model gives them without a sample."
-    checks.refuse(column.isna().to_numpy(), table.index, f"Column {name!r} is missing", advice)
+    checks.refuse(
+        column.isna().to_numpy(),
+        table.index,
+        "Column {name!r} is missing for {where}. Every area needs an estimate and an interval. A "
+        "model gives them without a sample.",
+        name=name,
+    )
     checks.numbers(column.mask(np.isinf(parsed), 0).to_frame(name), name, table.index)
     return parsed

@@ -182,7 +182,12 @@ class AreaTemplate(Template):
         records = records.set_index(known).astype(dict.fromkeys(s.FACTORS, "category"))
         for name in listed(s.POPULATION, s.GROUP):
             gaps = records[name].isna().to_numpy()
-            checks.refuse(gaps, records.index, f"The records have no {name!r}", "Fill it in.")
+            checks.refuse(
+                gaps,
+                records.index,
+                "The records have no {name!r} for {where}. Fill it in.",
+                name=name,
+            )
 
         matching, complete = (match_areas(each, records.index) for each in (codes, s.COMPLETE))
         print(matching)
@@ -222,8 +227,12 @@ class AreaTemplate(Template):
         """A file of direct estimates as a table of ``estimate``, ``mse`` and ``n``."""
         s, rows = self._settings, survey.set_index(AREA)
         _numbers_only(rows, listed(s.STANDARD_ERROR, s.SAMPLE_SIZE), "")
-        advice = "With STANDARD_ERROR, the survey file has one row for each area."
-        checks.refuse(rows.index.duplicated(), rows.index, "There are several rows", advice)
+        checks.refuse(
+            rows.index.duplicated(),
+            rows.index,
+            "There are several rows for {where}. With STANDARD_ERROR, the survey file has one row "
+            "for each area.",
+        )
         self.facts["Ready-made standard errors"] = s.STANDARD_ERROR
         self._method["ready_made"] = True
         self._steps.note("direct", "match", "count_answers")
@@ -395,9 +404,13 @@ class AreaTemplate(Template):
         if (table["lower"] >= 0).all():
             moved["lower"] = moved["lower"].clip(lower=0)
         if self._is_rate:
-            advice = "Check BENCHMARK_TO and the model, or set BENCHMARK = False."
             over = (moved["estimate"] > 1).to_numpy()
-            checks.refuse(over, moved.index, "Benchmarking would take the rate above 1", advice)
+            checks.refuse(
+                over,
+                moved.index,
+                "Benchmarking would take the rate above 1 for {where}. Check BENCHMARK_TO and the "
+                "model, or set BENCHMARK = False.",
+            )
             moved["upper"] = moved["upper"].clip(upper=1)
         return replace(fit, table=table.assign(**moved), _options=fit._options | record)
 
@@ -433,8 +446,9 @@ def _refuse_rates_out_of_range(table: pd.DataFrame) -> None:
         checks.refuse(
             ~table["estimate"].between(0, 1).to_numpy(),
             table.index,
-            "Every direct estimate is between 0 and 1, and the model's is outside that range",
-            'For a rate, set MODEL = "binomial". Give any other outcome in a smaller unit.',
+            "Every direct estimate is between 0 and 1, and the model's is outside that range for "
+            '{where}. For a rate, set MODEL = "binomial". Give any other outcome in a smaller '
+            "unit.",
         )
 
 

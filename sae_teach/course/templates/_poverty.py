@@ -188,9 +188,12 @@ class PovertyTemplate(Template):
         census = census.assign(**{AREA: known, GROUP: census[s.GROUP] if s.GROUP else "all"})
         groups = pd.Series(checks.labels(census, s.GROUP or GROUP)).groupby(known.to_numpy())
         split = groups.nunique() > 1
-        advice = "Each area must lie within one GROUP. Choose another, or add a column to AREA."
         checks.refuse(
-            split.to_numpy(), split.index.rename("area"), f"{s.GROUP!r} has several values", advice
+            split.to_numpy(),
+            split.index.rename("area"),
+            "{group!r} has several values for {where}. Each area must lie within one GROUP. "
+            "Choose another, or add a column to AREA.",
+            group=s.GROUP,
         )
         self._group_of = groups.first()
         self._steps.note("match")

@@ -43,6 +43,10 @@ def read_targets(figures: Figures | None, group: pd.Series) -> Targets:
         )
     table = table.set_axis(matching.codes.to_numpy()).reindex(names)
     value = pd.Series(checks.numbers(table, "estimate", names, missing=True), names)
-    advice = "Give one in BENCHMARK_TO. The templates cannot benchmark a negative outcome."
-    checks.refuse(~(value > 0).to_numpy(), names, "There is no figure above 0", advice)
+    checks.refuse(
+        ~(value > 0).to_numpy(),
+        names,
+        "There is no figure above 0 for {where}. Give one in BENCHMARK_TO. The templates cannot "
+        "benchmark a negative outcome.",
+    )
     return Targets(group, value, table["mse"].fillna(0), isinstance(figures, AreaEstimates))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import phrase, tr, tr_count
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.design.sampling import proportional_sizes, stratified_rows
 from sae_teach.lessons._controls import menu, slider, steps
@@ -42,12 +43,16 @@ def composite_weight() -> Explorer:
     samples = [stratified_rows(schools.county, n, rng) for _ in range(_SAMPLES)]
     direct = np.array([schools.county_means(schools.score, rows) for rows in samples])
     synthetics = {
-        "the state mean": np.outer(direct @ schools.N / schools.N.sum(), np.ones(len(n))),
-        "post-stratified by meals": _by_meals_band(
+        phrase("the state mean"): np.outer(direct @ schools.N / schools.N.sum(), np.ones(len(n))),
+        phrase("post-stratified by meals"): _by_meals_band(
             schools, samples, (schools.N / n)[schools.county]
         ),
     }
-    groups = {"all counties": n > 0, "2 schools sampled": n == 2, "9 or more sampled": n >= 9}
+    groups = {
+        phrase("all counties"): n > 0,
+        phrase("2 schools sampled"): n == 2,
+        phrase("9 or more sampled"): n >= 9,
+    }
     grid = np.linspace(0, 1, 101)
 
     def parts(synthetic: str, counties: str, gamma: FloatArray) -> FloatArray:
@@ -64,21 +69,21 @@ def composite_weight() -> Explorer:
         return np.array([bias2, mse - bias2, mse])
 
     figure, (left, right) = canvas(2, height=3.9)
-    left.plot([540, 840], [540, 840], **TRUTH.curve(linewidth=1), label="truth")
-    (own,) = left.plot([], [], **DIRECT.points(4, fillstyle="none"), label="direct")
-    (other,) = left.plot([], [], **SYNTHETIC.points(3, fillstyle="none"), label="synthetic")
-    (mix,) = left.plot([], [], **MODEL.points(), label="composite")
+    left.plot([540, 840], [540, 840], **TRUTH.curve(linewidth=1), label=tr("truth"))
+    (own,) = left.plot([], [], **DIRECT.points(4, fillstyle="none"), label=tr("direct"))
+    (other,) = left.plot([], [], **SYNTHETIC.points(3, fillstyle="none"), label=tr("synthetic"))
+    (mix,) = left.plot([], [], **MODEL.points(), label=tr("composite"))
     label_axes(
-        left, "True county mean (points)", "Estimate (points)", "One sample",
+        left, tr("True county mean (points)"), tr("Estimate (points)"), tr("One sample"),
         xlim=(540, 840), ylim=(430, 900),
     )  # fmt: skip
-    looks = {"bias²": PURPLE, "variance": SKY, "MSE": MODEL}
+    looks = {tr("bias²"): PURPLE, tr("variance"): SKY, tr("MSE"): MODEL}
     lines = [right.plot([], [], **look.curve(), label=name)[0] for name, look in looks.items()]
     cursor = right.axvline(0, **GUIDE)
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
     label_axes(
-        right, "Weight on the direct estimate, γ", "MSE and its parts (points²)",
-        f"Over {_SAMPLES} samples", xlim=(0, 1), ylim=(0, 4200),
+        right, tr("Weight on the direct estimate, γ"), tr("MSE and its parts (points²)"),
+        tr("Over {count} samples", count=_SAMPLES), xlim=(0, 1), ylim=(0, 4200),
     )  # fmt: skip
     legend_below(figure)
 
@@ -94,22 +99,27 @@ def composite_weight() -> Explorer:
         bias2, variance, mse = curves[:, -1]
         cursor.set_xdata([weight, weight])
         dot.set_data([weight], [mse])
-        return (
-            f"At γ = {weight:.2f}, bias² is {bias2:,.0f} and variance is {variance:,.0f}, so the "
-            f"MSE is {mse:,.0f}: {mse / curves[2, -2]:.2f} times the direct estimate's. The lowest "
-            f"MSE for these {chosen.sum()} counties is at γ = {grid[curves[2, :-1].argmin()]:.2f}."
-        )
+        return tr(
+            "At γ = {weight:.2f}, bias² is {bias2:,.0f} and variance is {variance:,.0f}, so the "
+            "MSE is {mse:,.0f}: {ratio:.2f} times the direct estimate's. The lowest "
+            "MSE for these {count} counties is at γ = {best:.2f}.",
+            weight=weight, bias2=bias2, variance=variance, mse=mse, ratio=mse / curves[2, -2],
+            count=chosen.sum(), best=grid[curves[2, :-1].argmin()],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "weight": slider("Weight on the direct estimate, γ", 0.4, 0, 1, 0.01),
-            "counties": menu("Counties", groups),
-            "synthetic": menu("Synthetic estimate", synthetics),
+            "weight": slider(tr("Weight on the direct estimate, γ"), 0.4, 0, 1, 0.01),
+            "counties": menu(tr("Counties"), groups),
+            "synthetic": menu(tr("Synthetic estimate"), synthetics),
         },
         update,
         [other, own, mix, *lines, cursor, dot],
-        "Composite estimates against the truth, beside curves of squared bias, variance and MSE.",
+        tr(
+            "Composite estimates against the truth, beside curves of squared bias, variance and "
+            "MSE."
+        ),
         stops={"weight": [0.1, 0.56, 0.6, 0.68]},
     )
 
@@ -130,21 +140,24 @@ def sample_size_rule() -> Explorer:
             for g in weights.values()
         ]
     )
-    groups = {"under 50 schools": schools.N < 50, "150 or more": schools.N >= 150}
+    groups = {
+        tr("right panel: under 50 schools"): schools.N < 50,
+        tr("right panel: 150 or more"): schools.N >= 150,
+    }
     rmse = {name: np.sqrt(mse[:, chosen].mean(axis=1)) for name, chosen in groups.items()}
 
     figure, (left, right) = canvas(2)
     (dots,) = left.plot([], [], **MODEL.points(alpha=0.7))
     label_axes(
-        left, "Schools in the county", "Weight on the direct estimate, γ", "One sample",
+        left, tr("Schools in the county"), tr("Weight on the direct estimate, γ"), tr("One sample"),
         xlim=(2, 2000), ylim=(-0.05, 1.05),
     )  # fmt: skip
     for (name, values), look in zip(rmse.items(), (PURPLE, SKY), strict=True):
-        right.plot(
-            deltas, values, **look.curve(marker=look.marker, ms=4), label=f"right panel: {name}"
-        )
+        right.plot(deltas, values, **look.curve(marker=look.marker, ms=4), label=name)
     cursor = right.axvline(1, **GUIDE | {"linewidth": 2})
-    label_axes(right, "δ", "RMSE (points)", f"Over {_SAMPLES} samples", ylim=(0, 60))
+    label_axes(
+        right, "δ", tr("RMSE (points)"), tr("Over {count} samples", count=_SAMPLES), ylim=(0, 60)
+    )
     log_axis(left.xaxis)
     log_axis(right.xaxis)
     legend_below(figure)
@@ -154,17 +167,26 @@ def sample_size_rule() -> Explorer:
         small, large = (values[deltas.index(delta)] for values in rmse.values())
         dots.set_data(schools.N, gamma)
         cursor.set_xdata([delta, delta])
-        return (
-            f"At δ = {delta:g}, {np.sum(gamma == 1)} counties keep their direct estimate unchanged "
-            f"in this sample. Over all samples the RMSE is {small:.1f} points in small counties "
-            f"and {large:.1f} in large ones."
+        kept = tr_count(
+            "At δ = {delta:g}, {count} county keeps its direct estimate unchanged in this sample.",
+            "At δ = {delta:g}, {count} counties keep their direct estimate unchanged in this "
+            "sample.",
+            int(np.sum(gamma == 1)),
+            delta=delta,
         )
+        errors = tr(
+            "Over all samples the RMSE is {small:.1f} points in small counties and {large:.1f} in "
+            "large ones.",
+            small=small,
+            large=large,
+        )
+        return f"{kept} {errors}"
 
     return Explorer(
         figure,
-        {"delta": steps("Sample needed for full weight, δ", 1.0, deltas)},
+        {"delta": steps(tr("Sample needed for full weight, δ"), 1.0, deltas)},
         update,
         [dots, cursor],
-        "Each county's weight against its size, beside the RMSE against delta.",
+        tr("Each county's weight against its size, beside the RMSE against delta."),
         stops={"delta": [3, 8]},
     )

@@ -84,8 +84,9 @@ def check_finite(T: Transformation, z: FloatArray, areas: pd.Index) -> None:
     checks.refuse(
         np.isinf(T.inverse(z)),
         areas,
-        f"The prediction is infinite after undoing the {T.name} transformation",
-        "Use a lambda nearer 0, or check those areas' covariates.",
+        "The prediction is infinite after undoing the {name} transformation for {where}. Use a "
+        "lambda nearer 0, or check those areas' covariates.",
+        name=T.name,
     )
 
 

@@ -98,8 +98,13 @@ def _variances(
         raise ValueError('n_eff replaces variance, and only with transform="arcsine".')
     n = checks.column_or_number(data, n_eff, areas, missing=True)
     n[exact], sampled = np.inf, ~np.isnan(y)
-    problem = f"The effective sample size {n_eff!r} is zero, negative or missing"
-    checks.refuse(sampled & ~(n > 0), areas, problem, "Every sampled area needs one.")
+    checks.refuse(
+        sampled & ~(n > 0),
+        areas,
+        "The effective sample size {n_eff!r} is zero, negative or missing for {where}. Every "
+        "sampled area needs one.",
+        n_eff=n_eff,
+    )
     return 1 / (4 * np.where(sampled, n, np.nan))
 
 

@@ -88,8 +88,13 @@ def logit_normal(
     exact = counted_in_full(data, complete, areas, rate)
     n = checks.column_or_number(data, n_eff, areas, missing=True)
     n[exact & np.isnan(n)] = np.nanmax(n[s], initial=0)
-    problem = f"The effective sample size {n_eff!r} is zero, negative or missing"
-    checks.refuse(s & ~(n > 0), areas, problem, "Every sampled area needs one.")
+    checks.refuse(
+        s & ~(n > 0),
+        areas,
+        "The effective sample size {n_eff!r} is zero, negative or missing for {where}. Every "
+        "sampled area needs one.",
+        n_eff=n_eff,
+    )
     covariates = read_covariates(data, parsed, areas, s, spare=SPARE_AREAS["bayes"])
     _check_evidence(covariates, (rate > 1e-12) & (rate < 1 - 1e-12), areas)
 
@@ -140,6 +145,7 @@ def _check_evidence(covariates: Covariates, between: BoolArray, areas: pd.Index)
     checks.refuse(
         np.abs(X @ free).max(axis=1, initial=0) > 1e-6,
         areas,
-        f"The coefficient of {names} would be infinite: no rate is strictly between 0 and 1",
-        "Merge that level with another, or leave the covariate out.",
+        "The coefficient of {names} would be infinite: no rate is strictly between 0 and 1 for "
+        "{where}. Merge that level with another, or leave the covariate out.",
+        names=names,
     )

@@ -69,9 +69,8 @@ class RaoYuFit(ModelFit):
         before, after = (self.table.xs(each, level=1).reindex(areas) for each in (start, end))
         checks.refuse(
             (before["estimate"] + after["estimate"]).isna().to_numpy(), areas,
-            "The data had no row in one of those periods",
-            "Add that row, with its covariates and a missing direct estimate, and fit again.",
-        )  # fmt: skip
+            "The data had no row in one of those periods for {where}. Add that row, with its "
+"covariates and a missing direct estimate, and fit again.")  # fmt: skip
         a = 1.0 * (periods == end) - (periods == start)
         g1, g2, g3 = (np.maximum(part @ a @ a, 0) for part in self._prediction[1:4])
         correlation = self._options["error_correlation"] ** np.ptp(np.flatnonzero(a))
@@ -136,8 +135,11 @@ def rao_yu(
     checks.table(data, "data")
     checks.column(data, area)  # one column, and not a list
     rows = checks.labels(data, [area, period])
-    advice = "Each area needs at most one row for each period."
-    checks.refuse(rows.duplicated(), rows, "There are duplicate rows", advice)
+    checks.refuse(
+        rows.duplicated(),
+        rows,
+        "There are duplicate rows for {where}. Each area needs at most one row for each period.",
+    )
     parsed = parse_formula(formula, data)
     direct = read_direct_estimates(data, parsed.outcome, rows)
     sampled = ~np.isnan(direct)

@@ -64,7 +64,12 @@ def ybarra_lohr(
     for name, source in covariate_variances.items():
         checks.one_of("covariate_variances", name, covariates.names)
         values = checks.column_or_number(data, source, areas)
-        checks.refuse(values < 0, areas, f"The variance of {name!r} is negative", "Correct it.")
+        checks.refuse(
+            values < 0,
+            areas,
+            "The variance of {name!r} is negative for {where}. Correct it.",
+            name=name,
+        )
         C[:, covariates.names.index(name)] = values
     X, to_user = covariates.X, covariates.to_user
 

@@ -29,8 +29,13 @@ def read_groups(
     own = np.zeros(len(areas), dtype=np.intp)
     own[area] = codes
     split = np.bincount(area, own[area] != codes) > 0
-    advice = "Each area must lie within one group. Does the area's code lack a part?"
-    checks.refuse(split, areas, f"Column {group!r} has several values", advice)
+    checks.refuse(
+        split,
+        areas,
+        "Column {group!r} has several values for {where}. Each area must lie within one group. "
+        "Does the area's code lack a part?",
+        group=group,
+    )
     return own, groups
 
 
@@ -75,8 +80,13 @@ def link(
     ours = np.flatnonzero(units.position < D)
     own, everybody = checks.labels(units.rows, unit)[ours], checks.labels(population, unit)
     for each in (own, everybody):
-        checks.refuse(each.duplicated(), each, "There are duplicate rows", "Keep one for each.")
+        checks.refuse(
+            each.duplicated(), each, "There are duplicate rows for {where}. Keep one for each."
+        )
     theirs = checks.positions(own, everybody, "The population")
-    problem = "The sample and the population give different areas"
-    checks.refuse(census_area[theirs] != units.position[ours], own, problem, "Correct one of them.")
+    checks.refuse(
+        census_area[theirs] != units.position[ours],
+        own,
+        "The sample and the population give different areas for {where}. Correct one of them.",
+    )
     return ours, theirs

@@ -20,10 +20,17 @@ def read_counts(
     where = checks.labels(population, area)
     N = checks.numbers(population, size, where)
     advice = "A count must be 0 or more. If that is a code for a hidden count, estimate the count."
-    checks.refuse(N < 0, where, f"Column {size!r} is negative", advice)
+    checks.refuse(
+        N < 0, where, "Column {size!r} is negative for {where}. {advice}", size=size, advice=advice
+    )
     codes, areas = checks.groups(population, area)
     advice = "Correct the counts, or leave that area out."
-    checks.refuse(np.bincount(codes, N) == 0, areas, "Every cell's count is 0", advice)
+    checks.refuse(
+        np.bincount(codes, N) == 0,
+        areas,
+        "Every cell's count is 0 for {where}. {advice}",
+        advice=advice,
+    )
     codes, domains = checks.groups(population, [area, *by])
     if (empty := np.bincount(codes, N) == 0).any():
         checks.warn(
@@ -35,14 +42,17 @@ def read_counts(
 def read_outcome(units: Units, name: str) -> tuple[IntArray, list[Any]]:
     """Each row's position among the categories, and the categories. Yes or no gives [0, 1]."""
     values = checks.column(units.rows, name)
-    advice = "Leave those rows out, or give them a weight of 0."
-    checks.refuse(values.isna().to_numpy(), units.labels, f"Column {name!r} is missing", advice)
+    checks.refuse(
+        values.isna().to_numpy(),
+        units.labels,
+        "Column {name!r} is missing for {where}. Leave those rows out, or give them a weight of 0.",
+        name=name,
+    )
     if pd.api.types.is_numeric_dtype(values):
         values = values.astype(float)
         checks.refuse(
-            ~values.isin([0, 1]).to_numpy(), units.labels, f"Column {name!r} is neither 0 nor 1",
-            'Recode it. If its numbers are categories, convert it with .astype("category").',
-        )  # fmt: skip
+            ~values.isin([0, 1]).to_numpy(), units.labels, "Column {name!r} is neither 0 nor 1 for {where}. Recode it. If its numbers are "
+"categories, convert it with .astype(\"category\").", name=name)  # fmt: skip
         values = values.astype(int)
     codes, categories = pd.factorize(values, sort=True)
     if len(categories) < 2:

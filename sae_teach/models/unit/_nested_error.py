@@ -98,8 +98,12 @@ def nested_error(
     check_psu_size(psu_size, psu, population)
     by_psu = names_psus(population, psu)
     where = checks.labels(population, [area, *psu_columns(psu)] if by_psu else area)
-    advice = "It needs one row for each PSU, with its means and its size. Use groupby."
-    checks.refuse(where.duplicated() & by_psu, where, "The population has several rows", advice)
+    checks.refuse(
+        where.duplicated() & by_psu,
+        where,
+        "The population has several rows for {where}. It needs one row for each PSU, with its "
+        "means and its size. Use groupby.",
+    )
     where = where if by_psu else checks.area_index(population, area)
     home, areas = checks.groups(population, area) if by_psu else (np.arange(len(where)), where)
     sizes = checks.positive(population, size, where)

@@ -113,8 +113,12 @@ def _psus(
     if names_psus(population, psu):
         own = census_psus(population, area, psu, units.psus, units.clusters.area < census.D)
         sampled = units.clusters.psu[ours]
-        problem = "The sample and the population put a unit in different PSUs"
-        checks.refuse(own[theirs] != sampled, units.psus[sampled], problem, "Correct one of them.")
+        checks.refuse(
+            own[theirs] != sampled,
+            units.psus[sampled],
+            "The sample and the population put a unit in different PSUs for {where}. Correct one "
+            "of them.",
+        )
         return own
     if psu_size is None:
         own = len(units.psus) + np.arange(len(population))

@@ -106,10 +106,9 @@ def census_psus(
     codes, labels = checks.groups(population, [area, *psu_columns(psu)])
     found = sampled.get_indexer(labels)
     checks.refuse(
-        inside & ~np.isin(np.arange(len(sampled)), found), sampled, "The population has no row",
-        "Make the spelling and the type of the PSUs' codes agree. If the two tables do not have "
-        "the same PSUs, leave that column out of the population.",
-    )  # fmt: skip
+        inside & ~np.isin(np.arange(len(sampled)), found), sampled, "The population has no row for {where}. Make the spelling and the type of the PSUs' codes "
+"agree. If the two tables do not have the same PSUs, leave that column out of the "
+"population.")  # fmt: skip
     found[found < 0] = len(sampled) + np.arange(np.sum(found < 0))
     return found[codes]
 
@@ -118,6 +117,5 @@ def refuse_overfull(clusters: Clusters, labels: pd.Index, size: np.ndarray) -> N
     """`size` has each sampled PSU's units in the population, and 0 if its area is not there."""
     checks.refuse(
         (size > 0) & (np.bincount(clusters.psu) > size), labels,
-        "The sample has more units than the population",
-        "Correct the counts, and check that the two tables mean the same by each PSU's code.",
-    )  # fmt: skip
+        "The sample has more units than the population for {where}. Correct the counts, and check "
+"that the two tables mean the same by each PSU's code.")  # fmt: skip

@@ -69,14 +69,22 @@ def read_units(
     if missing_areas == "fail" or outside.all():
         if not outside.all():
             advice += ' If it covers only part of the survey, choose missing_areas="ignore".'
-        checks.refuse(outside, labels, "The population has no row", advice)
+        checks.refuse(
+            outside, labels, "The population has no row for {where}. {advice}", advice=advice
+        )
     every = areas.append(labels[outside].unique()) if outside.any() else areas
     position = every.get_indexer(labels)
     n = np.bincount(position, minlength=len(every))
     problem = "The sample has more units than the population"
     advice = "Correct the counts, and check that no unit is listed twice."
     if not N_may_be_a_sample:
-        checks.refuse(n[: len(N)] > N, areas, problem, advice)
+        checks.refuse(
+            n[: len(N)] > N,
+            areas,
+            "{problem} for {where}. {advice}",
+            problem=problem,
+            advice=advice,
+        )
     elif (over := n[: len(N)] > N).any():
         checks.warn(
             f"{problem} for {checks.naming(areas, over)}. Unless the population is itself a sample "

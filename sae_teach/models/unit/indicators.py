@@ -154,5 +154,10 @@ def refuse_gaps(values: FloatArray, indicators: Indicators, areas: pd.Index) -> 
     """An indicator must have a value in every simulated census."""
     for name, row in zip(indicators.names, ~np.isfinite(values), strict=True):
         bad = row[: len(areas)] if row[: len(areas)].any() else np.full(len(areas), row.any())
-        advice = "It must give a number for any incomes, even if nobody is poor."
-        checks.refuse(bad, areas, f"The indicator {name!r} has no finite value", advice)
+        checks.refuse(
+            bad,
+            areas,
+            "The indicator {name!r} has no finite value for {where}. It must give a number for "
+            "any incomes, even if nobody is poor.",
+            name=name,
+        )
