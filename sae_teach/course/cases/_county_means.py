@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import phrase, tr
 from sae_teach.course.cases._references import amount_by_default, survey_alone
 from sae_teach.course.cases._troubles import TroubleText, other_unit, swapped_codes
 from sae_teach.course.cases.world import (
@@ -16,7 +17,7 @@ from sae_teach.course.cases.world import (
 from sae_teach.design import direct
 from sae_teach.shrinkage import composite, synthetic
 
-BRIEF = """\
+BRIEF = phrase("""\
 The Ministry of Agriculture pays drought relief by county. It wants this year's **mean maize \
 yield of the farms in each of its 200 counties**, in tonnes per hectare. Every farm counts the \
 same, whatever its size.
@@ -45,13 +46,17 @@ for itself.
 | `county`, `name`, `region` | The county's code, name and region |
 | `irrigated`, `rain-fed` | Its number of farms of each kind |
 | `last_census`, `fertiliser`, `rain` | The means over all its farms |
-"""
+""")
 _COUNTIES = 200
 _USUAL = {"last_census": 3.4, "fertiliser": 120.0, "rain": 600.0}
+_PER_ACRE = phrase("The {region} region gave `{column}` per acre, and not per hectare.")
+_IN_CENTIMETRES = phrase(
+    "The {region} region gave `{column}` in centimetres, and not in millimetres."
+)
 _OTHER_UNITS = {
-    "last_census": (0.4047, "per acre, and not per hectare"),
-    "fertiliser": (0.4047, "per acre, and not per hectare"),
-    "rain": (0.1, "in centimetres, and not in millimetres"),
+    "last_census": (0.4047, _PER_ACRE),
+    "fertiliser": (0.4047, _PER_ACRE),
+    "rain": (0.1, _IN_CENTIMETRES),
 }
 
 
@@ -86,11 +91,16 @@ def _averaged_weights(world: World, rng: np.random.Generator) -> TroubleText:
     right = world.mended["survey"].groupby("county")["weight"]
     survey["weight"] = right.transform("mean").round(2)
     return (
-        "The office gave every farm in a county the same weight. Irrigated farms were drawn far "
-        "more often than rain-fed ones, and yield more, so the estimates run too high.",
-        "The weights of the irrigated farms add up to far more than the register's count of them.",
-        "Weight each farm by its stratum's number of farms, over the number that were visited.",
-        "Lesson 01 §2 and §4, on where weights come from",
+        tr(
+            "The office gave every farm in a county the same weight. Irrigated farms were drawn "
+            "far more often than rain-fed ones, and yield more, so the estimates run too high."
+        ),
+        tr(
+            "The weights of the irrigated farms add up to far more than the register's count of "
+            "them."
+        ),
+        tr("Weight each farm by its stratum's number of farms, over the number that were visited."),
+        tr("Lesson 01 §2 and §4, on where weights come from"),
     )
 
 
@@ -98,12 +108,19 @@ def _misplaced_decimals(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     rows = rng.choice(survey.index[survey["harvest"].between(1.8, 2.6)], 2, replace=False)
     survey.loc[rows, "harvest"] = (10 * survey.loc[rows, "harvest"]).round(2)
-    listed = " and ".join(f"{r.harvest:g} in {r.name}" for r in survey.loc[rows].itertuples())
+    (one, here), (other, there) = survey.loc[rows, ["harvest", "name"]].to_numpy()
     return (
-        f"Two harvests were typed with the decimal point one place out: {listed}.",
-        "They are about twice the largest of the other harvests, or more.",
-        "Divide them by 10, or set them to missing.",
-        "The lesson Checking tables §1",
+        tr(
+            "Two harvests were typed with the decimal point one place out: {one:g} in {here} and "
+            "{other:g} in {there}.",
+            one=one,
+            here=here,
+            other=other,
+            there=there,
+        ),
+        tr("They are about twice the largest of the other harvests, or more."),
+        tr("Divide them by 10, or set them to missing."),
+        tr("The lesson Checking tables §1"),
     )
 
 
@@ -148,25 +165,26 @@ def _careful(tables: Tables) -> pd.DataFrame:
 
 
 PLAN = Plan(
-    title="Maize yields by county",
-    area="county",
+    title=phrase("Maize yields by county"),
+    area=phrase("county"),
     tables=("survey", "counties"),
-    quantity="Mean yield (tonnes per hectare)",
+    quantity=phrase("Mean yield (tonnes per hectare)"),
     fractions=False,
     brief=BRIEF,
     draw=draw,
     troubles={
-        "weights that ignore the design": _averaged_weights,
-        "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=3, gap=0.6),
-        "misplaced decimal points": _misplaced_decimals,
-        "a covariate in two units": _wrong_unit,
+        phrase("weights that ignore the design"): _averaged_weights,
+        phrase("miscoded areas"): lambda world, rng: swapped_codes(world, rng, pairs=3, gap=0.6),
+        phrase("misplaced decimal points"): _misplaced_decimals,
+        phrase("a covariate in two units"): _wrong_unit,
     },
     direct=_direct,
     recipe=_recipe,
     careful=_careful,
-    recipe_in_words="It is lesson 15's template, set to use the log and a pooled CV.",
-    careful_in_words=(
+    recipe_in_words=phrase("It is lesson 15's template, set to use the log and a pooled CV."),
+    careful_in_words=phrase(
         "It takes the ratio synthetic estimate that lies closest to the direct ones, pools the "
-        "variance within the strata, and mixes the two by each county's variance (lesson 04 §5–6)."
+        "variance within the strata, and mixes the two by each county's variance (lesson 04 "
+        "§5–6)."
     ),
 )

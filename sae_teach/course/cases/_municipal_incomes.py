@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from sae_teach._language import phrase, tr
 from sae_teach.course.cases._references import amount_by_default, survey_alone
-from sae_teach.course.cases._troubles import TroubleText, other_unit, swapped_codes
+from sae_teach.course.cases._troubles import AS_A_FRACTION, TroubleText, other_unit, swapped_codes
 from sae_teach.course.cases.world import (
     Plan,
     Tables,
@@ -16,7 +17,7 @@ from sae_teach.course.cases.world import (
 )
 from sae_teach.design import adjust_for_nonresponse, direct
 
-BRIEF = """\
+BRIEF = phrase("""\
 The Treasury shares out a grant by need. It wants the **mean monthly income of the households in \
 each of the 240 municipalities**, in crowns. Every household counts the same.
 
@@ -39,7 +40,7 @@ the income. An office added the codes. The weights were worked out before the fi
 `municipalities` has one row for each municipality: its code, `name` and `region`, its number of \
 `households`, and sixteen columns that a colleague has collected because they might be useful. \
 The regional offices sent the figures in. `sources` says what each column is.
-"""
+""")
 _AREAS, _VISITS = 240, 10
 _COLUMNS = {
     "secondary": "Adults who finished secondary school",
@@ -108,11 +109,13 @@ def _refusals(world: World, rng: np.random.Generator) -> TroubleText:
         mended.assign(answered=mended["income"].notna()), "answered", group="dwelling", keep=True
     )["weight"]
     return (
-        "Most households in large dwellings refused, and they are the richest. The weights know "
-        "nothing of that, so the estimates run too low.",
-        "The share of blank incomes differs by `dwelling`, and so does the mean income.",
-        "Adjust the weights for non-response within each kind of dwelling.",
-        "Lesson 02 §5, on non-response",
+        tr(
+            "Most households in large dwellings refused, and they are the richest. The weights "
+            "know nothing of that, so the estimates run too low."
+        ),
+        tr("The share of blank incomes differs by `dwelling`, and so does the mean income."),
+        tr("Adjust the weights for non-response within each kind of dwelling."),
+        tr("Lesson 02 §5, on non-response"),
     )
 
 
@@ -122,18 +125,20 @@ def _weekly(world: World, rng: np.random.Generator) -> TroubleText:
     theirs = survey["interviewer"] == who
     survey.loc[theirs, "income"] = (survey.loc[theirs, "income"] * 12 / 52).round()
     return (
-        f"Interviewer {who} wrote down incomes for a week, and not for a month.",
-        "That interviewer's mean is about a quarter of the others'. Their municipalities have "
-        "large negative residuals.",
-        "Multiply those incomes by 52/12, or set them to missing.",
-        "Lesson 09 §5, on residuals; Checking tables §5",
+        tr("Interviewer {who} wrote down incomes for a week, and not for a month.", who=who),
+        tr(
+            "That interviewer's mean is about a quarter of the others'. Their municipalities have "
+            "large negative residuals."
+        ),
+        tr("Multiply those incomes by 52/12, or set them to missing."),
+        tr("Lesson 09 §5, on residuals; Checking tables §5"),
     )
 
 
 def _fractions(world: World, rng: np.random.Generator) -> TroubleText:
     areas = world.mended["municipalities"].set_index("municipality")
     column = areas[list(_COLUMNS)[:-1]].corrwith(np.log(world.truth)).idxmax()
-    return other_unit(world, rng, "municipalities", column, 0.01, "as a fraction, and not in %")
+    return other_unit(world, rng, "municipalities", column, 0.01, AS_A_FRACTION)
 
 
 def _decoy(world: World, rng: np.random.Generator) -> TroubleText:
@@ -153,12 +158,17 @@ def _decoy(world: World, rng: np.random.Generator) -> TroubleText:
     row = [name, "Households that say they live comfortably (%)", "income survey"]
     sources.loc[sources["column"] == spare] = row
     return (
-        f"`{name}` was worked out from this same survey. It shares the direct estimates' "
-        "sampling errors, so a model mistakes those errors for real differences.",
-        "`sources` says so. It fits suspiciously well, and is the same for all of a region's "
-        "municipalities that have no sample.",
-        "Leave it out.",
-        "Lesson 09 §4 and §8, on choosing covariates; Checking tables §7",
+        tr(
+            "`{name}` was worked out from this same survey. It shares the direct estimates' "
+            "sampling errors, so a model mistakes those errors for real differences.",
+            name=name,
+        ),
+        tr(
+            "`sources` says so. It fits suspiciously well, and is the same for all of a region's "
+            "municipalities that have no sample."
+        ),
+        tr("Leave it out."),
+        tr("Lesson 09 §4 and §8, on choosing covariates; Checking tables §7"),
     )
 
 
@@ -178,27 +188,29 @@ def _model(tables: Tables) -> pd.DataFrame:
 
 
 PLAN = Plan(
-    title="Incomes by municipality",
-    area="municipality",
+    title=phrase("Incomes by municipality"),
+    area=phrase("municipality"),
     tables=("survey", "sources", "municipalities"),
-    quantity="Mean income (crowns a month)",
+    quantity=phrase("Mean income (crowns a month)"),
     fractions=False,
     brief=BRIEF,
     draw=draw,
     troubles={
-        "informative refusals": _refusals,
-        "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=3, gap=0.7),
-        "an outcome in two units": _weekly,
-        "a covariate in two units": _fractions,
-        "a decoy covariate": _decoy,
+        phrase("informative refusals"): _refusals,
+        phrase("miscoded areas"): lambda world, rng: swapped_codes(world, rng, pairs=3, gap=0.7),
+        phrase("an outcome in two units"): _weekly,
+        phrase("a covariate in two units"): _fractions,
+        phrase("a decoy covariate"): _decoy,
     },
     direct=_direct,
     recipe=_model,
     careful=_model,
-    recipe_in_words="It is lesson 15's template, set to the log, a pooled CV and all 16 columns.",
-    careful_in_words=(
+    recipe_in_words=phrase(
+        "It is lesson 15's template, set to the log, a pooled CV and all 16 columns."
+    ),
+    careful_in_words=phrase(
         "It pools the variances as CVs, since many municipalities have one cluster. It chooses "
-        "covariates by BIC, and fits Fay-Herriot under the log (lessons 09 and 10). Its fit is "
-        "Bayesian, but you do not need lesson 16: REML earns about as many points."
+        "covariates by BIC, and fits Fay-Herriot under the log (lessons 09 and 10). Its fit "
+        "is Bayesian, but you do not need lesson 16: REML earns about as many points."
     ),
 )

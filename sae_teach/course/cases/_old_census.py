@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from sae_teach._language import phrase, tr
 from sae_teach._random import binomial
 from sae_teach.course.cases._references import binomial_model, survey_alone
 from sae_teach.course.cases._troubles import TroubleText
@@ -11,7 +12,7 @@ from sae_teach.course.cases.world import REGIONS, Plan, Tables, World, places
 from sae_teach.design.intervals import binomial_interval
 from sae_teach.models import logit_normal
 
-BRIEF = """\
+BRIEF = phrase("""\
 The Water Board plans its works from the census of 2015, and everybody knows that it is out of \
 date. It wants the **share of homes with no piped water in 2025, in each of its 180 cantons**. \
 Give it as a fraction, so that 30% is 0.3.
@@ -36,7 +37,7 @@ its boundaries.
 | `canton`, `name`, `region` | The canton's code, name and region |
 | `homes` | Its number of homes in 2015 |
 | `rate` | The share of them with no piped water |
-"""
+""")
 _CANTONS, _YEARS = 180, np.arange(2021, 2026)
 
 
@@ -63,10 +64,13 @@ def _renumbered(world: World, rng: np.random.Generator) -> TroubleText:
     census.loc[rows, "canton"] = np.roll(census.loc[rows, "canton"], 1)
     world.tables["census"] = census.sort_values("canton", ignore_index=True)
     return (
-        f"Twelve cantons were renumbered after the census: {', '.join(census.loc[rows, 'name'])}.",
-        "Every code is in both tables, but those twelve go with different names.",
-        "Join the census to the survey by name.",
-        "The lesson Checking tables §4",
+        tr(
+            "Twelve cantons were renumbered after the census: {names}.",
+            names=", ".join(census.loc[rows, "name"]),
+        ),
+        tr("Every code is in both tables, but those twelve go with different names."),
+        tr("Join the census to the survey by name."),
+        tr("The lesson Checking tables §4"),
     )
 
 
@@ -75,10 +79,16 @@ def _complemented_rates(world: World, rng: np.random.Generator) -> TroubleText:
     there = census["region"] == region
     census.loc[there, "rate"] = (1 - census.loc[there, "rate"]).round(3)
     return (
-        f"The {region} region printed the share of homes with piped water, and not without.",
-        "There the survey's rates fall as the census's rise. Everywhere else they rise together.",
-        "Take that region's census rates from 1.",
-        "The lesson Checking tables §5; the case study 07 §4, on how far to trust a census",
+        tr(
+            "The {region} region printed the share of homes with piped water, and not without.",
+            region=region,
+        ),
+        tr(
+            "There the survey's rates fall as the census's rise. Everywhere else they rise "
+            "together."
+        ),
+        tr("Take that region's census rates from 1."),
+        tr("The lesson Checking tables §5; the case study 07 §4, on how far to trust a census"),
     )
 
 
@@ -91,11 +101,15 @@ def _regional_programme(world: World, rng: np.random.Generator) -> TroubleText:
     there = census["region"] == region
     census.loc[there, "rate"] = expit(logit(census.loc[there, "rate"]) + 1.1).round(3)
     return (
-        f"The {region} region laid many pipes between the census and 2021, so its rates have "
-        "fallen far more than the others'. The tables are right, and one national shift is wrong.",
-        "From the census to the surveys, its logit falls by about 1 more than most regions'.",
-        "Give that region a shift of its own.",
-        "The case study 07 §8, on a change that hits many areas at once",
+        tr(
+            "The {region} region laid many pipes between the census and 2021, so its rates have "
+            "fallen far more than the others'. The tables are right, and one national shift is "
+            "wrong.",
+            region=region,
+        ),
+        tr("From the census to the surveys, its logit falls by about 1 more than most regions'."),
+        tr("Give that region a shift of its own."),
+        tr("The case study 07 §8, on a change that hits many areas at once"),
     )
 
 
@@ -106,10 +120,13 @@ def _changed_question(world: World, rng: np.random.Generator) -> TroubleText:
     surveys.loc[rows, "without"] += binomial(rng, piped, 0.25, piped.shape).astype(int)
     world.mended["surveys"] = world.mended["surveys"][~rows]
     return (
-        f"The questionnaire of {year} also counted homes whose taps ran dry on some days.",
-        "The national rate jumps in that year, far beyond its sampling error, and falls back.",
-        "Leave that year out.",
-        "The lesson Checking tables §5",
+        tr(
+            "The questionnaire of {year} also counted homes whose taps ran dry on some days.",
+            year=year,
+        ),
+        tr("The national rate jumps in that year, far beyond its sampling error, and falls back."),
+        tr("Leave that year out."),
+        tr("The lesson Checking tables §5"),
     )
 
 
@@ -138,27 +155,29 @@ def _careful(tables: Tables) -> pd.DataFrame:
 
 
 PLAN = Plan(
-    title="Piped water, ten years after the census",
-    area="canton",
+    title=phrase("Piped water, ten years after the census"),
+    area=phrase("canton"),
     tables=("surveys", "census"),
-    quantity="Share of homes with no piped water",
+    quantity=phrase("Share of homes with no piped water"),
     fractions=True,
     brief=BRIEF,
     draw=draw,
     troubles={
-        "miscoded areas": _renumbered,
-        "a covariate defined differently": _complemented_rates,
-        "a real change in one region": _regional_programme,
-        "a year with another question": _changed_question,
+        phrase("miscoded areas"): _renumbered,
+        phrase("a covariate defined differently"): _complemented_rates,
+        phrase("a real change in one region"): _regional_programme,
+        phrase("a year with another question"): _changed_question,
     },
     direct=_direct,
     recipe=_recipe,
     careful=_careful,
-    recipe_in_words="It is lesson 15's template, on the survey of 2025 and the census's rate.",
-    careful_in_words=(
+    recipe_in_words=phrase(
+        "It is lesson 15's template, on the survey of 2025 and the census's rate."
+    ),
+    careful_in_words=phrase(
         "The rates move slowly from year to year, so it adds the years' samples together. It "
-        "fits the binomial model (lesson 17), with the logit of the census's rate as the covariate "
-        "and a shift for any region that changed more. You do not need lesson 17: arcsine "
-        "Fay-Herriot earns about as many points."
+        "fits the binomial model (lesson 17), with the logit of the census's rate as the "
+        "covariate and a shift for any region that changed more. You do not need lesson 17: "
+        "arcsine Fay-Herriot earns about as many points."
     ),
 )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from sae_teach._language import phrase, tr
 from sae_teach.course.cases._references import survey_alone
 from sae_teach.course.cases._troubles import TroubleText, swapped_codes
 from sae_teach.course.cases.world import (
@@ -20,7 +21,7 @@ from sae_teach.course.templates.poverty_tables import benchmarked
 from sae_teach.design import direct
 from sae_teach.models import EmpiricalBestFit, empirical_best
 
-BRIEF = """\
+BRIEF = phrase("""\
 The Ministry of Social Development wants a poverty map: the **share of people who are poor, in \
 each of its 120 districts**. Give it as a fraction, so that 30% is 0.3. A person is poor if their \
 household's monthly income, divided by its number of people, is under **100 crowns**.
@@ -58,7 +59,7 @@ Different teams wrote the two questionnaires.
 | `district`, `name`, `region` | The district's code, name and region |
 | `on_benefit` | The number of households that get the benefit, from the register of payments |
 | `lights`, `roads`, `rain` | Light at night, roads and rainfall, each as an index |
-"""
+""")
 _DISTRICTS, _LINE = 120, 100
 _HOUSEHOLD = ["persons", "workers", "schooling", "rooms", "floor", "internet"]
 _INDICES = ["lights", "roads", "rain"]
@@ -119,11 +120,13 @@ def _weights(world: World, rng: np.random.Generator) -> TroubleText:
     right = world.mended["survey"].groupby("district")["weight"]
     survey["weight"] = right.transform("mean").round(2)
     return (
-        "The weights ignore that households on the benefit were three times as likely to be "
-        "drawn. They are poorer, so the estimates run too high.",
-        "Their weights add up to about twice the register's count of them.",
-        "Scale the weights to the numbers of households with and without the benefit.",
-        "Lessons 02 §5 and 18 §5, on weights",
+        tr(
+            "The weights ignore that households on the benefit were three times as likely to be "
+            "drawn. They are poorer, so the estimates run too high."
+        ),
+        tr("Their weights add up to about twice the register's count of them."),
+        tr("Scale the weights to the numbers of households with and without the benefit."),
+        tr("Lessons 02 §5 and 18 §5, on weights"),
     )
 
 
@@ -131,21 +134,32 @@ def _definition(world: World, rng: np.random.Generator) -> TroubleText:
     survey = world.tables["survey"]
     column = rng.choice(["floor", "rooms", "schooling"])
     if column != "floor":
-        added, why = {"rooms": (1, "the kitchen"), "schooling": (2, "nursery school")}[column]
+        added, what = {
+            "rooms": (1, tr("The survey's `rooms` counts the kitchen, and the census's does not.")),
+            "schooling": (
+                2,
+                tr("The survey's `schooling` counts nursery school, and the census's does not."),
+            ),
+        }[column]
         survey[column] += added
         return (
-            f"The survey's `{column}` counts {why}, and the census's does not.",
-            "Its mean and its least value are both higher in the survey.",
-            f"Leave the column out. If the teams confirm this, take {added} from the survey's.",
-            "Lesson 18 §3, on comparing the two files",
+            what,
+            tr("Its mean and its least value are both higher in the survey."),
+            tr(
+                "Leave the column out. If the teams confirm this, take {added} from the survey's.",
+                added=added,
+            ),
+            tr("Lesson 18 §3, on comparing the two files"),
         )
     survey["floor"] = 4 - survey["floor"]
     return (
-        "The survey codes `floor` from best to worst, and the census from worst to best.",
-        "Its two means are many standard errors apart. In the survey it falls as `rooms` rises, "
-        "and in the census it rises.",
-        "Turn the survey's codes round. Leaving the column out does nearly as well.",
-        "Lesson 18 §3, on comparing the two files",
+        tr("The survey codes `floor` from best to worst, and the census from worst to best."),
+        tr(
+            "Its two means are many standard errors apart. In the survey it falls as `rooms` "
+            "rises, and in the census it rises."
+        ),
+        tr("Turn the survey's codes round. Leaving the column out does nearly as well."),
+        tr("Lesson 18 §3, on comparing the two files"),
     )
 
 
@@ -156,10 +170,14 @@ def _no_answer(world: World, rng: np.random.Generator) -> TroubleText:
     survey.loc[silent, "income"] = code
     world.mended["survey"] = world.mended["survey"][~silent]
     return (
-        f"{silent.sum()} households gave no income, and have the code {code} in its place.",
-        "It is the largest income and the commonest, and makes a spike in the residuals.",
-        "Treat those households as refusals: leave them out, and share their weight out.",
-        "Lesson 18 §2, on refusals; Checking tables §1",
+        tr(
+            "{count} households gave no income, and have the code {code} in its place.",
+            count=silent.sum(),
+            code=code,
+        ),
+        tr("It is the largest income and the commonest, and makes a spike in the residuals."),
+        tr("Treat those households as refusals: leave them out, and share their weight out."),
+        tr("Lesson 18 §2, on refusals; Checking tables §1"),
     )
 
 
@@ -198,26 +216,26 @@ def _careful(tables: Tables) -> pd.DataFrame:
 
 
 PLAN = Plan(
-    title="A poverty map",
-    area="district",
+    title=phrase("A poverty map"),
+    area=phrase("district"),
     tables=("survey", "census", "districts"),
-    quantity="Share of people who are poor",
+    quantity=phrase("Share of people who are poor"),
     fractions=True,
     brief=BRIEF,
     draw=draw,
     troubles={
-        "weights that ignore the design": _weights,
-        "miscoded areas": lambda world, rng: swapped_codes(world, rng, pairs=6, gap=0.6),
-        "a covariate defined differently": _definition,
-        "a code for no answer": _no_answer,
+        phrase("weights that ignore the design"): _weights,
+        phrase("miscoded areas"): lambda world, rng: swapped_codes(world, rng, pairs=6, gap=0.6),
+        phrase("a covariate defined differently"): _definition,
+        phrase("a code for no answer"): _no_answer,
     },
     direct=_direct,
     recipe=_recipe,
     careful=_careful,
-    recipe_in_words="It is lesson 19's template, with the households' columns.",
-    careful_in_words=(
-        "It fits a unit-level model to the log of income per person, with the weights, and with "
-        "the districts' indices beside the households' columns. It counts people, and takes the "
-        "errors' shape from the residuals (lesson 18 §4–7)."
+    recipe_in_words=phrase("It is lesson 19's template, with the households' columns."),
+    careful_in_words=phrase(
+        "It fits a unit-level model to the log of income per person, with the weights, and "
+        "with the districts' indices beside the households' columns. It counts people, and "
+        "takes the errors' shape from the residuals (lesson 18 §4–7)."
     ),
 )

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from sae_teach._language import phrase, tr
 from sae_teach.course.cases._references import rate_by_default, survey_alone
-from sae_teach.course.cases._troubles import TroubleText, other_unit
+from sae_teach.course.cases._troubles import AS_A_FRACTION, TroubleText, other_unit
 from sae_teach.course.cases.world import (
     Plan,
     Tables,
@@ -16,7 +17,7 @@ from sae_teach.course.cases.world import (
 )
 from sae_teach.design import direct, scale_weights
 
-BRIEF = """\
+BRIEF = phrase("""\
 The Ministry of Education will send outreach workers where they are most needed. It wants the \
 **share of children aged 6 to 14 who are out of school, in each of its 180 districts**. Give it \
 as a fraction, so that 3% is 0.03.
@@ -46,7 +47,7 @@ interest, so they were given a higher chance of being drawn. Each village was vi
 | `unschooled` | Adults who never went to school (%) |
 | `farming` | Workers who are in farming (%) |
 | `no_power` | Homes with no electricity (%) |
-"""
+""")
 _DISTRICTS, _CHILDREN = 180, 16
 _COLUMNS = {  # mean, standard deviation
     "distance": (4.0, 1.0),
@@ -103,11 +104,16 @@ def _weights(world: World, rng: np.random.Generator) -> TroubleText:
         population=pd.DataFrame({"family": counts.index, "N": counts.to_numpy()}),
     )
     return (
-        "The weights ignore that children of seasonal workers were drawn more often. More of "
-        "them are out of school, so the estimates run too high.",
-        "Their weights add up to nearly three times the number of them in `districts`.",
-        "Scale the weights to the counts of each kind of family. Scaling by district is no help.",
-        "Lesson 01 §4, on strata; 02 §5, on scaling weights",
+        tr(
+            "The weights ignore that children of seasonal workers were drawn more often. More of "
+            "them are out of school, so the estimates run too high."
+        ),
+        tr("Their weights add up to nearly three times the number of them in `districts`."),
+        tr(
+            "Scale the weights to the counts of each kind of family. Scaling by district is no "
+            "help."
+        ),
+        tr("Lesson 01 §4, on strata; 02 §5, on scaling weights"),
     )
 
 
@@ -117,11 +123,15 @@ def _reversed_answers(world: World, rng: np.random.Generator) -> TroubleText:
     theirs = survey["team"] == team
     survey.loc[theirs, "out_of_school"] = 1 - survey.loc[theirs, "out_of_school"]
     return (
-        f"Team {team} wrote 1 for a child who is in school, and 0 for one who is not.",
-        "Nearly every child in that team's villages seems to be out of school, although other "
-        "teams found nothing of the kind in the same districts.",
-        "Exchange that team's 0s and 1s, or set them to missing.",
-        "Lesson 14 §1, on areas that a model does not expect; Checking tables §5",
+        tr(
+            "Team {team} wrote 1 for a child who is in school, and 0 for one who is not.", team=team
+        ),
+        tr(
+            "Nearly every child in that team's villages seems to be out of school, although other "
+            "teams found nothing of the kind in the same districts."
+        ),
+        tr("Exchange that team's 0s and 1s, or set them to missing."),
+        tr("Lesson 14 §1, on areas that a model does not expect; Checking tables §5"),
     )
 
 
@@ -131,11 +141,14 @@ def _duplicated_rows(world: World, rng: np.random.Generator) -> TroubleText:
     both = pd.concat([survey, again]).sort_values("child", kind="stable")
     world.tables["survey"] = both.reset_index(drop=True)
     return (
-        f"{len(again)} children who are out of school had a second visit, and are in the file "
-        "twice. So the estimates run too high.",
-        "Some values of `child` are repeated, and some villages have more than 16 rows.",
-        "Keep one row for each child.",
-        "The lesson Checking tables §2",
+        tr(
+            "{count} children who are out of school had a second visit, and are in the file twice. "
+            "So the estimates run too high.",
+            count=len(again),
+        ),
+        tr("Some values of `child` are repeated, and some villages have more than 16 rows."),
+        tr("Keep one row for each child."),
+        tr("The lesson Checking tables §2"),
     )
 
 
@@ -143,11 +156,14 @@ def _wrong_unit(world: World, rng: np.random.Generator) -> TroubleText:
     areas = world.mended["districts"].set_index("district")
     column = areas[list(_COLUMNS)].corrwith(np.log(world.truth)).idxmax()
     ways = {
-        "distance": (1000, "in metres, and not in kilometres"),
-        "class_size": (0.1, "in tens of pupils"),
+        "distance": (
+            1000,
+            phrase("The {region} region gave `{column}` in metres, and not in kilometres."),
+        ),
+        "class_size": (0.1, phrase("The {region} region gave `{column}` in tens of pupils.")),
     }
-    factor, why = ways.get(column, (0.01, "as a fraction, and not in %"))
-    return other_unit(world, rng, "districts", column, factor, why)
+    factor, what = ways.get(column, (0.01, AS_A_FRACTION))
+    return other_unit(world, rng, "districts", column, factor, what)
 
 
 def _direct(tables: Tables) -> pd.DataFrame:
@@ -164,24 +180,24 @@ def _model(tables: Tables) -> pd.DataFrame:
 
 
 PLAN = Plan(
-    title="Children out of school",
-    area="district",
+    title=phrase("Children out of school"),
+    area=phrase("district"),
     tables=("survey", "districts"),
-    quantity="Share of children out of school",
+    quantity=phrase("Share of children out of school"),
     fractions=True,
     brief=BRIEF,
     draw=draw,
     troubles={
-        "weights that ignore the design": _weights,
-        "answers coded in reverse": _reversed_answers,
-        "rows entered twice": _duplicated_rows,
-        "a covariate in two units": _wrong_unit,
+        phrase("weights that ignore the design"): _weights,
+        phrase("answers coded in reverse"): _reversed_answers,
+        phrase("rows entered twice"): _duplicated_rows,
+        phrase("a covariate in two units"): _wrong_unit,
     },
     direct=_direct,
     recipe=_model,
     careful=_model,
-    recipe_in_words="It is lesson 15's template for a rate.",
-    careful_in_words=(
+    recipe_in_words=phrase("It is lesson 15's template for a rate."),
+    careful_in_words=phrase(
         "It works out effective sample sizes, and fits the binomial model (lesson 17 §3–5 and "
         "§7). It chooses the covariates by the BIC of an arcsine Fay-Herriot model (09 §4)."
     ),

@@ -9,13 +9,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import phrase, tr
 from sae_teach._results import area_table
 from sae_teach._types import FloatArray
 from sae_teach.course.cases._troubles import TroubleText
 from sae_teach.course.cases.world import REGIONS, Plan, Tables, World, places
 from sae_teach.models import fay_herriot, rao_yu
 
-BRIEF = """\
+BRIEF = phrase("""\
 The Ministry of Welfare has published each district's direct poverty rate every year since 2018. \
 This year the newspapers listed the ten districts where poverty rose most. The minister does not \
 believe the list. She wants the **change in the poverty rate from 2024 to 2025, in each of the \
@@ -39,7 +40,7 @@ The official rate is the one that visits to the households would measure.
 | `claims` | Claims for unemployment benefit for each 100 adults, from a complete register |
 
 `districts` has each district's code `district`, its `name` and its `region`.
-"""
+""")
 _DISTRICTS, _YEARS, _SAME_HOUSEHOLD = 200, np.arange(2018, 2026), 0.9
 
 
@@ -92,11 +93,19 @@ def _overlap(world: World, rng: np.random.Generator) -> TroubleText:
     known["noise"] = _series(rng, correlation).ravel()
     _publish(world)
     return (
-        f"The sample rotates: {share:.0%} of each year's households were interviewed the year "
-        "before. So two years' sampling errors are alike, and partly cancel in a change.",
-        "The column `repeated`, divided by `households`.",
-        f"Use an error correlation of {share:g} × {_SAME_HOUSEHOLD} = {correlation:.2f}.",
-        "Lesson 23 §6",
+        tr(
+            "The sample rotates: {share:.0%} of each year's households were interviewed the year "
+            "before. So two years' sampling errors are alike, and partly cancel in a change.",
+            share=share,
+        ),
+        tr("The column `repeated`, divided by `households`."),
+        tr(
+            "Use an error correlation of {share:g} × {same} = {correlation:.2f}.",
+            share=share,
+            same=_SAME_HOUSEHOLD,
+            correlation=correlation,
+        ),
+        tr("Lesson 23 §6"),
     )
 
 
@@ -108,11 +117,14 @@ def _break_in_the_series(world: World, rng: np.random.Generator) -> TroubleText:
     known["shift"] = size * known["telephone"]
     _publish(world)
     return (
-        "The series has a break. Districts moved to the telephone in 2023 and in 2025. "
-        f"That moved their measured rates by {size:+.1f} points, but not the truth.",
-        "In the year of its move, a district's rate jumps, compared with the other districts'.",
-        "Estimate the jump with a 0/1 covariate, and subtract it from the telephone's rates.",
-        "Lesson 23 §7",
+        tr(
+            "The series has a break. Districts moved to the telephone in 2023 and in 2025. That "
+            "moved their measured rates by {size:+.1f} points, but not the truth.",
+            size=size,
+        ),
+        tr("In the year of its move, a district's rate jumps, compared with the other districts'."),
+        tr("Estimate the jump with a 0/1 covariate, and subtract it from the telephone's rates."),
+        tr("Lesson 23 §7"),
     )
 
 
@@ -124,11 +136,15 @@ def _regional_shock(world: World, rng: np.random.Generator) -> TroubleText:
     known["true"] += size * known["shock"]
     _publish(world)
     return (
-        f"In 2025 the whole {region} region really moved by {size:+.1f} points, beside the "
-        "nation's own change. A model that does not know this smooths much of it away.",
-        "The mean of its districts' direct changes is far from the other regions'.",
-        "Add a covariate that is 1 for that region in 2025.",
-        "Lesson 23 §7",
+        tr(
+            "In 2025 the whole {region} region really moved by {size:+.1f} points, beside the "
+            "nation's own change. A model that does not know this smooths much of it away.",
+            region=region,
+            size=size,
+        ),
+        tr("The mean of its districts' direct changes is far from the other regions'."),
+        tr("Add a covariate that is 1 for that region in 2025."),
+        tr("Lesson 23 §7"),
     )
 
 
@@ -138,10 +154,13 @@ def _useful_register(world: World, rng: np.random.Generator) -> TroubleText:
     known["true"] += slope * (known["claims"] - 8)
     _publish(world)
     return (
-        f"Poverty follows the register: each extra claim in 100 adults adds {slope:.1f} points.",
-        "The districts' direct changes are correlated with their changes in `claims`.",
-        "Use `claims` as a covariate.",
-        "Lesson 23 §7",
+        tr(
+            "Poverty follows the register: each extra claim in 100 adults adds {slope:.1f} points.",
+            slope=slope,
+        ),
+        tr("The districts' direct changes are correlated with their changes in `claims`."),
+        tr("Use `claims` as a covariate."),
+        tr("Lesson 23 §7"),
     )
 
 
@@ -182,29 +201,29 @@ def _careful(tables: Tables) -> pd.DataFrame:
 
 
 PLAN = Plan(
-    title="Which areas really changed?",
-    area="district",
+    title=phrase("Which areas really changed?"),
+    area=phrase("district"),
     tables=("estimates", "districts"),
-    quantity="Change in the poverty rate (points)",
+    quantity=phrase("Change in the poverty rate (points)"),
     fractions=False,
     brief=BRIEF,
     draw=draw,
     troubles={
-        "overlapping samples": _overlap,
-        "a break in the series": _break_in_the_series,
-        "a real change in one region": _regional_shock,
-        "a register that follows the outcome": _useful_register,
+        phrase("overlapping samples"): _overlap,
+        phrase("a break in the series"): _break_in_the_series,
+        phrase("a real change in one region"): _regional_shock,
+        phrase("a register that follows the outcome"): _useful_register,
     },
     direct=_direct,
     recipe=_recipe,
     careful=_careful,
-    recipe_in_words=(
+    recipe_in_words=phrase(
         "It is lesson 15's template with no covariate, on each of the last two years. It "
         "subtracts the estimates, and adds their MSEs."
     ),
-    careful_in_words=(
-        "It fits the Rao-Yu model (lesson 23) to all eight years, with a mean for each year, and "
-        "allows for each of them."
+    careful_in_words=phrase(
+        "It fits the Rao-Yu model (lesson 23) to all eight years, with a mean for each year, "
+        "and allows for each of them."
     ),
     clean=True,
 )

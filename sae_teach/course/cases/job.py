@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._results import AreaEstimates
 from sae_teach.course.cases import (
     _county_means,
@@ -37,16 +38,15 @@ PLANS = {
 }
 CASES = tuple(PLANS)
 
-_TASK = """
+_TASK = phrase("""
 ## What to send
 
 1. A table with a row for **every** {area}: its code, an `estimate`, and the `lower` and `upper` \
 ends of a 95% interval. The method is your choice.
-2. Half a page for the client: {found}, what you did about it, and how far \
-to trust the result.
+2. {page}
 
-The data are simulated, and the places are invented. As in a real job, two or three things \
-{troubles}. Each can be found from the tables alone.
+The data are simulated, and the places are invented. {troubles} \
+Each can be found from the tables alone.
 
 ## How the table is scored
 
@@ -66,20 +66,29 @@ alone. An estimate must lie inside its own interval, and you are shown its RMSE 
 Your score is compared with others **on the same sample**, so an unlucky sample costs you nothing. \
 Three reference analyses set the scale. The direct estimates, with the survey's design and their \
 usual intervals, earn 10 points at most. (Other intervals around them can earn more.) The default \
-recipe, which is one of the course's templates, earns 50. Both take the tables as they come. A \
-careful analysis {careful} earns 100, and 85 is very good work. An answer that does no \
-better than one wide interval for all areas earns nothing.
-"""
+recipe, which is one of the course's templates, earns 50. Both take the tables as they come. \
+{careful} An answer that does no better than one wide interval for all areas earns nothing.
+""")
 _WORDS = {  # by whether the tables are clean
     False: {
-        "found": "what was wrong with the data",
-        "troubles": "are not as they should be",
-        "careful": "of corrected tables",
+        "page": phrase(
+            "Half a page for the client: what was wrong with the data, what you did about it, "
+            "and how far to trust the result."
+        ),
+        "troubles": phrase("As in a real job, two or three things are not as they should be."),
+        "careful": phrase(
+            "A careful analysis of corrected tables earns 100, and 85 is very good work."
+        ),
     },
     True: {
-        "found": "what you found in the data",
-        "troubles": "make a simple method fail",
-        "careful": "that knows those things",
+        "page": phrase(
+            "Half a page for the client: what you found in the data, what you did about it, "
+            "and how far to trust the result."
+        ),
+        "troubles": phrase("As in a real job, two or three things make a simple method fail."),
+        "careful": phrase(
+            "A careful analysis that knows those things earns 100, and 85 is very good work."
+        ),
     },
 }
 _TRIES = 200
@@ -107,8 +116,16 @@ class Case:
     _key: Key
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{name} ({len(table):,} rows)" for name, table in self.tables.items())
-        return f"{PLANS[self.name].title}: {len(self.areas)} areas.\nTables: {sizes}"
+        sizes = ", ".join(
+            tr("{name} ({rows:,} rows)", name=name, rows=len(table))
+            for name, table in self.tables.items()
+        )
+        return tr(
+            "{title}: {count} areas.\nTables: {sizes}",
+            title=tr(PLANS[self.name].title),
+            count=len(self.areas),
+            sizes=sizes,
+        )
 
     def score(self, table: AreaEstimates | pd.DataFrame) -> Score:
         """Score ``estimate``, ``lower`` and ``upper`` for every area, as `check_answer` reads them.
@@ -120,7 +137,7 @@ class Case:
     def reveal(self) -> None:
         """Print each fault in the tables, how to find and correct it, and where it is taught."""
         for number, trouble in enumerate(self._key.troubles, 1):
-            print(f"{number}. {trouble.kind.capitalize()}")
+            print(f"{number}. {tr(trouble.kind).capitalize()}")
             for line in trouble.lines():
                 print(fill(line, 90, initial_indent="   ", subsequent_indent="      "))
         print(fill(references_in_words(self.name), 90, initial_indent="\n"))
@@ -153,21 +170,26 @@ def case(name: str, seed: int = 7) -> Case:
         ]
         if key := _key_if_fair(plan, world, troubles):
             return Case(name, brief_of(name), world.tables, world.truth.index, key)
-    raise ValueError(f"Seed {seed} gave no job that can be scored fairly. Choose another.")
+    raise ValueError(
+        tr("Seed {seed} gave no job that can be scored fairly. Choose another.", seed=seed)
+    )
 
 
 def brief_of(name: str) -> str:
     plan = PLANS[name]
-    return f"# {plan.title}\n\n{plan.brief}{_TASK.format(area=plan.area, **_WORDS[plan.clean])}"
+    words = {place: tr(sentence) for place, sentence in _WORDS[plan.clean].items()}
+    return f"# {tr(plan.title)}\n\n{tr(plan.brief)}{tr(_TASK, area=tr(plan.area), **words)}"
 
 
 def references_in_words(name: str) -> str:
     plan = PLANS[name]
-    start = "is told what the troubles are" if plan.clean else "starts from corrected tables"
-    return (
-        f"The default recipe takes the tables as they come. {plan.recipe_in_words} The careful "
-        f"analysis {start}. {plan.careful_in_words}"
+    recipe = tr("The default recipe takes the tables as they come.")
+    careful = (
+        tr("The careful analysis is told what the troubles are.")
+        if plan.clean
+        else tr("The careful analysis starts from corrected tables.")
     )
+    return f"{recipe} {tr(plan.recipe_in_words)} {careful} {tr(plan.careful_in_words)}"
 
 
 def _key_if_fair(plan: Plan, world: World, troubles: list[Trouble]) -> Key | None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import phrase, tr
 from sae_teach._results import AreaEstimates
 from sae_teach.course._results_log import log_result
 from sae_teach.course.cases.submitted import check_answer
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PRICE_OF_A_MISS = 2 / 0.05  # for 95% intervals: Gneiting and Raftery's interval score
-YOURS, CAREFUL, RECIPE, DIRECT = "Yours", "Careful analysis", "Default recipe", "Direct estimates"
+YOURS, CAREFUL = phrase("Yours"), phrase("Careful analysis")
+RECIPE, DIRECT = phrase("Default recipe"), phrase("Direct estimates")
 
 
 class Accuracy(NamedTuple):
@@ -79,9 +81,8 @@ class Score:
 
     def __repr__(self) -> str:
         log_result("points", round(self.points))  # a score counts only once it is shown
-        return f"{self.points:.0f} points of 100.\n\n{self._shown().to_string()}\n\n" + fill(
-            self._reading(), 90
-        )
+        points = tr("{points:.0f} points of 100.", points=self.points)
+        return f"{points}\n\n{self._shown().to_string()}\n\n{fill(self._reading(), 90)}"
 
     def figure(self) -> "Figure":
         """The intervals against the truth, and what the interval score is made of."""
@@ -99,33 +100,42 @@ class Score:
         shown = self.comparison.map(lambda v: f"{v:,.0f}" if 100 <= v < 1e9 else f"{v:#.3g}")
         shown["coverage"] = self.comparison["coverage"].map("{:.0%}".format)
         shown["points"] = self.comparison["points"].map("{:.0f}".format)
-        return shown.set_axis(["RMSE", "Coverage", "Width", "Interval score", "Points"], axis=1)
+        headings = [tr("RMSE"), tr("Coverage"), tr("Width"), tr("Interval score"), tr("Points")]
+        return shown.set_axis(headings, axis=1).rename(index=tr)
 
     def _reading(self) -> str:
         table = self.table
         high = int((table["lower"] > table["truth"]).sum())
         low = int((table["upper"] < table["truth"]).sum())
-        zero = (
-            f" The points reach 0 at an interval score of {self._nothing:,.4g}, which is what one "
-            "interval for all areas can achieve, or else 1.5 times the direct estimates' score."
+        zero = tr(
+            "The points reach 0 at an interval score of {score:,.4g}, which is what one "
+            "interval for all areas can achieve, or else 1.5 times the direct estimates' "
+            "score.",
+            score=self._nothing,
         )
-        return (
-            f"Of your {len(table)} intervals, {high} lie wholly above the truth and {low} wholly "
-            f"below it. Exact 95% intervals would miss about {0.025 * len(table):.0f} each way."
-            + self._about_the_reference()
-            + (zero if self.points < 50 else "")
+        misses = tr(
+            "Of your {count} intervals, {high} lie wholly above the truth and {low} wholly "
+            "below it. Exact 95% intervals would miss about {expected:.0f} each way.",
+            count=len(table),
+            high=high,
+            low=low,
+            expected=0.025 * len(table),
         )
+        sentences = [misses, self._about_the_reference(), zero if self.points < 50 else ""]
+        return " ".join(filter(None, sentences))
 
     def _about_the_reference(self) -> str:
         """Why the careful analysis also misses, if it does."""
         coverage = float(self.comparison["coverage"][CAREFUL])
         if coverage >= 0.93:
             return ""
-        return (
-            f" The careful analysis also covers only {coverage:.0%}, although its tables have no "
+        return tr(
+            "The careful analysis also covers only {coverage:.0%}, although its tables have no "
             "fault. Its model is estimated from this one sample. All areas share that model's "
             "error, so many can miss together, and the coverage varies from sample to sample. "
-            "The model is also simpler than the truth, which can lower the coverage in any sample."
+            "The model is also simpler than the truth, which can lower the coverage in any "
+            "sample.",
+            coverage=coverage,
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 
 COLUMNS = ["estimate", "lower", "upper"]
@@ -38,24 +39,32 @@ def check_answer(
     ValueError: The answer has no row for area 13. Every area needs one, with or without a sample.
     """
     if answer is ...:
-        raise ValueError("There is no answer yet. Put your estimates in place of the three dots.")
+        raise ValueError(
+            tr("There is no answer yet. Put your estimates in place of the three dots.")
+        )
     table = answer.table if isinstance(answer, AreaEstimates) else answer
-    checks.table(table, "The answer")
+    checks.table(table, tr("The answer"))
     wanted = pd.Index(areas)
     wanted = wanted.rename(wanted.name or "area")
     codes = max(codes_in(table), key=lambda each: wanted.isin(each).sum())
     ours = codes.isin(wanted)
     if (present := wanted.isin(codes).sum()) <= len(wanted) / 2:
         raise ValueError(
-            f"The answer has {present} of this job's {len(wanted)} {wanted.name} codes, in its "
-            "index or in any one column. Keep the codes with the estimates, and give every area."
+            tr(
+                "The answer has {present} of this job's {count} {area} codes, in its index or in "
+                "any one column. Keep the codes with the estimates, and give every area.",
+                present=present,
+                count=len(wanted),
+                area=wanted.name,
+            )
         )
     found = codes[ours].astype("int64").rename(wanted.name)
     table = table[ours].set_axis(found).rename(columns=lambda name: str(name).strip().lower())
     checks.refuse(found.duplicated(), found, "The answer has several rows for {where}. Keep one.")
-    advice = "Every area needs one, with or without a sample."
     checks.refuse(
-        ~wanted.isin(found), wanted, "The answer has no row for {where}. {advice}", advice=advice
+        ~wanted.isin(found),
+        wanted,
+        "The answer has no row for {where}. Every area needs one, with or without a sample.",
     )
     tidy = pd.DataFrame({name: _numbers(table.reindex(wanted), name) for name in COLUMNS}, wanted)
     estimate, lower, upper = tidy.to_numpy().T
@@ -64,15 +73,14 @@ def check_answer(
         lower > upper, wanted, "lower is above upper for {where}. Are the columns exchanged?"
     )
     outside = (estimate < lower) | (estimate > upper)
-    advice = "Did you change the estimates, and not their intervals?"
     checks.refuse(
         outside,
         wanted,
-        "The estimate is outside its own interval for {where}. {advice}",
-        advice=advice,
+        "The estimate is outside its own interval for {where}. Did you change the estimates, and "
+        "not their intervals?",
     )
     if fractions and np.median(estimate) > 1:
-        raise ValueError("Most estimates are above 1. Give fractions, so that 30% is 0.3.")
+        raise ValueError(tr("Most estimates are above 1. Give fractions, so that 30% is 0.3."))
     return tidy
 
 

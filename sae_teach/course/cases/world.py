@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray, IntArray
 
 Tables = dict[str, pd.DataFrame]
@@ -30,7 +31,7 @@ class Trouble:
     Attributes
     ----------
     kind : str
-        A few words, the same in every job that has it.
+        A few words, the same in every job that has it, and in every language.
     what : str
         What went wrong here, and where.
     sign : str
@@ -47,8 +48,12 @@ class Trouble:
     lesson: str
 
     def lines(self) -> list[str]:
-        labelled = {"The sign": self.sign, "The repair": self.repair, "See": f"{self.lesson}."}
-        return [self.what, *(f"{label}: {text}" for label, text in labelled.items())]
+        return [
+            self.what,
+            tr("The sign: {sign}", sign=self.sign),
+            tr("The repair: {repair}", repair=self.repair),
+            tr("See: {lesson}.", lesson=self.lesson),
+        ]
 
 
 @dataclass

@@ -14,6 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 import sae_teach as sae
 from sae_teach import _checks as checks
 from sae_teach import lessons
+from sae_teach._language import phrase, tr
 from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course._materials import solutions_of
 from sae_teach.course._sheets import SOLUTION, grading, has_tag, safe_test, without_course_links
@@ -23,12 +24,12 @@ PROBLEMS: dict[str, Problem] = {
     number: module.PROBLEM for number, module in lessons.modules("assignment").items()
 }
 _IMPORTS = ["import numpy as np", "import pandas as pd", "", "import sae_teach as sae"]
-_INTRODUCTION = """# Assignment {title}
+_INTRODUCTION = phrase("""# Assignment {title}
 
 Replace each `raise NotImplementedError()` by your answer, and keep `data.csv` beside this \
 notebook. Give numbers unrounded, or to at least five significant digits. Functions are tried on \
 other inputs, so use their arguments and not the notebook's variables. Before you hand in, \
-restart the kernel and run all the cells."""
+restart the kernel and run all the cells.""")
 
 
 def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
@@ -36,7 +37,9 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
     source = solutions_of(lesson)
     target = folder / "source" / source.stem
     if any(target.glob("*.ipynb")):
-        raise FileExistsError(f"{target} exists, and is kept. Move it, or choose another folder.")
+        raise FileExistsError(
+            tr("{target} exists, and is kept. Move it, or choose another folder.", target=target)
+        )
     rng = np.random.default_rng([checks.whole_number("seed", seed, 0), int(source.name[:2])])
     problem = PROBLEMS[source.name[:2]]
     with checks.quiet():  # remarks on the sample's intervals are not the instructor's concern
@@ -48,7 +51,7 @@ def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
     setup = [cell for cell in opening if cell.cell_type == "code"]
     own = [line for cell in setup[:1] for line in cell.source.splitlines() if line not in _IMPORTS]
     setup[:1] = [new_code_cell("\n".join([*_IMPORTS, *own]))]
-    notebook.cells = [new_markdown_cell(_INTRODUCTION.format(title=title)), *setup]
+    notebook.cells = [new_markdown_cell(tr(_INTRODUCTION, title=title)), *setup]
     notebook.cells += _questions(problem, table)
     # A number or a letter can be copied from the public solutions, so those exercises go.
     for cells in sections:
@@ -89,7 +92,7 @@ def _sections(solutions: NotebookNode) -> list[list[NotebookNode]]:
 def _questions(problem: Problem, table: str) -> list[NotebookNode]:
     """The hidden tests hold the answers for the table as the students will read it."""
     cells = [
-        new_markdown_cell(f"## Your sample\n\nThe table `data` has {problem.about}."),
+        new_markdown_cell(f"## {tr('Your sample')}\n\n{tr(problem.introduction)}"),
         new_code_cell('data = pd.read_csv("data.csv")\ndata.head()'),
     ]
     for letter, (question, code) in zip("ab", problem.questions.items(), strict=True):
@@ -97,7 +100,14 @@ def _questions(problem: Problem, table: str) -> list[NotebookNode]:
         solution = solution_of(code, name)
         test = f"assert np.isclose({name}, {answer_to(code, table)!r}, rtol=2e-4, atol=1e-7)"
         cells += [
-            new_markdown_cell(f"### Question {letter}\n\n{question} Store it as `{name}`."),
+            new_markdown_cell(
+                tr(
+                    "### Question {letter}\n\n{question} Store it as `{name}`.",
+                    letter=letter,
+                    question=tr(question),
+                    name=name,
+                )
+            ),
             new_code_cell(
                 f"### BEGIN SOLUTION\n{solution}\n### END SOLUTION",
                 metadata={"nbgrader": grading(f"answer-{letter}", solution=True)},

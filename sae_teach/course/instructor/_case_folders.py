@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._writing import write_whole
 from sae_teach.course._processes import worker_pool
@@ -31,7 +32,7 @@ def write_class(name: str, roster: list[str], seed: str | None, folder: Path) ->
     done = {s.name for s in students.values() if (folder / "students" / s.file_name).exists()}
     roster, added = [student for student in roster if student not in done], []
     jobs = _jobs(name, [seed_for(student, seed) for student in roster])
-    for i, job in zip(repeat(len(roster), "Students", True), jobs, strict=True):
+    for i, job in zip(repeat(len(roster), tr("Students"), True), jobs, strict=True):
         known = students.get(roster[i])
         if known is None:
             taken = {each.file_name for each in students.values()} | {*job.tables, "brief"}
@@ -40,8 +41,11 @@ def write_class(name: str, roster: list[str], seed: str | None, folder: Path) ->
             record.save_student(folder, known)
         elif not known.key.truth.round(8).equals(job._key.truth.round(8)):
             raise ValueError(
-                f"The folder students/{known.file_name} is gone, and this installation draws other "
-                "data from the seed. Put the folder back, or take that student off the roster."
+                tr(
+                    "The folder students/{name} is gone, and this installation draws other data "
+                    "from the seed. Put the folder back, or take that student off the roster.",
+                    name=known.file_name,
+                )
             )
         _write_folder(folder / "students" / known.file_name, job)
         added.append(known)
@@ -75,9 +79,21 @@ def _settle_seed(folder: Path, name: str, seed: str | None) -> str:
         record.save_settings(folder, name, seed)
         return seed
     if stored[0] != name:
-        raise ValueError(f"{folder} holds the case {stored[0]}. Choose another folder for {name}.")
+        raise ValueError(
+            tr(
+                "{folder} holds the case {held}. Choose another folder for {name}.",
+                folder=folder,
+                held=stored[0],
+                name=name,
+            )
+        )
     if seed not in (None, stored[1]):
-        raise ValueError(f"{folder} was written from another seed. Leave --seed out to keep it.")
+        raise ValueError(
+            tr(
+                "{folder} was written from another seed. Leave --seed out to keep it.",
+                folder=folder,
+            )
+        )
     return stored[1]
 
 
@@ -100,7 +116,7 @@ def _write_folder(target: Path, job: Case) -> None:
 def _write_key(folder: Path, students: list[Student]) -> None:
     """A key that is out of date, or has the instructor's notes in it, stays beside the new one."""
     rows = [
-        (each.name, each.file_name, t.kind, t.what, t.sign, t.repair, t.lesson)
+        (each.name, each.file_name, tr(t.kind), t.what, t.sign, t.repair, t.lesson)
         for each in sorted(students, key=lambda each: each.file_name)
         for t in each.key.troubles
     ]

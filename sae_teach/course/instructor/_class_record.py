@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from sae_teach._language import ENGLISH, current_language, tr
 from sae_teach._writing import write_whole
 from sae_teach.course.cases.score import Accuracy, Key
 from sae_teach.course.cases.world import Trouble
@@ -22,7 +23,8 @@ class Student:
 
 
 def save_settings(folder: Path, case: str, seed: str) -> None:
-    _save(folder / "instructor/class.json", {"case": case, "seed": seed})
+    language = {} if current_language() == ENGLISH else {"language": current_language()}
+    _save(folder / "instructor/class.json", {"case": case, "seed": seed, **language})
 
 
 def load_settings(folder: Path) -> tuple[str, str] | None:
@@ -32,6 +34,12 @@ def load_settings(folder: Path) -> tuple[str, str] | None:
         return None
     record = _load(file, "case", "seed")
     return record["case"], record["seed"]
+
+
+def load_language(folder: Path) -> str | None:
+    """The language in which the class was written, if there is a class."""
+    file = folder / "instructor/class.json"
+    return _load(file, "language")["language"] if file.exists() else None
 
 
 def save_student(folder: Path, student: Student) -> None:
@@ -73,12 +81,15 @@ def _save(file: Path, record: dict[str, Any]) -> None:
 
 def _load(file: Path, *fields: str) -> dict[str, Any]:
     try:
-        record = json.loads(file.read_bytes())
+        record = {"language": ENGLISH} | json.loads(file.read_bytes())
         if record["format"] <= _FORMAT:
             return {name: record[name] for name in fields}
     except (ValueError, LookupError, TypeError):
         raise ValueError(
-            f"{file} is damaged. Restore it, or write the class anew in another folder, from the "
-            "same seed and roster."
+            tr(
+                "{file} is damaged. Restore it, or write the class anew in another folder, from "
+                "the same seed and roster.",
+                file=file,
+            )
         ) from None
-    raise ValueError(f"{file} was written by a later release. Upgrade sae-teach.")
+    raise ValueError(tr("{file} was written by a later release. Upgrade sae-teach.", file=file))

@@ -13,6 +13,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from sae_teach._language import tr
 from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course.instructor._platforms import entries
 from sae_teach.course.instructor._senders import folder_name, senders, time_handed_in
@@ -39,7 +40,10 @@ def collect_notebooks(
     sources = {path: _parse_notebook(path.read_bytes()) for path in folder.glob("source/*/*.ipynb")}
     if not sources:
         raise ValueError(
-            f"{folder} has no assignment in its folder source. Name the class's folder."
+            tr(
+                "{folder} has no assignment in its folder source. Name the class's folder.",
+                folder=folder,
+            )
         )
     handed_out = {path.name for path in folder.glob("source/*/*") if path.suffix != ".ipynb"}
     found, left = [], []
@@ -49,9 +53,9 @@ def collect_notebooks(
             packed = zlib.compress(content, 1)
             found.append(Submission(name, changed, packed, source, _has_answers(notebook)))
         elif notebook:
-            left.append((name, "It is a notebook, but none of this class's assignments."))
+            left.append((name, tr("It is a notebook, but none of this class's assignments.")))
         elif name.rpartition("/")[2] not in handed_out:
-            left.append((name, problem or "It is not a notebook that can be opened."))
+            left.append((name, problem or tr("It is not a notebook that can be opened.")))
 
     _name_students(folder, found, roster, returned.resolve().name if returned.is_dir() else "")
     groups = defaultdict(list)
@@ -59,11 +63,17 @@ def collect_notebooks(
         if each.student:
             groups[each.student, each.source].append(each)
         else:
-            advice = "Put their name in front of its own."
-            left.append((each.name, f"Its path names no one student. {advice}"))
+            left.append(
+                (
+                    each.name,
+                    tr("Its path names no one student. Put their name in front of its own."),
+                )
+            )
     placed = []
     for _, (*earlier, last) in sorted(groups.items()):
-        reason = f"{last.student} also sent {last.name}, which is preferred."
+        reason = tr(
+            "{student} also sent {file}, which is preferred.", student=last.student, file=last.name
+        )
         left += [(old.name, reason) for old in earlier if old.packed != last.packed]
         try:
             _place(folder, last, replace)
@@ -115,7 +125,9 @@ def _name_students(
     try:
         known = dict(json.loads(record.read_bytes())["students"]) if record.exists() else {}
     except (ValueError, LookupError, TypeError):
-        raise ValueError(f"{record} is damaged. Delete it, and collect everything again.") from None
+        raise ValueError(
+            tr("{record} is damaged. Delete it, and collect everything again.", record=record)
+        ) from None
     spelled = {path.name.casefold(): path.name for path in folder.glob("submitted/*")}
     namesakes = defaultdict(set)
     for name, number in people:
@@ -148,12 +160,16 @@ def _place(folder: Path, each: Submission, replace: bool) -> None:
     content = zlib.decompress(each.packed).removeprefix(b"\xef\xbb\xbf")
     for path in (target, folder / "replaced" / name):
         if not path.resolve().is_relative_to(folder.resolve()):
-            raise ValueError(f"{path} is a link that leads out of the class's folder.")
+            raise ValueError(
+                tr("{path} is a link that leads out of the class's folder.", path=path)
+            )
     old = target.read_bytes() if target.exists() else None
     if old == content:
         return
     if old is not None:
         if not replace:
-            raise ValueError(f"{each.student} has another notebook in place. Give --replace.")
+            raise ValueError(
+                tr("{student} has another notebook in place. Give --replace.", student=each.student)
+            )
         keep_copy(folder / "replaced" / name, old)
     write_whole(target, content, overwrite=old is not None)

@@ -3,6 +3,7 @@
 from itertools import accumulate
 from pathlib import Path
 
+from sae_teach._language import tr
 from sae_teach._writing import write_whole
 
 _BASIC = """c = get_config()  # noqa: F821
@@ -32,5 +33,9 @@ def configure(folder: Path) -> str:
     if old is None or old in earlier:
         write_whole(file, current.encode(), overwrite=old is not None)
     elif lines := "".join(text for name, text in _STEPS.items() if name not in old):
-        return f"So that one cell cannot cost a student every mark, add this to {file}:\n{lines}"
+        return tr(
+            "So that one cell cannot cost a student every mark, add this to {file}:\n{lines}",
+            file=file,
+            lines=lines,
+        )
     return ""

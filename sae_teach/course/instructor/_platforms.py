@@ -10,6 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from sae_teach._language import tr
+
 MAX_MB, _MAX_MB_OF_A_STUDENT = 50, 100
 _HIDDEN = re.compile(r"(^|/)(\.(?!\.?/)|__MACOSX/|__pycache__/|~\$)")
 
@@ -37,7 +39,7 @@ def entries(returned: Path) -> Iterator[Entry]:
         for path in files_in(returned):
             name = path.relative_to(returned).as_posix()
             if path.is_symlink() or not path.is_file() or not os.access(path, os.R_OK):
-                yield Entry(name, 0, problem="It is a link, or cannot be opened.")
+                yield Entry(name, 0, problem=tr("It is a link, or cannot be opened."))
                 continue
             with path.open("rb") as file:
                 yield from _unpacked(_entry(name, path.stat().st_mtime, file))
@@ -45,13 +47,13 @@ def entries(returned: Path) -> Iterator[Entry]:
         with returned.open("rb") as file:
             yield from _unpacked(_entry(returned.name, returned.stat().st_mtime, file))
     else:
-        raise ValueError(f"There is no folder or file {returned.resolve()}.")
+        raise ValueError(tr("There is no folder or file {path}.", path=returned.resolve()))
 
 
 def _entry(name: str, changed: float, file: IO[bytes]) -> Entry:
     content = file.read(MAX_MB * 10**6 + 1)
     if len(content) > MAX_MB * 10**6:
-        return Entry(name, changed, problem=f"It is over {MAX_MB} MB.")
+        return Entry(name, changed, problem=tr("It is over {size} MB.", size=MAX_MB))
     return Entry(name, changed, content)
 
 
@@ -64,15 +66,19 @@ def _unpacked(entry: Entry) -> Iterator[Entry]:
 
 
 def _in_zip(source: Path | IO[bytes], prefix: str) -> Iterator[Entry]:
-    damaged = "It is damaged, or has a password."
+    damaged = tr("It is damaged, or has a password.")
     try:
         archive = zipfile.ZipFile(source)
     except Exception:  # whatever one file holds, the others are still placed
-        yield Entry(prefix or "The zip", 0, problem=damaged)
+        yield Entry(prefix or tr("The zip"), 0, problem=damaged)
         return
     with archive:
         if prefix and sum(m.file_size for m in archive.infolist()) > _MAX_MB_OF_A_STUDENT * 10**6:
-            yield Entry(prefix[:-1], 0, problem=f"It unzips to over {_MAX_MB_OF_A_STUDENT} MB.")
+            yield Entry(
+                prefix[:-1],
+                0,
+                problem=tr("It unzips to over {size} MB.", size=_MAX_MB_OF_A_STUDENT),
+            )
             return
         for member in archive.infolist():
             name = member.filename
@@ -86,5 +92,5 @@ def _in_zip(source: Path | IO[bytes], prefix: str) -> Iterator[Entry]:
                     entry = _entry(name, time.mktime((*member.date_time, 0, 0, -1)), file)
             except Exception as error:
                 full = isinstance(error, MemoryError)
-                entry = Entry(name, 0, problem="The memory ran out." if full else damaged)
+                entry = Entry(name, 0, problem=tr("The memory ran out.") if full else damaged)
             yield from [entry] if prefix else _unpacked(entry)

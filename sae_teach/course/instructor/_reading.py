@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import current_language, set_language, tr
 from sae_teach.files import formats, read_table
 
 _MAX_MB, _MAX_MB_EXPANDED, _SECONDS, _MEMORY_MB = 2, 50, 60, 3000
@@ -18,7 +19,7 @@ _MAX_MB, _MAX_MB_EXPANDED, _SECONDS, _MEMORY_MB = 2, 50, 60, 3000
 
 def without_options(message: object) -> str:
     """Leave out any advice about `read_table`'s arguments, which a command does not have."""
-    sentences = re.split(r"(?<=[.?]) (?=[A-Z])", str(message))
+    sentences = re.split(r"(?<=[.?]) (?=[A-ZÁÉÍÓÚ¿¡])", str(message))
     return " ".join([sentences[0], *(s for s in sentences[1:] if not re.search(r"\w=|max_mb", s))])
 
 
@@ -31,7 +32,9 @@ class Reader:
         if self._process is None:
             context = get_context("spawn")
             self._pipe, theirs = context.Pipe()
-            self._process = context.Process(target=_serve, args=[theirs], daemon=True)
+            self._process = context.Process(
+                target=_serve, args=[theirs, current_language()], daemon=True
+            )
             self._process.start()
             theirs.close()
         found = None
@@ -40,7 +43,9 @@ class Reader:
             found = self._pipe.recv() if self._pipe.poll(_SECONDS) else None
         if found is None:
             self.__exit__()
-            raise ValueError("Reading it crashed, or took too much memory or time. Send plain CSV.")
+            raise ValueError(
+                tr("Reading it crashed, or took too much memory or time. Send plain CSV.")
+            )
         if isinstance(found, str):
             raise ValueError(found)
         return found
@@ -56,8 +61,9 @@ class Reader:
             self._process = None
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, language: str) -> None:
     """Answer each path with its table, or its problem; or with None if the memory ran out."""
+    set_language(language)
     if sys.platform == "linux":
         import resource
 
@@ -77,7 +83,7 @@ def _serve(pipe: Connection) -> None:
 def _read(file: Path, **options: str) -> pd.DataFrame:
     """Read a table, and choose the decimal mark or the sheet if `read_table` asks for one."""
     if formats.kind_of(*formats.existing_file(file, _MAX_MB)) in formats.PROGRAMS:
-        raise ValueError("It is a file of Stata, SPSS or SAS. Save it as CSV.")
+        raise ValueError(tr("It is a file of Stata, SPSS or SAS. Save it as CSV."))
     try:
         return read_table(file, max_mb=_MAX_MB_EXPANDED, **options)  # type: ignore[arg-type]
     except formats.UnclearDecimalError:
@@ -91,5 +97,7 @@ def _read(file: Path, **options: str) -> pd.DataFrame:
             if "estimate" in table.columns.str.lower():
                 answers.append(table)
     if len(answers) != 1:
-        raise ValueError(f"{len(answers)} of its sheets have a column 'estimate'. Send just one.")
+        raise ValueError(
+            tr("{count} of its sheets have a column 'estimate'. Send just one.", count=len(answers))
+        )
     return answers[0]

@@ -6,6 +6,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 
+from sae_teach._language import tr
 from sae_teach._writing import write_whole
 from sae_teach.course.instructor._assignment import PROBLEMS, answer_to, solution_of
 
@@ -19,7 +20,9 @@ def rekey(folder: Path) -> list[Path]:
     original is kept in ``folder/before_rekey``.
     """
     if not (folder / "source").is_dir():
-        raise ValueError(f"{folder} has no folder named source. Name the class's folder.")
+        raise ValueError(
+            tr("{folder} has no folder named source. Name the class's folder.", folder=folder)
+        )
     changed = []
     for path in sorted(folder.glob("source/*/[0-9][0-9]_*.ipynb")):
         data = path.with_name("data.csv")

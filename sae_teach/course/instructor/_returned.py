@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach.course.cases.score import Score
 from sae_teach.course.cases.submitted import codes_in
@@ -45,7 +46,7 @@ def read_returned(
     """Score each file. One whose name and size are in `handed_out` is left out if it fails."""
     files, found = files_in(folder), []
     with Reader() as reader:
-        for i in repeat(len(files), "Files", True):
+        for i in repeat(len(files), tr("Files"), True):
             path, changed = files[i].relative_to(folder), files[i].lstat().st_mtime
             late = any(words_of(part)[0] == "late" for part in path.parts[:-1])
             late |= "_LATE_" in f"_{path.name}"  # as Canvas marks it
@@ -63,9 +64,9 @@ def _place_and_score(file: Path, each: Returned, students: list[Student], reader
     suffixes = {suffix.lower() for suffix in file.suffixes}
     each.is_table = bool(suffixes & _TABLE_SUFFIXES)
     if file.is_symlink() or not file.is_file():
-        each.is_table, each.problem = True, "It is a link or a device, and was not opened."
+        each.is_table, each.problem = True, tr("It is a link or a device, and was not opened.")
     elif suffixes & {".zip", ".gz", ".7z", ".rar"}:
-        each.is_table, each.problem = True, "It is compressed. Unpack it, and score again."
+        each.is_table, each.problem = True, tr("It is compressed. Unpack it, and score again.")
     elif each.is_table or file.suffix.lower() in ("", ".txt"):
         try:
             with checks.quiet():
@@ -86,10 +87,15 @@ def _score(
     if areas_of is not None:
         each.is_table, each.areas_of = True, areas_of
         if named and areas_of.name not in [student.name for student in named]:
-            raise ValueError(f"Its areas are those of another student's data: {areas_of.name}.")
+            raise ValueError(
+                tr(
+                    "Its areas are those of another student's data: {student}.",
+                    student=areas_of.name,
+                )
+            )
         each.owner, each.renamed = areas_of, not named
         own = set(words_of(areas_of.name))  # "Ana María" also names Ana, harmlessly
         each.also_names = tuple(s.name for s in named if not set(words_of(s.name)) <= own)
     if each.owner is None:
-        raise ValueError("Neither its name nor its area codes belong to a student.")
+        raise ValueError(tr("Neither its name nor its area codes belong to a student."))
     each.score = each.owner.key.score(table)

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.files import formats, read_table
 from sae_teach.files.delimited import open_text
 
@@ -32,16 +33,25 @@ def read_roster(file: Path, column: str | None) -> list[str]:
         below = lines[lines.index(heading[0]) :] if heading else lines
         names = [line for line in below if line not in [*heading, _CANVAS_ROW]]
         if names and re.match(r"(?i)total\b", names[-1]):
-            checks.warn(f"{names[-1]!r} is taken for a student. Delete its row if it is a total.")
+            checks.warn(
+                tr(
+                    "{name!r} is taken for a student. Delete its row if it is a total.",
+                    name=names[-1],
+                )
+            )
     else:
         names = _column(file, wanted)
     if not names:
-        raise ValueError(f"{file} lists no student.")
+        raise ValueError(tr("{file} lists no student.", file=file))
     names = [unicodedata.normalize("NFC", " ".join(name.split())) for name in names]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(
-            f"{file} lists {checks.listing(twice)} more than once. Tell them apart, or choose a "
-            "column of student numbers with --column."
+            tr(
+                "{file} lists {names} more than once. Tell them apart, or choose a column of "
+                "student numbers with --column.",
+                file=file,
+                names=checks.listing(twice),
+            )
         )
     return names
 
@@ -61,9 +71,13 @@ def _column(file: Path, wanted: list[str]) -> list[str]:
             break
     else:
         raise ValueError(
-            f"Which column of {file} has the students? Its headings are "
-            f"{checks.listing(table.columns, 30)}. Name one with --column. A bare list of names "
-            "needs the heading 'student', or a file name that ends in .txt."
+            tr(
+                "Which column of {file} has the students? Its headings are {headings}. Name one "
+                "with --column. A bare list of names needs the heading 'student', or a file name "
+                "that ends in .txt.",
+                file=file,
+                headings=checks.listing(table.columns, 30),
+            )
         )
     column = found[0]
     table = read_table(file, header=header, text=[column])
@@ -71,7 +85,13 @@ def _column(file: Path, wanted: list[str]) -> list[str]:
     if values.isna().any():
         first = " ".join(table.loc[values.isna().idxmax()].dropna().astype(str))[:60]
         raise ValueError(
-            f"{values.isna().sum()} of the rows in {file} have no {column!r}, such as: {first}"
+            tr(
+                "{count} of the rows in {file} have no {column!r}, such as: {first}",
+                count=values.isna().sum(),
+                file=file,
+                column=column,
+                first=first,
+            )
         )
     return values.tolist()
 

@@ -22,7 +22,9 @@ _SHORT_IDS = r"(?:^|/)(?P<name>[a-z]+)_(?:LATE_|late_)?(?P<number>\d+)_(?!NOTEBO
 _NOT_A_NAME = re.compile(
     r"(?<![^\W_])(copy of|copia de|(copy|final|draft|mine|new|done|solved|answers?|solutions?|v|"
     r"version|untitled|assignments?|homework|hw|task|week|late|submitted|submissions?|returned|"
-    r"inbox|downloads?|class|all|notebooks?|work)[ _-]?\d*)(?![^\W_])|\(\d+\)",
+    r"inbox|downloads?|class|all|notebooks?|work|"
+    r"copia|borrador|respuestas?|soluci[oó]n|soluciones|versión|tareas?|semana|entregas?|"
+    r"descargas?|cuadernos?)[ _-]?\d*)(?![^\W_])|\(\d+\)",
     re.I,
 )
 
