@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._numbers import number_text
 from sae_teach._types import FloatArray
 from sae_teach.evaluate._tables import Result, table_of
@@ -44,11 +45,15 @@ def check_areas(result: Result, direct: Result | None = None) -> Check:
         mse = checks.numbers(table, "mse", table.index)
     z = gap / np.sqrt(psi + mse)
     return verdict(
-        "areas", "Area by area",
+        "areas", tr("Area by area"),
         z @ z, chdtrc(len(z), z @ z), table[["direct", "estimate"]].assign(z=z),
-        f"The squared gaps from the direct estimates add up to {z @ z:,.1f}, where right "
-        f"estimates would give about {len(z):,} or less",
-        "Look at the areas with the largest z.", _caveat_if_fitted_to_these(result),
+        tr(
+            "The squared gaps from the direct estimates add up to {total:,.1f}, where right "
+            "estimates would give about {count:,} or less",
+            total=z @ z,
+            count=len(z)
+        ),
+        tr("Look at the areas with the largest z."), _caveat_if_fitted_to_these(result),
     )  # fmt: skip
 
 
@@ -92,21 +97,28 @@ def check_slope(result: Result, direct: Result | None = None) -> Check:
         },
         ["level", "slope"],
     )[:k]
-    found = f"The direct estimates average {number_text(y.mean())}"
-    found += f" against {number_text(estimate.mean())}"
+    means = {"direct": number_text(y.mean()), "model": number_text(estimate.mean())}
+    found = tr("The direct estimates average {direct} against {model}", **means)
     if k == 2:
-        found += ", with a slope of {:.2f} where {:.2f} is expected".format(*line.loc["slope"])
+        found = tr(
+            "The direct estimates average {direct} against {model}, with a slope of {slope:.2f} "
+            "where {expected:.2f} is expected",
+            **means, slope=line["found"]["slope"], expected=line["expected"]["slope"],
+        )  # fmt: skip
     return verdict(
-        "slope", "Direct on model",
+        "slope", tr("Direct on model"),
         statistic, fdtrc(k, len(y) - k, statistic), line, found,
-        "The estimates are too high or too low, overall or at one end. Look at the scatter plot.",
+        tr(
+            "The estimates are too high or too low, overall or at one end. Look at the scatter "
+            "plot."
+        ),
         _caveat_if_fitted_to_these(result),
     )  # fmt: skip
 
 
 def _caveat_if_fitted_to_these(result: Result) -> str:
     fitted = isinstance(result, ModelFit) and "psi" in result.table
-    return "A model fitted to these direct estimates nearly always passes." if fitted else ""
+    return tr("A model fitted to these direct estimates nearly always passes.") if fitted else ""
 
 
 def _compared(result: Result, direct: Result | None, least: int) -> pd.DataFrame:
@@ -115,7 +127,7 @@ def _compared(result: Result, direct: Result | None, least: int) -> pd.DataFrame
     table = table.set_axis(areas)
     if direct is not None:
         own, sampled = table_of(direct)
-        checks.positions(sampled, areas, "The result")
+        checks.positions(sampled, areas, tr("The result"))
         given = {"direct": checks.column(own, "estimate"), "psi": checks.column(own, "mse")}
         table = table.assign(**{name: each.reindex(areas) for name, each in given.items()})
     elif not {"direct", "psi"} <= set(table):
@@ -135,8 +147,12 @@ def _compared(result: Result, direct: Result | None, least: int) -> pd.DataFrame
         )
     if used.sum() < least:
         raise ValueError(
-            f"This check needs {least} or more areas with a sampling error, and there are "
-            f"{used.sum()}."
+            tr(
+                "This check needs {least} or more areas with a sampling error, and there are "
+                "{found}.",
+                least=least,
+                found=used.sum(),
+            )
         )
     table = table.assign(direct=y, psi=psi)[used]
     return table.assign(estimate=checks.numbers(table, "estimate", areas[used]))

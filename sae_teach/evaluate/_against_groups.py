@@ -8,11 +8,46 @@ import pandas as pd
 from scipy.special import chdtrc, ndtri, stdtr
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._results import AreaEstimates
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.design import direct as direct_estimates
 from sae_teach.evaluate._tables import Result, in_order, table_of
 from sae_teach.evaluate._verdict import Check, verdict
+
+# By the side of the largest gap, and by whether it is one of several.
+_TOTALS = {
+    ("above", False): phrase(
+        "Added up, the estimates are {z:.1f} standard errors above the direct estimate"
+    ),
+    ("above", True): phrase(
+        "Added up, the estimates are {z:.1f} standard errors above the direct estimate in "
+        "{group}, the furthest of {count} groups"
+    ),
+    ("below", False): phrase(
+        "Added up, the estimates are {z:.1f} standard errors below the direct estimate"
+    ),
+    ("below", True): phrase(
+        "Added up, the estimates are {z:.1f} standard errors below the direct estimate in "
+        "{group}, the furthest of {count} groups"
+    ),
+}
+_COVARIATES = {
+    ("above", False): phrase(
+        "The survey's mean of {name} is {z:.1f} standard errors above the census's"
+    ),
+    ("above", True): phrase(
+        "The survey's mean of {name} is {z:.1f} standard errors above the census's, the furthest "
+        "of {count} covariates or levels"
+    ),
+    ("below", False): phrase(
+        "The survey's mean of {name} is {z:.1f} standard errors below the census's"
+    ),
+    ("below", True): phrase(
+        "The survey's mean of {name} is {z:.1f} standard errors below the census's, the furthest "
+        "of {count} covariates or levels"
+    ),
+}
 
 
 def check_totals(
@@ -67,8 +102,10 @@ def check_totals(
     g, names = checks.groups(members, None if group is None else "group", "group")
     if direct is None and "psi" not in table:
         raise ValueError(
-            "These estimates carry no sampling variances. Give direct, the survey's own estimates "
-            "for the groups or for the whole."
+            tr(
+                "These estimates carry no sampling variances. Give direct, the survey's own "
+                "estimates for the groups or for the whole."
+            )
         )
     if direct is None:
         N = N * checks.column(table, "direct").notna().to_numpy()
@@ -80,27 +117,36 @@ def check_totals(
     )
     kept = ~np.isnan(y) & (variance > 0)
     if not kept.all():
-        problem = (
-            f"There is no direct estimate with a standard error for {checks.naming(names, ~kept)}"
-        )
         if not kept.any():
-            raise ValueError(f"{problem}. Use larger groups.")
-        checks.warn(f"{problem}, which the check leaves out.")
+            raise ValueError(
+                tr(
+                    "There is no direct estimate with a standard error for {where}. Use larger "
+                    "groups.",
+                    where=checks.naming(names, ~kept),
+                )
+            )
+        checks.warn(
+            tr(
+                "There is no direct estimate with a standard error for {where}, which the check "
+                "leaves out.",
+                where=checks.naming(names, ~kept),
+            )
+        )
     names, y, df = names[kept], y[kept], df[kept]
     model, error = np.bincount(g, N * estimate)[kept], np.sqrt(variance[kept])
     z = (model - y) / error
     # A standard error from few PSUs is itself uncertain, which Student's t allows for.
     squares = np.sum(ndtri(stdtr(df, -np.abs(z))) ** 2)
     worst = int(np.argmax(np.abs(z)))
-    gap = f"{abs(z[worst]):.1f} standard errors {'above' if z[worst] > 0 else 'below'}"
-    found = f"Added up, the estimates are {gap} the direct estimate"
-    if len(names) > 1:
-        found += f" in {checks.listing([names[worst]])}, the furthest of {len(names)} groups"
+    found = tr(
+        _TOTALS["above" if z[worst] > 0 else "below", len(names) > 1],
+        z=abs(z[worst]), group=checks.listing([names[worst]]), count=len(names),
+    )  # fmt: skip
     return verdict(
-        "totals", "Against direct totals",
+        "totals", tr("Against direct totals"),
         squares, chdtrc(len(names), squares),
         pd.DataFrame({"direct": y, "std_error": error, "model": model, "z": z}, names), found,
-        "That points to a bias. Look at the covariates, the scale and the populations.",
+        tr("That points to a bias. Look at the covariates, the scale and the populations."),
     )  # fmt: skip
 
 
@@ -118,7 +164,7 @@ def _means_or_totals(direct: Result | None, size: pd.Series | None, statistic: s
         )
     checks.one_of("statistic", statistic, ["mean", "total"])
     if statistic == "mean" and size is None:
-        raise ValueError("The direct estimates are means, so size must give the populations.")
+        raise ValueError(tr("The direct estimates are means, so size must give the populations."))
     return statistic
 
 
@@ -205,20 +251,19 @@ def check_covariates(
             rows[label] = mean, np.sqrt(variance), census, df
     table = pd.DataFrame.from_dict(rows, "index", columns=["survey", "std_error", "census", "df"])
     if table["std_error"].isna().any():
-        raise ValueError("The sample has only one PSU, so it gives no standard errors.")
+        raise ValueError(tr("The sample has only one PSU, so it gives no standard errors."))
     same = np.isclose(table["survey"], table["census"], rtol=1e-9, atol=0)
     table["z"] = ((table["survey"] - table["census"]) / table["std_error"]).mask(same, 0)
     each = 2 * stdtr(table.pop("df"), -table["z"].abs())
     worst = table["z"].abs().idxmax()
     z = float(table["z"][worst])
-    among = f", the furthest of {len(table)} covariates or levels" if len(table) > 1 else ""
+    found = _COVARIATES["above" if z > 0 else "below", len(table) > 1]
     return verdict(
-        "covariates", "Survey against census",
+        "covariates", tr("Survey against census"),
         abs(z), 1 - (1 - each.min()) ** len(table),
         table.rename_axis("covariate"),
-        f"The survey's mean of {worst} is {abs(z):.1f} standard errors "
-        f"{'above' if z > 0 else 'below'} the census's{among}",
-        "Check its definition, its unit and its date in both, and the survey's weights.",
+        tr(found, name=worst, z=abs(z), count=len(table)),
+        tr("Check its definition, its unit and its date in both, and the survey's weights."),
     )  # fmt: skip
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc, ndtri
 
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._results import Z95
 from sae_teach._types import BoolArray, FloatArray
@@ -43,11 +44,15 @@ def check_left_out(fit: FayHerriotFit | LogitNormalFit, *, progress: bool = True
     table = _refitted(fit, progress) if isinstance(fit, FayHerriotFit) else _counts(fit)
     inside, count = int(table["inside"].sum()), len(table)
     return verdict(
-        "left_out", "Left out",
+        "left_out", tr("Left out"),
         inside / count, bdtrc(count - inside - 1, count, 0.05), table,
-        f"Predicted without their own sample, {inside:,} of {count:,} areas fall within their 95% "
-        "limits",
-        "That is too few, so the intervals of the unsampled areas are probably too short.",
+        tr(
+            "Predicted without their own sample, {inside:,} of {count:,} areas fall within their "
+            "95% limits",
+            inside=inside,
+            count=count
+        ),
+        tr("That is too few, so the intervals of the unsampled areas are probably too short."),
     )  # fmt: skip
 
 
@@ -63,14 +68,16 @@ def _refitted(fit: FayHerriotFit, progress: bool) -> pd.DataFrame:
     z, psi, X = (each[working.sampled] for each in (working.z, working.psi, working.basis))
     centre, variance = np.full(len(z), np.nan), np.full(len(z), np.nan)
     folds, spare = min(len(z), _MOST_REFITS), SPARE_AREAS.get(fit.method, 1)
-    for fold in repeat(folds, "Leaving out", progress):
+    for fold in repeat(folds, tr("Leaving out"), progress):
         out = np.arange(len(z)) % folds == fold
         if _can_fit(X, ~out, spare):
             rest = np.where(out, np.nan, z), X, psi
             model = posterior(*rest).summary if fit.method == "bayes" else eblup(*rest, fit.method)
             centre[out], variance[out] = model.estimate[out], model.mse[out] + psi[out]
     if np.isnan(centre).all():
-        raise ValueError("Too few areas are sampled to fit this model with one of them left out.")
+        raise ValueError(
+            tr("Too few areas are sampled to fit this model with one of them left out.")
+        )
     margin, back = Z95 * np.sqrt(variance), working.T.inverse
     columns = {
         "prediction": back(centre),

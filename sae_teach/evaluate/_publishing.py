@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._numbers import number_text
 from sae_teach._results import Z95, AreaEstimates, area_table
 from sae_teach._types import FloatArray, Seed
@@ -88,8 +89,12 @@ def benchmark(
     adjusted = area_table(
         areas, estimate + change, mse + change**2, ends, before=estimate, change=change
     )
-    source = result if isinstance(result, AreaEstimates) else AreaEstimates(table, "Estimates")
-    description = f"{source.description}, benchmarked by {method}"
+    source = result if isinstance(result, AreaEstimates) else AreaEstimates(table, tr("Estimates"))
+    description = (
+        tr("{description}, benchmarked by ratio", description=source.description)
+        if method == "ratio"
+        else tr("{description}, benchmarked by difference", description=source.description)
+    )
     return AreaEstimates(
         adjusted, description, _statistic=source._statistic, _before_benchmark=source
     )
@@ -102,15 +107,22 @@ def _warn_about_benchmark(
     outside = (after < 0) | (after > 1)
     if ((before >= 0) & (before <= 1)).all() and outside.any():
         checks.warn(
-            "Every estimate was between 0 and 1, and benchmarking takes it outside that range for "
-            f"{checks.naming(areas, outside)}. If these are rates, check the total and the model."
+            tr(
+                "Every estimate was between 0 and 1, and benchmarking takes it outside that range "
+                "for {where}. If these are rates, check the total and the model.",
+                where=checks.naming(areas, outside),
+            )
         )
     if (before >= 0).all() and (far := (totals > 2 * sums) | (totals < sums / 2)).any():
         first = int(far.argmax())
         checks.warn(
-            f"The total is far from the estimates' own sum for {checks.naming(groups, far)}: "
-            f"{number_text(totals[first])} against {number_text(sums[first])}. The total must be "
-            "the sum of size × estimate, and not a mean or a rate."
+            tr(
+                "The total is far from the estimates' own sum for {where}: {total} against "
+                "{added}. The total must be the sum of size × estimate, and not a mean or a rate.",
+                where=checks.naming(groups, far),
+                total=number_text(totals[first]),
+                added=number_text(sums[first]),
+            )
         )
 
 
@@ -133,7 +145,8 @@ def cv_classes(result: Result, limits: Sequence[float]) -> pd.Series:
     ]
     cv = checks.column(table, "cv").to_numpy(dtype=float)
     codes = np.where(np.isnan(cv), len(names), np.searchsorted(limits, cv, side="right"))
-    return pd.Series(pd.Categorical.from_codes(codes, [*names, "no CV"]), areas, name="class")
+    names.append(phrase("no CV"))
+    return pd.Series(pd.Categorical.from_codes(codes, names), areas, name="class")
 
 
 def rank_intervals(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._results import AreaEstimates
 from sae_teach._types import FloatArray, Seed
@@ -71,18 +72,17 @@ def simulate(
     records: dict[str, list[FloatArray]] = {name: [] for name in estimators}
     truths: list[FloatArray] = []
     labels, warned = [], Counter[str]()
-    for replicate in repeat(replicates, "Samples", progress):
-        when = f"on sample {replicate + 1}"
-        sample, remarks = _run(draw, rng, f"draw {when}")
+    for replicate in repeat(replicates, tr("Samples"), progress):
+        sample, remarks = _run(draw, rng, "draw", replicate)
         drawing_warned = not all(map(about_an_interval, remarks))
-        now = _run(truth, sample, f"truth {when}")[0] if callable(truth) else truth
+        now = _run(truth, sample, "truth", replicate)[0] if callable(truth) else truth
         if not truths:
             areas, indicators = _layout(now)
         truths.append(
             _theta(now, areas, indicators) if callable(truth) or not truths else truths[0]
         )
         if group is not None:
-            given = _run(group, sample, f"group {when}")[0] if callable(group) else group
+            given = _run(group, sample, "group", replicate)[0] if callable(group) else group
             if isinstance(given, pd.Series):
                 given = given[given.index.isin(areas)]  # it may cover more than the truth does
             found = checks.labels(in_order(areas, given, "group"), "group")
@@ -90,7 +90,7 @@ def simulate(
         for name, estimator in estimators.items():
             # A copy keeps one estimator from changing the sample that the next one sees.
             own = sample.copy() if isinstance(sample, pd.DataFrame | pd.Series) else sample
-            result, remarks = _run(estimator, own, f"{name!r} {when}")
+            result, remarks = _run(estimator, own, repr(name), replicate)
             parts = _by_indicator(result, indicators, name) if indicators else [result]
             records[name].append(np.vstack([_align(part, areas, name) for part in parts]))
             warned[name] += bool(remarks) or drawing_warned
@@ -115,7 +115,7 @@ def _layout(truth: object) -> tuple[pd.Index, list[Any]]:
 
 def _theta(truth: Any, areas: pd.Index, indicators: list[Any]) -> FloatArray:
     if set(_layout(truth)[0]) != set(areas):
-        raise ValueError("The truth must have the same areas in every sample.")
+        raise ValueError(tr("The truth must have the same areas in every sample."))
     table = (truth if indicators else truth.to_frame("truth")).iloc[truth.index.get_indexer(areas)]
     return np.concatenate([checks.numbers(table, name, areas) for name in indicators or ["truth"]])
 
@@ -125,21 +125,31 @@ def _by_indicator(result: Any, indicators: list[Any], name: str) -> list[Any]:
     held = list(parts) if isinstance(parts, Mapping | pd.DataFrame) else []
     if absent := [each for each in indicators if each not in held]:
         raise ValueError(
-            f"The truth has a column for each indicator, and estimator {name!r} gave no "
-            f"{checks.listing(map(repr, absent))}. For one indicator, give the truth as a Series."
+            tr(
+                "The truth has a column for each indicator, and estimator {name!r} gave no "
+                "{names}. For one indicator, give the truth as a Series.",
+                name=name,
+                names=checks.listing(map(repr, absent)),
+            )
         )
     return [parts[each] for each in indicators]
 
 
 def _run(
-    function: Callable[[Any], Any], argument: Any, doing: str
+    function: Callable[[Any], Any], argument: Any, name: str, replicate: int
 ) -> tuple[Any, list[checks.SmallAreaWarning]]:
     """Call a function. Our own warnings are noted, not repeated hundreds of times."""
     try:
         with checks.quiet() as remarks:
             result = function(argument)
     except Exception as error:
-        error.add_note(f"This happened in simulate, while running {doing}.")
+        error.add_note(
+            tr(
+                "This happened in simulate, while running {name} on sample {number}.",
+                name=name,
+                number=replicate + 1,
+            )
+        )
         raise
     return result, remarks
 
@@ -156,21 +166,20 @@ def _align(result: object, areas: pd.Index, name: str) -> FloatArray:
     rows: Any = slice(None)
     if not result.index.equals(areas):
         given = result.index.to_flat_index().rename("area")
-        advice = "Index the estimates and the truth by the same codes, once each."
         checks.refuse(
             given.duplicated(),
             given,
-            "Estimator {name!r} gave two estimates for {where}. {advice}",
+            "Estimator {name!r} gave two estimates for {where}. Index the estimates and the truth "
+            "by the same codes, once each.",
             name=name,
-            advice=advice,
         )
         rows = areas.to_flat_index().get_indexer(given)
         checks.refuse(
             rows < 0,
             given,
-            "Estimator {name!r} has no truth for {where}. {advice}",
+            "Estimator {name!r} has no truth for {where}. Index the estimates and the truth by "
+            "the same codes, once each.",
             name=name,
-            advice=advice,
         )
     record = np.full((len(areas), len(_RECORDED)), np.nan)
     for j, column in enumerate(_RECORDED):

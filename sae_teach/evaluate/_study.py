@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 
 
@@ -65,7 +66,8 @@ class Study:
         scores = self.summary[["bias", "rmse", "claimed_rmse", "coverage", "available"]]
         text = scores.to_string(float_format=lambda value: f"{value:.3g}")
         areas = len(self.truth) * len(self.estimates) // len(self.summary)
-        return f"{samples:,} samples, {areas:,} areas\n{text}"
+        size = tr("{samples:,} samples, {areas:,} areas", samples=samples, areas=areas)
+        return f"{size}\n{text}"
 
 
 def _wins(gains: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from textwrap import fill
 
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._results import next_serial
 
 LEVEL = 0.05
@@ -39,7 +40,7 @@ class Check:
     _serial: int = field(default_factory=next_serial, kw_only=True)
 
     def __repr__(self) -> str:
-        line = f"{'fine' if self.passed else 'LOOK'}  {self.name}: {self.reading}"
+        line = f"{tr('fine') if self.passed else tr('LOOK')}  {self.name}: {self.reading}"
         return fill(line, 90, subsequent_indent=" " * 6)
 
 

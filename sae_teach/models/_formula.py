@@ -10,6 +10,7 @@ from formulaic import Formula, ModelSpec
 from formulaic.errors import FormulaicError
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach._variances import counted_in_full, sampling_variances
 from sae_teach.models.column_names import restored, with_placeholders
@@ -17,6 +18,37 @@ from sae_teach.models.column_names import restored, with_placeholders
 _COLLINEAR = 1e-8  # the share of a column's length that the earlier columns must leave over
 _ROUNDING = 1e-13
 _BLOCK = 1024
+_UNSEEN = {
+    "area": phrase(
+        "No sampled area has {name!r} equal to {levels}, which is needed for {where}. Merge that "
+        "level with another, or drop the covariate."
+    ),
+    "unit": phrase(
+        "No sampled unit has {name!r} equal to {levels}, which is needed for {where}. Merge that "
+        "level with another, or drop the covariate."
+    ),
+    "row": phrase(
+        "No sampled row has {name!r} equal to {levels}, which is needed for {where}. Merge that "
+        "level with another, or drop the covariate."
+    ),
+}
+_TOO_FEW = {
+    "area": phrase(
+        "Too few areas: {count} coefficients ({names}) need at least {needed} sampled areas, and "
+        "there are {found}. Use fewer covariates, and check that none holds numbers stored as "
+        "text."
+    ),
+    "unit": phrase(
+        "Too few units: {count} coefficients ({names}) need at least {needed} sampled units, and "
+        "there are {found}. Use fewer covariates, and check that none holds numbers stored as "
+        "text."
+    ),
+    "row": phrase(
+        "Too few rows: {count} coefficients ({names}) need at least {needed} sampled rows, and "
+        "there are {found}. Use fewer covariates, and check that none holds numbers stored as "
+        "text."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -66,7 +98,9 @@ def parse_formula(formula: str, data: pd.DataFrame) -> ParsedFormula:
 def read_direct_estimates(data: pd.DataFrame, outcome: str, areas: pd.Index) -> FloatArray:
     y = checks.numbers(data, outcome, areas, missing=True)
     if np.isnan(y).all():
-        raise ValueError(f"Column {outcome!r} is missing for every area, so none is sampled.")
+        raise ValueError(
+            tr("Column {outcome!r} is missing for every area, so none is sampled.", outcome=outcome)
+        )
     return y
 
 
@@ -100,30 +134,19 @@ def checked_matrix(
     """The user's own columns, and their names."""
     raw, names, factors = _model_matrix(data, formula, areas)
     for name, values in zip(names, raw.T, strict=True):
-        problem = f"The covariate {name!r} is not a finite number"
         checks.refuse(
             ~np.isfinite(values),
             areas,
-            "{problem} for {where}. Correct the data or the formula.",
-            problem=problem,
+            "The covariate {name!r} is not a finite number for {where}. Correct the data or the "
+            "formula.",
+            name=name,
         )
     for name, levels in factors.items():
         unseen = ~levels.isin(levels[sampled]).to_numpy()
-        if unseen.any():
-            problem = f"No sampled {row} has {name!r} equal to {checks.listing(levels[unseen])}"
-            checks.refuse(
-                unseen,
-                areas,
-                "{problem}, which is needed for {where}. Merge that level with another, or drop "
-                "the covariate.",
-                problem=problem,
-            )
+        checks.refuse(unseen, areas, _UNSEEN[row], name=name, levels=checks.listing(levels[unseen]))
     if sampled.sum() < len(names) + spare:
-        raise ValueError(
-            f"Too few {row}s: {len(names)} coefficients ({checks.listing(names)}) need at least "
-            f"{len(names) + spare} sampled {row}s, and there are {sampled.sum()}. Use fewer "
-            "covariates, and check that none holds numbers stored as text."
-        )
+        counts = {"count": len(names), "needed": len(names) + spare, "found": sampled.sum()}
+        raise ValueError(tr(_TOO_FEW[row], names=checks.listing(names), **counts))
     return raw, names
 
 
@@ -194,7 +217,11 @@ def _unreadable(formula: ParsedFormula, error: Exception) -> str:
     right, reason = (
         restored(t, formula.names) for t in (formula.right, str(error).splitlines()[0])
     )
-    return f"Cannot use {right!r} as the right of a formula: {reason} Are the names spelt right?"
+    return tr(
+        "Cannot use {right!r} as the right of a formula: {reason} Are the names spelt right?",
+        right=right,
+        reason=reason,
+    )
 
 
 def orthonormal_basis(raw: FloatArray) -> FloatArray | None:
@@ -232,11 +259,21 @@ def orthonormal(raw: FloatArray, names: list[str], sampled: BoolArray) -> Covari
         noise = max(1e-6 * lengths[j], _ROUNDING * np.linalg.norm(own[:, j]))
         shares = np.abs(np.linalg.lstsq(R[:j, :j], R[:j, j])[0]) * lengths[:j]
         partners = [names[i] for i in range(j) if shares[i] > noise]
-        relation = f"is collinear with {checks.listing(partners)}" if partners else "is constant"
-        raise ValueError(
-            f"The covariate {names[j]!r} {relation} in the sampled areas, so it adds nothing "
-            "and its coefficient cannot be estimated. Remove it from the formula."
+        problem = (
+            tr(
+                "The covariate {name!r} is collinear with {others} in the sampled areas, so it "
+                "adds nothing and its coefficient cannot be estimated.",
+                name=names[j],
+                others=checks.listing(partners),
+            )
+            if partners
+            else tr(
+                "The covariate {name!r} is constant in the sampled areas, so it adds nothing and "
+                "its coefficient cannot be estimated.",
+                name=names[j],
+            )
         )
+        raise ValueError(f"{problem} {tr('Remove it from the formula.')}")
     inverse = np.linalg.inv(R)
     X = (inverse.T @ centred.T).T
     constant = sampled.astype(float) @ X

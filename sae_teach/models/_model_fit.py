@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from scipy.special import ndtr
 
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 
 
@@ -34,10 +35,12 @@ class ModelFit(AreaEstimates):
         return table.assign(t=t, p_value=2 * ndtr(-t.abs()))
 
     def _parameters(self) -> list[str]:
-        return [f"sigma2_u = {self.sigma2_u:.4g}{'' if self.converged else ' (NOT converged)'}"]
+        remark = "" if self.converged else f" ({tr('NOT converged')})"
+        return [f"sigma2_u = {self.sigma2_u:.4g}{remark}"]
 
     def _size(self) -> str:
-        return f"{len(self.table):,} areas, {self.table['direct'].count():,} of them sampled"
+        areas, sampled = len(self.table), self.table["direct"].count()
+        return tr("{areas:,} areas, {sampled:,} of them sampled", areas=areas, sampled=sampled)
 
     def __repr__(self) -> str:
         terms = self.coefficient_table[["coefficient", "std_error"]]

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 
 Reading: TypeAlias = tuple[float, float, bool, str]
@@ -39,7 +40,7 @@ class Diagnostics:
     def __repr__(self) -> str:
         return "\n".join(
             fill(
-                f"{'LOOK' if row.concern else 'fine'}  {row.Index}: {row.reading}",
+                f"{tr('LOOK') if row.concern else tr('fine')}  {tr(str(row.Index))}: {row.reading}",
                 90,
                 subsequent_indent=" " * 6,
             )
@@ -53,8 +54,14 @@ def table_of_readings(rows: dict[str, Reading]) -> pd.DataFrame:
 
 
 def largest_vif(vif: pd.Series) -> Reading:
-    worst = f"The largest is {vif.max():.1f}, for {vif.idxmax()}." if len(vif) else "No covariates."
-    advice = "The others nearly determine it, so its coefficient is unstable. Consider dropping it."
+    worst = (
+        tr("The largest is {vif:.1f}, for {name}.", vif=vif.max(), name=vif.idxmax())
+        if len(vif)
+        else tr("No covariates.")
+    )
+    advice = tr(
+        "The others nearly determine it, so its coefficient is unstable. Consider dropping it."
+    )
     return reading_of_limit(vif.max(), _VIF_LIMIT, worst, advice)
 
 
@@ -76,7 +83,7 @@ def shapiro(values: FloatArray) -> tuple[float, float]:
 
 def reading_of_test(statistic: float, p: float, fine: str, otherwise: str) -> Reading:
     if np.isnan(p):
-        return statistic, p, False, "This model leaves nothing to test."
+        return statistic, p, False, tr("This model leaves nothing to test.")
     shown = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
     return statistic, p, p < _LEVEL, f"{shown}. {otherwise if p < _LEVEL else fine}"
 

@@ -18,36 +18,37 @@ def check_domain(
     lam: float | None, shift: float, ends_allowed: bool,
 ) -> None:  # fmt: skip
     """Every direct estimate needs a finite T(y) and, for the delta method, a finite slope."""
-    problem = f"Column {outcome!r} is outside the domain of the {name} transformation"
     if name in ("arcsine", "logit"):
-        advice = "It takes proportions from 0 to 1: divide percentages by 100."
         checks.refuse(
             (y < 0) | (y > 1),
             areas,
-            "{problem} for {where}. {advice}",
-            problem=problem,
-            advice=advice,
+            "Column {outcome!r} is outside the domain of the {name} transformation for {where}. "
+            "It takes proportions from 0 to 1: divide percentages by 100.",
+            outcome=outcome,
+            name=name,
         )
         if not ends_allowed:
-            advice = 'For proportions of exactly 0 or 1, use transform="arcsine" with n_eff.'
             checks.refuse(
                 (y == 0) | (y == 1),
                 areas,
-                "{problem} for {where}. {advice}",
-                problem=problem,
-                advice=advice,
+                "Column {outcome!r} is outside the domain of the {name} transformation for "
+                '{where}. For proportions of exactly 0 or 1, use transform="arcsine" with n_eff.',
+                outcome=outcome,
+                name=name,
             )
     elif name is not None:
         argument, added = ("lam", lam) if name == "log_shift" else ("shift", shift)
         if added is not None:
-            least = 0.0 - np.nanmin(y)
-            advice = f"Every y + {argument} must be above 0: any {argument} over {least:g} will do."
             checks.refuse(
                 y + added <= 0,
                 areas,
-                "{problem} for {where}. {advice}",
-                problem=problem,
-                advice=advice,
+                "Column {outcome!r} is outside the domain of the {name} transformation for "
+                "{where}. Every y + {argument} must be above 0: any {argument} over {least:g} "
+                "will do.",
+                outcome=outcome,
+                name=name,
+                argument=argument,
+                least=0.0 - np.nanmin(y),
             )
 
 

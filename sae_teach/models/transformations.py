@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 
 NAMES = ["log", "log_shift", "box_cox", "dual", "sqrt", "arcsine", "logit"]
@@ -73,7 +74,13 @@ class Transformation(ABC):
         outside = self._outside(v)
         if outside.any():
             values = checks.listing(f"{value:g}" for value in v[outside] - self.shift)
-            raise ValueError(f"The {self.name} transformation is not defined at {values}.")
+            raise ValueError(
+                tr(
+                    "The {name} transformation is not defined at {values}.",
+                    name=self.name,
+                    values=values,
+                )
+            )
         return v
 
     def _outside(self, v: FloatArray) -> np.ndarray:

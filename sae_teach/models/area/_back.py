@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._results import Z95
 from sae_teach._types import FloatArray, Seed
@@ -69,8 +70,11 @@ def _warn_if_lopsided(
     lopsided = (estimate - middle > middle - lower + 1e-9 * np.abs(middle)) & (middle > lower)
     if lopsided.any():
         checks.warn(
-            f"The posterior is so lopsided for {checks.naming(areas, lopsided)} that its mean "
-            'rests on the far tail. back="naive" gives the median, which does not.'
+            tr(
+                "The posterior is so lopsided for {where} that its mean rests on the far tail. "
+                'back="naive" gives the median, which does not.',
+                where=checks.naming(areas, lopsided),
+            )
         )
 
 
@@ -98,9 +102,13 @@ def analytic_mse(
     outside = ((model.estimate <= low) | (model.estimate >= high)) & (model.mse > 0)
     if outside.any():
         checks.warn(
-            f"The model predicts a value that the {T.name} transformation cannot produce for "
-            f"{checks.naming(areas, outside)}. The estimate is kept in range, but it has no "
-            'analytic mse. Use mse="bootstrap" or another transformation.'
+            tr(
+                "The model predicts a value that the {name} transformation cannot produce for "
+                "{where}. The estimate is kept in range, but it has no analytic mse. Use "
+                'mse="bootstrap" or another transformation.',
+                name=T.name,
+                where=checks.naming(areas, outside),
+            )
         )
     return np.where(outside, np.nan, T._inverse_mse(model.estimate, model.mse, estimate))
 
@@ -118,7 +126,7 @@ def bootstrap_mse(
     D = len(psi)
     on_model_scale, on_own_scale = np.zeros(D), np.zeros(D)
     ceiling = T._ceiling(model.synthetic)
-    for _ in repeat(replicates, "Bootstrap", progress):
+    for _ in repeat(replicates, tr("Bootstrap"), progress):
         theta = model.synthetic + np.sqrt(model.sigma2_u) * rng.standard_normal(D)
         z = theta + np.sqrt(psi) * rng.standard_normal(D)
         refit = eblup(z, X, psi, method)

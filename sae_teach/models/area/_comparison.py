@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach.models.area._fay_herriot import fay_herriot
 from sae_teach.models.area._selection import select_covariates
 from sae_teach.models.area.fit import FayHerriotFit
@@ -16,6 +17,7 @@ from sae_teach.models.diagnostics import shapiro
 from sae_teach.models.transformations import NAMES
 
 _COLUMNS = ["covariates", "lam", "aic", "normality_p", "cv_sampled", "cv_unsampled", "note"]
+_BASELINES = [phrase("direct"), phrase("intercept only"), phrase("untransformed")]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,12 +38,11 @@ class Comparison:
 
     def __repr__(self) -> str:
         formats = {"lam": "{:.3g}".format, "aic": "{:.1f}".format, "covariates": "{:.0f}".format}
-        shown = self.table.drop(columns="note")
+        shown = self.table.drop(columns="note").rename({label: tr(label) for label in _BASELINES})
+        notes = self.table["note"].set_axis(shown.index)
         text = shown.to_string(formatters=formats, float_format="{:.3f}".format, na_rep="")
-        notes = self.table["note"][self.table["note"] != ""]
-        return "\n".join(
-            [text, *(f"{name}: {note.split('. ')[0]}." for name, note in notes.items())]
-        )
+        lines = [f"{name}: {note.split('. ')[0]}." for name, note in notes.items() if note]
+        return "\n".join([text, *lines])
 
 
 def compare_transformations(

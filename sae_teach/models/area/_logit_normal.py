@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import area_table
 from sae_teach._types import BoolArray
 from sae_teach._variances import counted_in_full
@@ -100,12 +101,14 @@ def logit_normal(
 
     found = rate_posterior(np.where(s, n * rate, 0), np.where(s, n, 0), covariates.X)
     if not found.converged:
-        checks.warn("The search for the coefficients did not converge. Try a simpler model.")
+        checks.warn(tr("The search for the coefficients did not converge. Try a simpler model."))
     elif found.chance @ found.sigma_u > 3:
         checks.warn(
-            "sigma_u is put above 3, at which rates would run from almost 0 to almost 1. Probably "
-            "the cases are too few to measure it, and the estimates of unsampled areas are too "
-            "high or too low. Use larger areas."
+            tr(
+                "sigma_u is put above 3, at which rates would run from almost 0 to almost 1. "
+                "Probably the cases are too few to measure it, and the estimates of unsampled "
+                "areas are too high or too low. Use larger areas."
+            )
         )
     estimate, mse, lower, upper, gamma = found.summary()
     estimate, lower, upper = (np.where(exact, rate, each) for each in (estimate, lower, upper))
@@ -119,7 +122,9 @@ def logit_normal(
     )  # fmt: skip
     return LogitNormalFit(
         table=table,
-        description=f"Binomial logit-normal model by hierarchical Bayes: {formula.strip()}",
+        description=tr(
+            "Binomial logit-normal model by hierarchical Bayes: {formula}", formula=formula.strip()
+        ),
         sigma2_u=float(p @ found.sigma_u**2),
         **covariates.estimates(beta, Q),
         converged=found.converged,
@@ -133,8 +138,13 @@ def _check_evidence(covariates: Covariates, between: BoolArray, areas: pd.Index)
     needed = X.shape[1] + SPARE_AREAS["bayes"]
     if between.sum() < needed:
         raise ValueError(
-            f"Too few areas have a rate strictly between 0 and 1: {X.shape[1]} coefficients need "
-            f"{needed}, and there are {between.sum()}. Use fewer covariates, or larger areas."
+            tr(
+                "Too few areas have a rate strictly between 0 and 1: {count} coefficients need "
+                "{needed}, and there are {found}. Use fewer covariates, or larger areas.",
+                count=X.shape[1],
+                needed=needed,
+                found=between.sum(),
+            )
         )
     values, vectors = np.linalg.eigh(X[between].T @ X[between])
     free = vectors[:, values < 1e-10]

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import issparse
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray, Seed
 from sae_teach.design.adjacency import spatial_weights
 from sae_teach.design.links import Neighbours, from_matrix, row_shares
@@ -20,7 +21,12 @@ class Moran(NamedTuple):
     p_value: float
 
     def __repr__(self) -> str:
-        return f"I = {self.statistic:.3f} ({self.expected:.3f} by chance), p = {self.p_value:.3f}"
+        return tr(
+            "I = {statistic:.3f} ({expected:.3f} by chance), p = {p:.3f}",
+            statistic=self.statistic,
+            expected=self.expected,
+            p=self.p_value,
+        )
 
 
 def morans_i(
@@ -47,7 +53,7 @@ def morans_i(
     areas = checks.area_index(frame, None)
     z = checks.numbers(frame, "values", areas)
     if np.ptp(z) == 0:
-        raise ValueError("The values are all the same, so they have no pattern to measure.")
+        raise ValueError(tr("The values are all the same, so they have no pattern to measure."))
     if isinstance(borders, np.ndarray | list) or issparse(borders):  # in the order of `values`
         kept = np.flatnonzero(values.notna())
         borders = from_matrix(borders, values.index)[0][kept][:, kept]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray, IntArray
 from sae_teach._variances import sampling_variances
@@ -48,8 +49,11 @@ class RaoYuFit(ModelFit):
 
     def _size(self) -> str:
         areas, sampled = len(self._prediction.estimate), self.table["direct"].count()
-        return (
-            f"{areas:,} areas and {len(self._periods)} periods, with {sampled:,} direct estimates"
+        return tr(
+            "{areas:,} areas and {periods} periods, with {sampled:,} direct estimates",
+            areas=areas,
+            periods=len(self._periods),
+            sampled=sampled,
         )
 
     def change(self, start: float, end: float) -> AreaEstimates:
@@ -70,7 +74,8 @@ class RaoYuFit(ModelFit):
         checks.refuse(
             (before["estimate"] + after["estimate"]).isna().to_numpy(), areas,
             "The data had no row in one of those periods for {where}. Add that row, with its "
-"covariates and a missing direct estimate, and fit again.")  # fmt: skip
+            "covariates and a missing direct estimate, and fit again.",
+        )  # fmt: skip
         a = 1.0 * (periods == end) - (periods == start)
         g1, g2, g3 = (np.maximum(part @ a @ a, 0) for part in self._prediction[1:4])
         correlation = self._options["error_correlation"] ** np.ptp(np.flatnonzero(a))
@@ -81,7 +86,12 @@ class RaoYuFit(ModelFit):
             psi=before["psi"] + after["psi"] - 2 * shared, synthetic=gap["synthetic"],
             g1=g1, g2=g2, g3=g3,
         )  # fmt: skip
-        description = f"Changes from {start} to {end}. {self.description}"
+        description = tr(
+            "Changes from {start} to {end}. {description}",
+            start=start,
+            end=end,
+            description=self.description,
+        )
         return AreaEstimates(table.assign(cv=np.nan), description, _statistic="change")
 
 
@@ -157,11 +167,13 @@ def rao_yu(
     Psi = sampling_covariance(stacked(psi, np.nan), error_correlation)
     (sigma2_u, sigma2_period, rho), converged = estimate_parameters(y, X, Psi)
     if not converged:
-        checks.warn("The search for the variances did not converge. Try a simpler model.")
+        checks.warn(tr("The search for the variances did not converge. Try a simpler model."))
     elif sigma2_period == 0:
         checks.warn(
-            "sigma2_period is estimated at 0, so every area changes just as the regression does. "
-            "If the areas' changes do differ, their intervals are too short."
+            tr(
+                "sigma2_period is estimated at 0, so every area changes just as the regression "
+                "does. If the areas' changes do differ, their intervals are too short."
+            )
         )
     found = predict_periods(y, X, Psi, sigma2_u, sigma2_period, rho)
     g1, g2, g3 = (part[d, t, t] for part in (found.g1, found.g2, found.g3))
@@ -172,7 +184,7 @@ def rao_yu(
     )  # fmt: skip
     return RaoYuFit(
         table=table,
-        description=f"Rao-Yu model by REML: {formula.strip()}",
+        description=tr("Rao-Yu model by REML: {formula}", formula=formula.strip()),
         sigma2_u=float(sigma2_u),
         **covariates.estimates(found.beta, found.Q),
         converged=converged,
@@ -191,22 +203,35 @@ def _read_periods(
     t, periods = checks.groups(data, period)
     if not pd.api.types.is_numeric_dtype(periods):
         raise ValueError(
-            f"Column {period!r} must hold numbers, such as years. Number quarters or months 1, 2, "
-            "3 and so on, through all the years."
+            tr(
+                "Column {period!r} must hold numbers, such as years. Number quarters or months 1, "
+                "2, 3 and so on, through all the years.",
+                period=period,
+            )
         )
     steps = np.diff(periods.to_numpy(float))
     if len(steps) and (uneven := steps > steps.min() * 1.001).any():
         first = int(uneven.argmax())
         raise ValueError(
-            f"The periods in {period!r} are not evenly spaced: {periods[first]} is followed by "
-            f"{periods[first + 1]}. For a period with no survey, add rows with a missing direct "
-            "estimate. Number quarters or months 1, 2, 3 and so on, through all the years."
+            tr(
+                "The periods in {period!r} are not evenly spaced: {before} is followed by "
+                "{after}. For a period with no survey, add rows with a missing direct estimate. "
+                "Number quarters or months 1, 2, 3 and so on, through all the years.",
+                period=period,
+                before=periods[first],
+                after=periods[first + 1],
+            )
         )
     enough = int(np.sum(np.bincount(d, sampled) >= _FEWEST_PERIODS))
     if enough < _FEWEST_AREAS:
         raise ValueError(
-            f"Too few periods: the model needs {_FEWEST_AREAS} areas with a sample in "
-            f"{_FEWEST_PERIODS} or more periods, and there are {enough}. With two periods, give "
-            "the differences of the direct estimates to fay_herriot."
+            tr(
+                "Too few periods: the model needs {areas} areas with a sample in {periods} or "
+                "more periods, and there are {found}. With two periods, give the differences of "
+                "the direct estimates to fay_herriot.",
+                areas=_FEWEST_AREAS,
+                periods=_FEWEST_PERIODS,
+                found=enough,
+            )
         )
     return t, periods

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import area_table
 from sae_teach.models._formula import rows
 from sae_teach.models.area._back import Estimates, check_finite
@@ -20,11 +21,13 @@ from sae_teach.models.scale import usual_box_cox
 def check_fit(model: Prediction, scale: Scale, areas: pd.Index) -> None:
     """Warn about sigma2_u if need be, and refuse a prediction that cannot be carried back."""
     if not model.converged:
-        checks.warn("The search for sigma2_u did not converge. Try another method.")
+        checks.warn(tr("The search for sigma2_u did not converge. Try another method."))
     elif scale.is_zero(model.sigma2_u):
         checks.warn(
-            "sigma2_u is estimated at 0, so all estimates are synthetic and no area's own sample "
-            'gets any weight. method="adjusted" always gives a positive estimate.'
+            tr(
+                "sigma2_u is estimated at 0, so all estimates are synthetic and no area's own "
+                'sample gets any weight. method="adjusted" always gives a positive estimate.'
+            )
         )
     check_finite(scale.T, model.estimate, areas)
 
@@ -58,7 +61,11 @@ def as_fit(
     kind = FayHerriotFit if bayes is None else partial(BayesFit, _posterior=bayes)
     return kind(
         table=area_table(given.areas, estimate, mse, (lower, upper), **columns),
-        description=f"Fay-Herriot model by {METHODS[method]}: {formula.strip()}",
+        description=tr(
+            "Fay-Herriot model by {method}: {formula}",
+            method=tr(METHODS[method]),
+            formula=formula.strip(),
+        ),
         sigma2_u=0.0 if scale.is_zero(model.sigma2_u) else stretch**2 * model.sigma2_u,
         **covariates.estimates(beta, stretch**2 * model.Q),
         converged=model.converged,

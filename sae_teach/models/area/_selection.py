@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.models._formula import covariate, orthonormal_basis
 from sae_teach.models.area._fay_herriot import fay_herriot
@@ -48,7 +49,11 @@ class Selection:
 
     def __repr__(self) -> str:
         steps = self.path.round({"loglik": 1, "aic": 1, "bic": 1, "p_value": 4})
-        notes = [f"Skipped {name}: {reason}." for name, reason in self.skipped.items()]
+        steps["action"] = steps["action"].map(tr)
+        notes = [
+            tr("Skipped {name}: {reason}.", name=name, reason=reason)
+            for name, reason in self.skipped.items()
+        ]
         return "\n".join([steps.to_string(na_rep=""), *notes, self.formula])
 
 
@@ -94,7 +99,7 @@ def select_covariates(
         raise ValueError(f"alpha must be between 0 and 1; got {alpha!r}.")
     names = [candidates] if isinstance(candidates, str) else list(dict.fromkeys(candidates))
     if y in names:
-        raise ValueError(f"The outcome {y!r} cannot also be a candidate.")
+        raise ValueError(tr("The outcome {name!r} cannot also be a candidate.", name=y))
     # Areas are left over for the final fit: what adjusted REML needs, or its own method.
     spare = SPARE_AREAS.get(options.get("method", ""), SPARE_AREAS["adjusted"])
     options = options | {"method": "ml", "mse": "analytic"}
@@ -130,8 +135,10 @@ def _columns(
         return checks.numbers(data, name, areas)[sampled, None]
     codes, levels = pd.factorize(values)
     if unseen := set(codes) - set(codes[sampled]):
-        return f"no sampled area has the level {checks.listing(levels[sorted(unseen)])}"
-    return np.eye(len(levels))[codes[sampled], 1:] if len(levels) > 1 else "it is constant"
+        return tr(
+            "no sampled area has the level {levels}", levels=checks.listing(levels[sorted(unseen)])
+        )
+    return np.eye(len(levels))[codes[sampled], 1:] if len(levels) > 1 else tr("it is constant")
 
 
 class _Search:
@@ -159,9 +166,9 @@ class _Search:
 
     def can_add(self, model: Model, name: Hashable) -> bool:
         if self.size(model | {name}) + self.spare > len(self.z):
-            self.skipped[name] = "there are too few sampled areas for it"
+            self.skipped[name] = tr("there are too few sampled areas for it")
         elif self.loglik(model | {name}) == -np.inf:
-            self.skipped[name] = "it is constant, or collinear with the covariates in the model"
+            self.skipped[name] = tr("it is constant, or collinear with the covariates in the model")
         else:
             self.skipped.pop(name, None)
         return name not in self.skipped
@@ -181,7 +188,9 @@ class _Search:
         if direction == "backward":
             for name in self.blocks:
                 model |= {name} if self.can_add(model, name) else set()
-        steps: list[tuple[Any, ...]] = [("start", "", self.loglik(model), self.size(model), np.nan)]
+        steps: list[tuple[Any, ...]] = [
+            (phrase("start"), "", self.loglik(model), self.size(model), np.nan)
+        ]
         visited = {model}
         while True:
             moves = [n for n in self.blocks if n in model and direction != "forward"]
@@ -196,7 +205,8 @@ class _Search:
                 return model, steps
             # Rounding keeps an exact tie, such as x against 100 - x, with the earlier candidate.
             name = max(gains, key=lambda each: round(gains[each], 6))
-            action, p = "drop" if name in model else "add", self.improvement(model, name)[1]
+            action = phrase("drop") if name in model else phrase("add")
+            p = self.improvement(model, name)[1]
             model ^= {name}
             visited.add(model)
             steps.append((action, name, self.loglik(model), self.size(model), p))

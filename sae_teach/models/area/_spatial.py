@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._progress_bar import steps
 from sae_teach._results import area_table
 from sae_teach.design.adjacency import spatial_weights
@@ -80,25 +81,29 @@ def spatial_fay_herriot(
     W = row_shares(spatial_weights(borders, areas, area or areas.name))
 
     known = rho is not None
-    with steps(2 if known else 25, "Spatial model", progress) as tick:
+    with steps(2 if known else 25, tr("Spatial model"), progress) as tick:
         sigma2_u, rho = estimate_sar(y, covariates.X, psi, W, rho, tick)
         at_edge = not known and abs(rho) == LIMIT
         known, raised_psi = known or at_edge or sigma2_u == 0, psi_for_g3(sigma2_u, psi)
         predict = partial(predict_sar, y, covariates.X, raised_psi, W, sigma2_u, rho)
         estimate, mse, beta, Q, rho_variance = predict(known)
     if sigma2_u == 0:
-        checks.warn("sigma2_u is estimated at 0, so all estimates are synthetic and rho is moot.")
+        checks.warn(
+            tr("sigma2_u is estimated at 0, so all estimates are synthetic and rho is moot.")
+        )
     elif at_edge:
-        checks.warn(f"rho = {rho} is at the edge of its range, so the mse treats it as known.")
+        checks.warn(
+            tr("rho = {rho} is at the edge of its range, so the mse treats it as known.", rho=rho)
+        )
     elif not 0 <= rho_variance <= 2**2:  # a standard error wider than rho's range makes g3 absurd
-        checks.warn("The data say almost nothing about rho, so the mse treats it as known.")
+        checks.warn(tr("The data say almost nothing about rho, so the mse treats it as known."))
         estimate, mse, beta, Q, _ = predict(True)
     if (raised_psi > psi).any():
         estimate, _, beta, Q, _ = predict_sar(y, covariates.X, psi, W, sigma2_u, rho, True)
     estimate, mse = np.where(psi == 0, y, estimate), np.where(psi == 0, 0, mse)
     return SpatialFit(
         table=area_table(areas, estimate, mse, direct=y, psi=psi, synthetic=covariates.X @ beta),
-        description=f"Spatial Fay-Herriot model by REML: {formula.strip()}",
+        description=tr("Spatial Fay-Herriot model by REML: {formula}", formula=formula.strip()),
         sigma2_u=sigma2_u,
         **covariates.estimates(beta, Q),
         converged=True,

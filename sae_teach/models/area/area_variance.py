@@ -11,14 +11,15 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
+from sae_teach._language import phrase
 from sae_teach._types import FloatArray
 
 METHODS = {
     "reml": "REML",
     "ml": "ML",
-    "moments": "moments",
-    "adjusted": "adjusted REML",
-    "bayes": "hierarchical Bayes",
+    "moments": phrase("moments"),
+    "adjusted": phrase("adjusted REML"),
+    "bayes": phrase("hierarchical Bayes"),
 }
 # Sampled areas beyond the coefficients: for a peak to exist, or the posterior mean of sigma2_u.
 SPARE_AREAS = {"adjusted": 3, "bayes": 4}

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray
 from sae_teach.models.area.fit import FayHerriotFit
 from sae_teach.models.diagnostics import (
@@ -23,32 +24,41 @@ def diagnose_areas(fit: FayHerriotFit) -> Diagnostics:
     r, fitted = residuals["residual"].to_numpy(), residuals["fitted"].to_numpy()
     vif = variance_inflation(X)
     condition = float(np.linalg.cond(X / np.linalg.norm(X, axis=0)))
-    rescale = "try a transformation"
-    if fit.transform is not None:
-        rescale = f"ask whether the {fit.transform} scale suits these data"
+    if fit.transform is None:
+        look = tr("Look at the Q-Q plot, and try a transformation.")
+        check = tr("Check the sampling variances, and try a transformation.")
+    else:
+        look = tr(
+            "Look at the Q-Q plot, and ask whether the {name} scale suits these data.",
+            name=fit.transform,
+        )
+        check = tr(
+            "Check the sampling variances, and ask whether the {name} scale suits these data.",
+            name=fit.transform,
+        )
     rows = {
-        "Normal residuals": reading_of_test(
+        phrase("Normal residuals"): reading_of_test(
             *shapiro(r),
-            "They could well be normal.",
-            "They are skewed or have outliers, so the intervals are in doubt. Look at the Q-Q "
-            f"plot, and {rescale}.",
+            tr("They could well be normal."),
+            tr("They are skewed or have outliers, so the intervals are in doubt.") + f" {look}",
         ),
-        "Normal area effects": reading_of_test(
+        phrase("Normal area effects"): reading_of_test(
             *shapiro(residuals["area_effect"].to_numpy()),
-            "They could well be normal.",
-            "Some areas may be unlike the rest. Very unequal sample sizes also cause this.",
+            tr("They could well be normal."),
+            tr("Some areas may be unlike the rest. Very unequal sample sizes also cause this."),
         ),
-        "Even spread": reading_of_test(
+        phrase("Even spread"): reading_of_test(
             *breusch_pagan(r, fitted),
-            "The residuals' spread does not follow the fitted values.",
-            "The residuals' spread changes with the fitted values. Check the sampling variances, "
-            f"and {rescale}.",
+            tr("The residuals' spread does not follow the fitted values."),
+            tr("The residuals' spread changes with the fitted values.") + f" {check}",
         ),
-        "VIF": largest_vif(vif),
-        "Condition number": reading_of_limit(
-            condition, _CONDITION_LIMIT, f"It is {condition:.2f}.",
-            "Some covariates overlap, or one is nearly constant. That unsettles the coefficients "
-            "more than the predictions.",
+        phrase("VIF"): largest_vif(vif),
+        phrase("Condition number"): reading_of_limit(
+            condition, _CONDITION_LIMIT, tr("It is {condition:.2f}.", condition=condition),
+            tr(
+                "Some covariates overlap, or one is nearly constant. That unsettles the "
+                "coefficients more than the predictions."
+            ),
         ),
     }  # fmt: skip
     return Diagnostics(table_of_readings(rows), residuals, vif)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray, Seed
 from sae_teach.models._model_fit import ModelFit
 from sae_teach.models.area.bayes import Posterior
@@ -84,10 +85,10 @@ class FayHerriotFit(ModelFit):
 
     def _parameters(self) -> list[str]:
         lam = "" if self.lam is None else f", lambda = {self.lam:.3g}"
-        scale = [] if self.transform is None else [f"transformation: {self.transform}{lam}"]
+        scale = [tr("transformation: {name}", name=self.transform) + lam] if self.transform else []
         fit = f"loglik = {self.loglik:.2f}, AIC = {self.aic:.2f}, BIC = {self.bic:.2f}"
         if np.isnan(self.loglik):
-            fit = "no AIC, since a direct estimate is 0 or 1; use select_covariates"
+            fit = tr("no AIC, since a direct estimate is 0 or 1; use select_covariates")
         return [*scale, *super()._parameters(), fit]
 
 

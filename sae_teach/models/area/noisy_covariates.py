@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import area_table
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import read_areas
@@ -79,11 +80,14 @@ def ybarra_lohr(
     whole = fit(s)
     if whole is None:
         raise ValueError(
-            f"The error in {checks.listing(covariate_variances)} is as large as the differences "
-            "between the areas, so no slope can be estimated. Check the variances, or drop it."
+            tr(
+                "The error in {names} is as large as the differences between the areas, so no "
+                "slope can be estimated. Check the variances, or drop it.",
+                names=checks.listing(covariate_variances),
+            )
         )
     if not whole.converged:
-        checks.warn("The search for the coefficients did not converge. Check the variances.")
+        checks.warn(tr("The search for the coefficients did not converge. Check the variances."))
     estimate, g1, gamma = predict_noisy(y, X, psi, C, to_user, whole)
 
     # The jackknife: leave out each sampled area in turn, and see how much moves.
@@ -91,7 +95,9 @@ def ybarra_lohr(
     for d in np.flatnonzero(s):
         without = fit(s & (np.arange(len(y)) != d))
         if without is None:
-            checks.warn(f"Without {areas[d]} no slope can be estimated, so there is no mse.")
+            checks.warn(
+                tr("Without {area} no slope can be estimated, so there is no mse.", area=areas[d])
+            )
             spread, Q = spread * np.nan, Q * np.nan
             break
         other_estimate, other_g1, _ = predict_noisy(y, X, psi, C, to_user, without)
@@ -103,7 +109,7 @@ def ybarra_lohr(
         table=area_table(
             areas, estimate, mse, direct=y, psi=psi, synthetic=X @ whole.beta, gamma=gamma
         ),
-        description=f"Ybarra-Lohr model: {formula.strip()}",
+        description=tr("Ybarra-Lohr model: {formula}", formula=formula.strip()),
         sigma2_u=whole.sigma2_u,
         **covariates.estimates(whole.beta, Q),
         converged=whole.converged,

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import Z95
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray
@@ -68,7 +69,13 @@ class Profile:
         low, high = self.grid(2)
         if self.best in (low, high):
             checks.warn(
-                f"lambda = {self.best:g} is at the edge of the range searched for {self.name}, "
-                f"{low:g} to {high:g}. Look at .profile, and consider fixing lam or another "
-                "transformation."
+                tr(
+                    "lambda = {lam:g} is at the edge of the range searched for {name}, {low:g} to "
+                    "{high:g}. Look at .profile, and consider fixing lam or another "
+                    "transformation.",
+                    lam=self.best,
+                    name=self.name,
+                    low=low,
+                    high=high,
+                )
             )

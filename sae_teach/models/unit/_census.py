@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models._formula import Covariates, ParsedFormula, checked_matrix, orthonormal
 from sae_teach.models.unit._sample import Units
@@ -13,8 +14,11 @@ def read_means(population: pd.DataFrame, names: list[str], where: pd.Index) -> F
     table = population.assign(Intercept=1)
     if absent := [name for name in names if name not in table]:
         raise ValueError(
-            f"population has no column {checks.listing(map(repr, absent))}. It needs each area's "
-            "mean of every term in the formula, under that term's name."
+            tr(
+                "population has no column {names}. It needs each area's mean of every term in the "
+                "formula, under that term's name.",
+                names=checks.listing(map(repr, absent)),
+            )
         )
     return np.column_stack([checks.numbers(table, name, where) for name in names])
 
@@ -47,7 +51,9 @@ def read_both(
     if absent := [
         name for name in used if name not in [*population.columns, *population.index.names]
     ]:
-        raise ValueError(f"population has no column {checks.listing(map(repr, absent))}.")
+        raise ValueError(
+            tr("population has no column {names}.", names=checks.listing(map(repr, absent)))
+        )
     n, labels = len(units.rows), units.labels.append(labels)
     columns = {name: _stacked(units.rows, population, name) for name in used}
     stacked = pd.DataFrame(columns, pd.RangeIndex(len(labels)), copy=False)
@@ -61,11 +67,20 @@ def _stacked(sample: pd.DataFrame, population: pd.DataFrame, name: str) -> pd.Se
     if any(numeric) and not all(numeric):
         other = theirs if numeric[0] else ours
         if pd.api.types.infer_dtype(other.dropna().unique().tolist()) == "string":
-            first, second = ("sample", "population") if numeric[0] else ("population", "sample")
-            raise ValueError(
-                f"The covariate {name!r} holds numbers in the {first} and text in the {second}. "
-                "Code it in the same way in both."
+            problem = (
+                tr(
+                    "The covariate {name!r} holds numbers in the sample and text in the "
+                    "population.",
+                    name=name,
+                )
+                if numeric[0]
+                else tr(
+                    "The covariate {name!r} holds numbers in the population and text in the "
+                    "sample.",
+                    name=name,
+                )
             )
+            raise ValueError(f"{problem} {tr('Code it in the same way in both.')}")
     both = pd.concat([ours, theirs], ignore_index=True)
     # Text takes far less memory, and time, as a few categories.
     return both.astype("category") if pd.api.types.is_string_dtype(both) else both
@@ -83,7 +98,7 @@ def link(
         checks.refuse(
             each.duplicated(), each, "There are duplicate rows for {where}. Keep one for each."
         )
-    theirs = checks.positions(own, everybody, "The population")
+    theirs = checks.positions(own, everybody, tr("The population"))
     checks.refuse(
         census_area[theirs] != units.position[ours],
         own,

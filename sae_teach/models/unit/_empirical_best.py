@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._types import Seed
 from sae_teach.models.unit._poverty_input import check_choices, read_input
@@ -147,7 +148,7 @@ def empirical_best(
 
     # 4. The MSE: simulate a census from the model, survey it, repeat steps 2 and 3, and compare.
     squares = np.full_like(estimates, 0 if mse else np.nan)
-    for _ in repeat(replicates if mse else 0, "Bootstrap", progress):
+    for _ in repeat(replicates if mse else 0, tr("Bootstrap"), progress):
         squares += problem.bootstrap_error(fit, mse == "wild", rng) ** 2 / replicates
         refuse_gaps(squares, wanted, given.areas)
 

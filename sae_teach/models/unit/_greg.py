@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 from sae_teach.design import direct
 from sae_teach.design.intervals import about_an_interval
@@ -59,7 +60,7 @@ def greg(
         raise ValueError('greg gives the mean of every area, with the interval "normal" or "t".')
     areas, parsed = checks.area_index(population, area), parse_formula(formula, sample)
     answers = read_answers(sample, parsed.outcome, area, weight, missing)
-    checks.positions(answers.areas, areas, "The population")
+    checks.positions(answers.areas, areas, tr("The population"))
     counted = answers.counted
     y, w, where = answers.y[counted], answers.w[counted], answers.areas[answers.d[counted]]
     covariates = read_covariates(sample[counted], parsed, where, np.ones(len(y), bool), 1, "unit")
@@ -83,7 +84,12 @@ def greg(
     outside = ((table["estimate"] < 0) | (table["estimate"] > 1)).to_numpy()
     if answers.is_yes_or_no and outside.any():
         checks.warn(
-            f"The estimated rate is outside 0 to 1 for {checks.naming(areas, outside)}. To publish "
-            "a rate from so small a sample, use mrp or logit_normal."
+            tr(
+                "The estimated rate is outside 0 to 1 for {where}. To publish a rate from so "
+                "small a sample, use mrp or logit_normal.",
+                where=checks.naming(areas, outside),
+            )
         )
-    return AreaEstimates(table, f"GREG estimates: {formula.strip()}", _statistic="mean")
+    return AreaEstimates(
+        table, tr("GREG estimates: {formula}", formula=formula.strip()), _statistic="mean"
+    )

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import expit
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._progress_bar import steps
 from sae_teach._results import area_table
 from sae_teach._types import FloatArray, Seed
@@ -49,9 +50,10 @@ class MrpFit(ModelFit):
     tables: dict[Any, pd.DataFrame]
 
     def _parameters(self) -> list[str]:
-        options, icc = self._options, self._options["icc"]
-        lines = [f"question: {options['question']}"] if len(self.tables) > 2 else []
-        return [*lines, super()._parameters()[0] + (f", ICC = {icc:.3f}" if options["psu"] else "")]
+        options = self._options
+        question = tr("question: {question}", question=options["question"])
+        icc = f", {tr('ICC')} = {options['icc']:.3f}" if options["psu"] else ""
+        return [*([question] if len(self.tables) > 2 else []), super()._parameters()[0] + icc]
 
 
 def mrp(
@@ -156,7 +158,7 @@ def mrp(
     # 2. Fit one question after another. Each is asked of those who said no to the earlier ones.
     fits: list[Posterior] = []
     questions, iccs = [], []
-    with steps(60 * (len(categories) - 1), "Fitting", progress) as done:
+    with steps(60 * (len(categories) - 1), tr("Fitting"), progress) as done:
         for k in range(len(categories) - 1):
             asked, yes = answer >= k, chosen if len(categories) == 2 else k
             questions.append(_question(parsed.outcome, categories[yes], categories[:k]))
@@ -171,11 +173,14 @@ def mrp(
             iccs.append(found_icc)
     converged = all(fit.chance @ [each.converged for each in fit.normals] > 0.99 for fit in fits)
     if not converged:
-        checks.warn("The search for the coefficients did not converge. Try a simpler model.")
+        checks.warn(tr("The search for the coefficients did not converge. Try a simpler model."))
     elif max(fit.chance @ fit.sigma_u for fit in fits) > 3:
         checks.warn(
-            "sigma_u is put above 3, at which rates would run from almost 0 to almost 1. Probably "
-            "the areas or the cases are too few to measure it, so distrust the estimates."
+            tr(
+                "sigma_u is put above 3, at which rates would run from almost 0 to almost 1. "
+                "Probably the areas or the cases are too few to measure it, so distrust the "
+                "estimates."
+            )
         )
 
     # 3. Predict every cell for each draw from the posterior, and add the cells up.
@@ -205,10 +210,18 @@ def mrp(
         for k, (name, (share, error, low, high)) in enumerate(zip(categories, found, strict=True))
     }  # fmt: skip
     last = min(chosen, len(fits) - 1)
-    what = "" if categories == [0, 1] and chosen else f" of {categories[chosen]!r}"
+    description = (
+        tr("MRP share, by hierarchical Bayes: {formula}", formula=formula.strip())
+        if categories == [0, 1] and chosen
+        else tr(
+            "MRP share of {category!r}, by hierarchical Bayes: {formula}",
+            category=categories[chosen],
+            formula=formula.strip(),
+        )
+    )
     return MrpFit(
         table=tables[categories[chosen]],
-        description=f"MRP share{what}, by hierarchical Bayes: {formula.strip()}",
+        description=description,
         sigma2_u=float(fits[last].chance @ fits[last].sigma_u ** 2),
         **covariates.estimates(*fits[last].moments()),
         converged=converged,
@@ -222,8 +235,15 @@ def mrp(
 
 
 def _question(outcome: str, category: Any, earlier: list[Any]) -> str:
-    among = f", if it is not {' or '.join(map(repr, earlier))}" if earlier else ""
-    return f"whether {outcome!r} is {category!r}{among}"
+    if not earlier:
+        return tr("whether {outcome!r} is {category!r}", outcome=outcome, category=category)
+    others = f" {tr('or')} ".join(map(repr, earlier))
+    return tr(
+        "whether {outcome!r} is {category!r}, if it is not {others}",
+        outcome=outcome,
+        category=category,
+        others=others,
+    )
 
 
 def _scaled_weights(

@@ -5,6 +5,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import phrase, tr
 from sae_teach._progress_bar import repeat
 from sae_teach._results import area_table
 from sae_teach._types import FloatArray, IntArray, Seed
@@ -23,6 +24,13 @@ from sae_teach.models.unit.diagnostics import working
 from sae_teach.models.unit.fits import NestedErrorFit
 from sae_teach.models.unit.three_variances import Rest, psu_part, two_level_mse
 from sae_teach.models.unit.two_variances import UnitModel, analytic_mse, predict_means
+
+_DESCRIPTIONS = {  # by whether the model has PSUs, and weights
+    (False, False): phrase("Nested-error model by {method}: {formula}"),
+    (False, True): phrase("Nested-error model by {method}, with survey weights: {formula}"),
+    (True, False): phrase("Two-fold nested-error model by {method}: {formula}"),
+    (True, True): phrase("Two-fold nested-error model by {method}, with survey weights: {formula}"),
+}
 
 
 def nested_error(
@@ -123,7 +131,7 @@ def nested_error(
     error: FloatArray
     if mse == "bootstrap":
         rng, error = np.random.default_rng(seed), np.zeros(len(N))
-        for _ in repeat(replicates, "Bootstrap", progress):
+        for _ in repeat(replicates, tr("Bootstrap"), progress):
             error += (
                 _bootstrap_error(model, X, units, X_mean, N, rest, method, rng) ** 2 / replicates
             )
@@ -140,14 +148,13 @@ def nested_error(
         "gamma": own.gamma,
         "effect": own.effect,
     }
-    parameters, name = X.shape[1] + 2, "Nested-error"
-    if model.psus is not None:
-        parameters, name = parameters + 1, "Two-fold nested-error"
-    weighted = "" if weight is None else ", with survey weights"
-    kept = working(units, y, covariates, model, "A mean suffers little, but a poverty rate would.")
+    parameters = X.shape[1] + (2 if model.psus is None else 3)
+    description = _DESCRIPTIONS[model.psus is not None, weight is not None]
+    remedy = phrase("A mean suffers little, but a poverty rate would.")
+    kept = working(units, y, covariates, model, remedy)
     return NestedErrorFit(
         table=area_table(areas, _predict(model, X_mean, N, rest), error, None, **columns, n=own.n),
-        description=f"{name} model by {method.upper()}{weighted}: {formula.strip()}",
+        description=tr(description, method=method.upper(), formula=formula.strip()),
         sigma2_u=float(model.sigma2_u),
         **covariates.estimates(model.beta, model.Q),
         converged=model.converged,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models.unit.logistic import even_normals
@@ -34,7 +35,7 @@ def post_stratify(
     N = np.bincount(cells.domain, cells.N)
     draws, categories = questions[0][0].shape[1], len(questions) + 1
     found = np.empty((categories, 4, len(N)))
-    for block in repeat(-(-len(N) // _AT_ONCE), "Adding up the cells", progress):
+    for block in repeat(-(-len(N) // _AT_ONCE), tr("Adding up the cells"), progress):
         first, last = block * _AT_ONCE, min((block + 1) * _AT_ONCE, len(N))
         mean, variance = np.zeros((2, categories, last - first, draws))
         start, stop = np.searchsorted(cells.domain, [first, last])

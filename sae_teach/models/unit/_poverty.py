@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray, IntArray
@@ -134,7 +135,7 @@ class PovertyProblem:
         total: FloatArray = np.zeros(1)
         if (psus := fit.model.psus) is not None:
             kept = np.append(np.ones(self.census.D), 1 - psus.gamma)[self._place]
-        for _ in repeat(self.draws, "Simulated censuses", progress):
+        for _ in repeat(self.draws, tr("Simulated censuses"), progress):
             u = rng.normal(0, effect_sd)[self.census.area]
             if psus is not None:
                 u = kept * u + np.sqrt(kept) * self._psu_effects(psus.sigma2, rng)[self.census_psu]

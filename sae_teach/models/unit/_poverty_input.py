@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import phrase, tr
 from sae_teach._numbers import number_text
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models._formula import Covariates, parse_formula
@@ -56,17 +57,27 @@ def read_input(
     y = checks.numbers(units.rows, parsed.outcome, units.labels)
     check_domain(y, parsed.outcome, units.labels, transform, lam, shift, ends_allowed=False)
     if not y.min() < wanted.line <= y.max():
+        found = (
+            phrase(
+                "Nobody in the sample is under the poverty_line of {line}: {outcome!r} runs "
+                "from {low} to {high}."
+            )
+            if wanted.line <= y.min()
+            else phrase(
+                "Everybody in the sample is under the poverty_line of {line}: {outcome!r} runs "
+                "from {low} to {high}."
+            )
+        )
+        line, low, high = map(number_text, (wanted.line, y.min(), y.max()))
+        found = tr(found, line=line, outcome=parsed.outcome, low=low, high=high)
         checks.warn(
-            f"{'Nobody' if wanted.line <= y.min() else 'Everybody'} in the sample is under the "
-            f"poverty_line of {number_text(wanted.line)}: {parsed.outcome!r} runs from "
-            f"{number_text(y.min())} to {number_text(y.max())}. Check that both are in the same "
-            "money and for the same period."
+            found + " " + tr("Check that both are in the same money and for the same period.")
         )
     where = pd.CategoricalIndex(pd.Categorical.from_codes(census_area, areas), name=areas.name)
     covariates, census_X = read_both(units, population, parsed, where)
     if transform == "box_cox" and covariates.constant is None:
         raise ValueError(
-            "A Box-Cox model needs its intercept. Remove the 0 or -1 from the formula."
+            tr("A Box-Cox model needs its intercept. Remove the 0 or -1 from the formula.")
         )
     in_group, groups = read_groups(population, group, census_area, areas)
     census = People(census_area, _people(population, persons, where), len(areas), in_group)
@@ -133,7 +144,9 @@ def _people(table: pd.DataFrame, persons: str | None, where: pd.Index) -> FloatA
     if persons is None:
         return None
     if persons not in [*table.columns, *table.index.names]:
-        raise ValueError(f"Both the sample and the population need the column {persons!r}.")
+        raise ValueError(
+            tr("Both the sample and the population need the column {persons!r}.", persons=persons)
+        )
     return checks.positive(table, persons, where)
 
 

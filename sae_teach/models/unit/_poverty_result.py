@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._results import area_table, clipped_to_proportions
 from sae_teach._types import FloatArray
 from sae_teach.models.scale import usual_box_cox
@@ -18,7 +19,10 @@ def warn_about_fit(fit: Fitted, given_lam: float | None) -> None:
     warn_about_units(fit.model)
     if given_lam is None and fit.T.lam in LAMBDAS[[0, -1]]:
         checks.warn(
-            f"lambda = {fit.T.lam:g} is at the edge of the range searched. Consider fixing lam."
+            tr(
+                "lambda = {lam:g} is at the edge of the range searched. Consider fixing lam.",
+                lam=fit.T.lam,
+            )
         )
 
 
@@ -45,13 +49,28 @@ def as_fit(
     overall = pd.concat([table[-1:] for table in larger.values()])
     groups = given.groups
     stretch, origin, beta = usual_box_cox(T, model.beta, covariates.constant)
-    remedy = 'That biases a poverty rate. Use errors="residuals".' if problem.normal else None
+    remedy = (
+        phrase('That biases a poverty rate. Use errors="residuals".') if problem.normal else None
+    )
     kept = working(problem.units, T.forward(given.y), covariates, model, remedy, stretch, origin)
     residuals = fit.errors.residuals * problem.units.residual_sd(model)
-    scale = problem.transform or "plain"
+    description = (
+        tr(
+            "Empirical best {indicator} ({scale}): {formula}",
+            indicator=indicator,
+            scale=problem.transform,
+            formula=formula.strip(),
+        )
+        if problem.transform
+        else tr(
+            "Empirical best {indicator} (plain): {formula}",
+            indicator=indicator,
+            formula=formula.strip(),
+        )
+    )
     return EmpiricalBestFit(
         table=tables[indicator],
-        description=f"Empirical best {indicator} ({scale}): {formula.strip()}",
+        description=description,
         sigma2_u=float(stretch**2 * model.sigma2_u),
         **covariates.estimates(beta, stretch**2 * model.Q),
         converged=model.converged,
@@ -89,9 +108,9 @@ def _bounded(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def _choices(problem: PovertyProblem) -> str:
     said = {
-        "effects for PSUs": problem.census_psu is not None,
-        "survey weights": problem.units.w is not None,
-        "people counted": problem.census.w is not None,
-        "errors from the residuals": not problem.normal,
+        tr("effects for PSUs"): problem.census_psu is not None,
+        tr("survey weights"): problem.units.w is not None,
+        tr("people counted"): problem.census.w is not None,
+        tr("errors from the residuals"): not problem.normal,
     }
     return ", ".join(text for text, chosen in said.items() if chosen)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import tr
 from sae_teach._types import IntArray
 from sae_teach.models.unit.three_variances import Clusters
 
@@ -23,19 +24,23 @@ def read_clusters(
     spare = len(labels) - len(np.unique(home))
     if spare == 0:
         raise ValueError(
-            "No area has two sampled PSUs, so the sample cannot tell an area's effect from a "
-            "PSU's. Use larger areas. Or leave psu out: the model then gives each PSU's effect to "
-            "its whole area, and the sampled areas' intervals are too short."
+            tr(
+                "No area has two sampled PSUs, so the sample cannot tell an area's effect from a "
+                "PSU's. Use larger areas. Or leave psu out: the model then gives each PSU's "
+                "effect to its whole area, and the sampled areas' intervals are too short."
+            )
         )
     if len(labels) == len(sample):
         raise ValueError(
-            "No PSU has two sampled units, so the sample is not clustered. Leave psu out."
+            tr("No PSU has two sampled units, so the sample is not clustered. Leave psu out.")
         )
     if spare < 10:
         checks.warn(
-            f"Only {np.sum(np.bincount(home) > 1)} of the areas have two or more sampled PSUs, so "
-            "the split of the variance between areas and PSUs is very uncertain, and so are the "
-            "intervals."
+            tr(
+                "Only {count} of the areas have two or more sampled PSUs, so the split of the "
+                "variance between areas and PSUs is very uncertain, and so are the intervals.",
+                count=np.sum(np.bincount(home) > 1),
+            )
         )
     return Clusters(codes, home, D), labels
 
@@ -48,8 +53,12 @@ def names_psus(population: pd.DataFrame, psu: Columns) -> bool:
     absent = [name for name in names if name not in [*population.columns, *population.index.names]]
     if absent and names[-1] not in absent:
         raise ValueError(
-            f"population has the PSU's column {names[-1]!r}, and not "
-            f"{checks.listing(map(repr, absent))}. Add the others, or leave that one out."
+            tr(
+                "population has the PSU's column {name!r}, and not {names}. Add the others, or "
+                "leave that one out.",
+                name=names[-1],
+                names=checks.listing(map(repr, absent)),
+            )
         )
     return not absent
 
@@ -91,8 +100,11 @@ def warn_if_psus_do_not_fit(clusters: Clusters, N: np.ndarray, psu_size: float |
     sampled = np.bincount(clusters.area, minlength=len(N))[: len(N)]
     if psu_size and np.median((sampled * psu_size / N)[sampled > 0]) > 1.5:
         checks.warn(
-            f"With a psu_size of {psu_size:g}, most areas' sampled PSUs would hold more units than "
-            "the whole area. Give the number of the population's units in one PSU."
+            tr(
+                "With a psu_size of {psu_size:g}, most areas' sampled PSUs would hold more units "
+                "than the whole area. Give the number of the population's units in one PSU.",
+                psu_size=psu_size,
+            )
         )
 
 
@@ -106,9 +118,12 @@ def census_psus(
     codes, labels = checks.groups(population, [area, *psu_columns(psu)])
     found = sampled.get_indexer(labels)
     checks.refuse(
-        inside & ~np.isin(np.arange(len(sampled)), found), sampled, "The population has no row for {where}. Make the spelling and the type of the PSUs' codes "
-"agree. If the two tables do not have the same PSUs, leave that column out of the "
-"population.")  # fmt: skip
+        inside & ~np.isin(np.arange(len(sampled)), found),
+        sampled,
+        "The population has no row for {where}. Make the spelling and the type of the PSUs' codes "
+        "agree. If the two tables do not have the same PSUs, leave that column out of the "
+        "population.",
+    )
     found[found < 0] = len(sampled) + np.arange(np.sum(found < 0))
     return found[codes]
 
@@ -116,6 +131,8 @@ def census_psus(
 def refuse_overfull(clusters: Clusters, labels: pd.Index, size: np.ndarray) -> None:
     """`size` has each sampled PSU's units in the population, and 0 if its area is not there."""
     checks.refuse(
-        (size > 0) & (np.bincount(clusters.psu) > size), labels,
+        (size > 0) & (np.bincount(clusters.psu) > size),
+        labels,
         "The sample has more units than the population for {where}. Correct the counts, and check "
-"that the two tables mean the same by each PSU's code.")  # fmt: skip
+        "that the two tables mean the same by each PSU's code.",
+    )

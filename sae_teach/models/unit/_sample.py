@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import tr
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models.unit._psus import read_clusters
 from sae_teach.models.unit.three_variances import Clusters, fit_two_levels, two_level_weights
@@ -65,44 +66,50 @@ def read_units(
         sample, labels, w = sample[w > 0], labels[w > 0], w[w > 0]
 
     outside = areas.get_indexer(labels) < 0
-    advice = "Make the spelling and the type of the codes agree."
-    if missing_areas == "fail" or outside.all():
-        if not outside.all():
-            advice += ' If it covers only part of the survey, choose missing_areas="ignore".'
-        checks.refuse(
-            outside, labels, "The population has no row for {where}. {advice}", advice=advice
-        )
+    checks.refuse(
+        outside & outside.all(),
+        labels,
+        "The population has no row for {where}. Make the spelling and the type of the codes agree.",
+    )
+    checks.refuse(
+        outside & (missing_areas == "fail"),
+        labels,
+        "The population has no row for {where}. Make the spelling and the type of the codes "
+        'agree. If it covers only part of the survey, choose missing_areas="ignore".',
+    )
     every = areas.append(labels[outside].unique()) if outside.any() else areas
     position = every.get_indexer(labels)
     n = np.bincount(position, minlength=len(every))
-    problem = "The sample has more units than the population"
-    advice = "Correct the counts, and check that no unit is listed twice."
     if not N_may_be_a_sample:
         checks.refuse(
             n[: len(N)] > N,
             areas,
-            "{problem} for {where}. {advice}",
-            problem=problem,
-            advice=advice,
+            "The sample has more units than the population for {where}. Correct the counts, and "
+            "check that no unit is listed twice.",
         )
     elif (over := n[: len(N)] > N).any():
         checks.warn(
-            f"{problem} for {checks.naming(areas, over)}. Unless the population is itself a sample "
-            "of the census, it has lost rows."
+            tr(
+                "The sample has more units than the population for {where}. Unless the population "
+                "is itself a sample of the census, it has lost rows.",
+                where=checks.naming(areas, over),
+            )
         )
     if np.count_nonzero(n) < 2:
-        raise ValueError("Too few areas: the area variance needs a sample from two or more.")
+        raise ValueError(tr("Too few areas: the area variance needs a sample from two or more."))
     clusters = () if psu is None else read_clusters(sample, area, psu, position, len(every))
     return Units(sample, labels, position, every, w, *clusters)
 
 
 def warn_about_units(model: UnitModel) -> None:
     if not model.converged:
-        checks.warn("The search for the variances did not converge: sigma2_e is almost 0.")
+        checks.warn(tr("The search for the variances did not converge: sigma2_e is almost 0."))
     elif model.sigma2_u == 0 and model.psus is not None:
         checks.warn(
-            "sigma2_u is estimated at 0: the PSUs explain all the differences between areas in "
-            "this sample. If the areas do differ, the intervals can be too short."
+            tr(
+                "sigma2_u is estimated at 0: the PSUs explain all the differences between areas "
+                "in this sample. If the areas do differ, the intervals can be too short."
+            )
         )
     elif model.sigma2_u == 0:
-        checks.warn("sigma2_u is estimated at 0, so unsampled units get the regression alone.")
+        checks.warn(tr("sigma2_u is estimated at 0, so unsampled units get the regression alone."))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray
 from sae_teach.models._formula import Covariates
 from sae_teach.models.diagnostics import (
@@ -68,14 +69,14 @@ def diagnose_units(fit: Working) -> Diagnostics:
     r, fitted = (fit.residuals[name].to_numpy() for name in ("residual", "fitted"))
     vif = variance_inflation(fit.X)
     rows = {
-        "Normal residuals": _shape(r, fit.w, fit.remedy),
-        "Normal area effects": reading_of_test(
+        phrase("Normal residuals"): _shape(r, fit.w, fit.remedy),
+        phrase("Normal area effects"): reading_of_test(
             *shapiro(fit.effects.to_numpy()),
-            "They could well be normal.",
-            "Some areas are unlike the rest. Look for a covariate that describes them.",
+            tr("They could well be normal."),
+            tr("Some areas are unlike the rest. Look for a covariate that describes them."),
         ),
-        "Even spread": _spread(r, fitted, fit.w),
-        "VIF": largest_vif(vif),
+        phrase("Even spread"): _spread(r, fitted, fit.w),
+        phrase("VIF"): largest_vif(vif),
     }
     return Diagnostics(table_of_readings(rows), fit.residuals, vif, fit.effects)
 
@@ -86,15 +87,21 @@ def _shape(r: FloatArray, w: FloatArray, remedy: str | None) -> Reading:
     skewness, kurtosis = w @ r**3, w @ r**4 - 3
     statistic = float((skewness**2 + kurtosis**2 / 4) / 6 / (w @ w))
     p = float(chdtrc(2, statistic))
-    found = f"The skewness is {skewness:z.1f} and the excess kurtosis {kurtosis:z.1f}."
+    found = tr(
+        "The skewness is {skewness:z.1f} and the excess kurtosis {kurtosis:z.1f}.",
+        skewness=skewness,
+        kurtosis=kurtosis,
+    )
     if p >= 0.05 or (abs(skewness) < _SKEWNESS and abs(kurtosis) < _KURTOSIS):
-        return statistic, p, False, f"{found} That is near enough to a normal curve's 0 and 0."
-    found += " A normal curve has 0 and 0."
+        found += " " + tr("That is near enough to a normal curve's 0 and 0.")
+        return statistic, p, False, found
+    found += " " + tr("A normal curve has 0 and 0.")
     if abs(skewness) > _WILD_SKEWNESS or kurtosis > _WILD_KURTOSIS:
-        return statistic, p, True, f"{found} Look for typing errors, and codes for no answer."
+        found += " " + tr("Look for typing errors, and codes for no answer.")
+        return statistic, p, True, found
     if remedy is None:
-        return statistic, p, False, f"Not normal, and allowed for. {found}"
-    return statistic, p, True, f"{found} {remedy}"
+        return statistic, p, False, f"{tr('Not normal, and allowed for.')} {found}"
+    return statistic, p, True, f"{found} {tr(remedy)}"
 
 
 def _spread(r: FloatArray, fitted: FloatArray, w: FloatArray) -> Reading:
@@ -111,9 +118,12 @@ def _spread(r: FloatArray, fitted: FloatArray, w: FloatArray) -> Reading:
     if min(*sizes, variance) <= 0:
         return reading_of_test(np.nan, np.nan, "", "")
     ratio, p = sizes[1] / sizes[0], float(chdtrc(1, (sizes[1] - sizes[0]) ** 2 / variance))
-    found = f"The residuals are {ratio:.2f} times as large at high fitted values as at low ones."
+    found = tr(
+        "The residuals are {ratio:.2f} times as large at high fitted values as at low ones.",
+        ratio=ratio,
+    )
     concern = bool(p < 0.05 and max(ratio, 1 / ratio) > _SPREAD)
-    advice = " The model gives every unit the same spread, so try another transformation."
+    advice = tr("The model gives every unit the same spread, so try another transformation.")
     if np.ptp(w) == 0:
-        advice += " Ignoring a survey's weights can also cause this."
-    return ratio, p, concern, found + advice if concern else found
+        advice += " " + tr("Ignoring a survey's weights can also cause this.")
+    return ratio, p, concern, f"{found} {advice}" if concern else found

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.models.unit.two_variances import PsuModel, UnitModel
 
@@ -57,8 +58,10 @@ def fit_two_levels(
     within = deviations.T @ deviations
     if within[-1, -1] <= 1e-24 * (y @ y):
         raise ValueError(
-            "Nothing varies around the regression within any PSU, so the variances cannot be "
-            "told apart. Some PSUs need two or more sampled units that differ."
+            tr(
+                "Nothing varies around the regression within any PSU, so the variances cannot be "
+                "told apart. Some PSUs need two or more sampled units that differ."
+            )
         )
     variances, beta, Q, loglik = _search(within, plain, m, area, D, method == "reml")
 

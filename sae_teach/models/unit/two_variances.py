@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sae_teach._language import tr
 from sae_teach._search import highest_point
 from sae_teach._types import FloatArray, IntArray
 
@@ -97,8 +98,10 @@ def _unweighted(y: FloatArray, X: FloatArray, area: IntArray, D: int, method: st
     within = (Z - means[area]).T @ (Z - means[area])
     if within[-1, -1] <= 1e-24 * (y @ y):
         raise ValueError(
-            "Nothing varies around the regression within any area, so the two variances cannot "
-            "be told apart. Some areas need two or more sampled units that differ."
+            tr(
+                "Nothing varies around the regression within any area, so the two variances "
+                "cannot be told apart. Some areas need two or more sampled units that differ."
+            )
         )
     df = len(y) - X.shape[1] * (method == "reml")
 
