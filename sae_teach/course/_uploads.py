@@ -11,9 +11,15 @@ from typing import Any
 import ipywidgets as widgets
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._writing import write_whole
 
 _MOST_MB = 10  # Jupyter's server drops a larger message, and tells the kernel nothing
+_KINDS = phrase("survey"), phrase("records"), phrase("census"), phrase("boundaries")
+
+
+def _label(kind: str) -> str:
+    return tr(kind) if kind in _KINDS else kind
 
 
 class Uploads:
@@ -28,7 +34,8 @@ class Uploads:
         self.folder = Path(os.environ.get("SAE_TEACH_FILES", "my_files"))
         self.buttons = {
             kind: widgets.FileUpload(
-                description=f"{kind} (up to {_MOST_MB} MB)", layout={"width": "240px"}
+                description=tr("{kind} (up to {limit} MB)", kind=_label(kind), limit=_MOST_MB),
+                layout={"width": "240px"},
             )
             for kind in kinds
         }
@@ -58,11 +65,12 @@ class Uploads:
             try:
                 path = next(p for each in names if not (p := self.folder / kind / each).exists())
                 write_whole(path, bytes(upload["content"]), overwrite=False)
-                text = (
-                    f"Saved as {path.as_posix()}. Now run the cell of settings, and all below it."
+                text = tr(
+                    "Saved as {path}. Now run the cell of settings, and all below it.",
+                    path=path.as_posix(),
                 )
             except OSError as error:
-                text = f"The file could not be saved: {error}"
+                text = tr("The file could not be saved: {error}", error=error)
             self._show(text)
 
     def _show(self, news: str) -> None:
@@ -70,17 +78,23 @@ class Uploads:
         for kind in self.buttons:
             path = self.latest(kind)
             size = f" ({path.stat().st_size / 1e6:,.2f} MB)" if path else ""
-            lines.append(f"{kind}: {path.name if path else 'nothing is uploaded'}{size}")
+            lines.append(
+                f"{_label(kind)}: {path.name if path else tr('nothing is uploaded')}{size}"
+            )
         lines.append(
-            f"A file over {_MOST_MB} MB will not arrive, and this list will not change. Drag it "
-            "into the file browser on the left instead, and write its path in the settings."
+            tr(
+                "A file over {limit} MB will not arrive, and this list will not change. Drag it "
+                "into the file browser on the left instead, and write its path in the settings.",
+                limit=_MOST_MB,
+            )
         )
         # The classes keep MathJax from reading dollar signs in a name.
         box = '<div role="status" class="tex2jax_ignore mathjax_ignore" style="line-height:1.5">'
         self._message.value = f"{box}{'<br>'.join(map(html.escape, lines))}</div>"
 
     def __repr__(self) -> str:
-        return f"Upload buttons for: {', '.join(self.buttons)}. Run this cell to see them."
+        kinds = ", ".join(map(_label, self.buttons))
+        return tr("Upload buttons for: {kinds}. Run this cell to see them.", kinds=kinds)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         return self.widget._repr_mimebundle_(**options) | {"text/plain": repr(self)}

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from sae_teach._language import tr
+
 _INVISIBLE = str.maketrans("\xa0\u202f\u2009", "   ", "\ufeff\u200b\u200e\u200f\u2060")
 _FORMATTED_NUMBER = re.compile(
     r"(\()?([-+]?)[$€£]? ?([-+]?[\d.,' ’]*\d[.,]?(?:[eE][-+]?\d+)?) ?[$€£]?(%?)(?(1)\))", re.A
@@ -47,7 +49,7 @@ class Notes(list[str]):
 
     def skip_row(self, number: int, row: list[Any]) -> None:
         self.skipped_rows.append(row_text(row))
-        self.append(f"Skipped row {number}: {row_text(row)}")
+        self.append(tr("Skipped row {row}: {cells}", row=number, cells=row_text(row)))
 
 
 def tidy(cell: Any) -> Any:

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sae_teach._language import tr
 from sae_teach.files._blocks import Cells
 from sae_teach.files._cells import (
     DASHES,
@@ -99,7 +100,8 @@ class Column:
 
     def example(self, chosen: np.ndarray) -> str:
         first = int(chosen[self.codes].argmax())
-        return f"{self.cells.take(np.array([first])).values()[0]!r} in row {self.rows[first]}"
+        value = self.cells.take(np.array([first])).values()[0]
+        return tr("{value!r} in row {row}", value=value, row=self.rows[first])
 
     @property
     def numeric(self) -> np.ndarray:

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr, tr_count
 from sae_teach.files._blocks import Cells, map_in_threads
 from sae_teach.files._cells import DASHES, Notes, as_text
 from sae_teach.files._columns import BOOLEANS, FLAGGED, Column
@@ -51,7 +52,7 @@ def convert(
         name, zeros = column.name, column.among(DASHES if column.kind == "numbers" else [])
         written = ~column.among([""]) & (column.counts > 0)
         for i in np.flatnonzero((column.blanked | zeros) & written):
-            meaning = "missing" if column.blanked[i] else "0"
+            meaning = tr("missing") if column.blanked[i] else "0"
             marked[column.shapes[i].as_py(), meaning][name] = int(column.counts[i])
         if column.kind == "numbers":
             marks |= column.marks
@@ -64,11 +65,23 @@ def convert(
         else:
             table[name] = column.text()
             if column.kind == "mostly numbers" and not (column.has_codes or name in labels):
-                advice = "If that row is no data, give header= or last_row=. Or else use missing=."
-                if (odd := column.matches(FLAGGED)).any():
-                    advice = "If such letters are flags, cut them off with .str.split().str[0]."
+                odd = column.matches(FLAGGED)
+                advice = (
+                    tr("If such letters are flags, cut them off with .str.split().str[0].")
+                    if odd.any()
+                    else tr(
+                        "If that row is no data, give header= or last_row=. Or else use missing=."
+                    )
+                )
                 example = column.example(odd if odd.any() else column.words)
-                checks.warn(f"Column {name!r} is text, because of {example}. {advice}")
+                checks.warn(
+                    tr(
+                        "Column {name!r} is text, because of {example}. {advice}",
+                        name=name,
+                        example=example,
+                        advice=advice,
+                    )
+                )
     for other in others if undecided else []:
         column = Column("", other, rows[: len(other.text)], ()).examine(False, dash)
         marks |= column.marks if column.kind == "numbers" else set()
@@ -76,15 +89,21 @@ def convert(
         table[column.name] = numbers(column, "".join(marks) if len(marks) == 1 else None)
 
     for (mark, meaning), counts in marked.items():
-        where = f"{counts.total():,} cell{'s' if counts.total() > 1 else ''}"
-        advice = ""
+        note = tr_count(
+            "{mark!r} was read as {meaning} in {count:,} cell of {names}.",
+            "{mark!r} was read as {meaning} in {count:,} cells of {names}.",
+            counts.total(),
+            mark=mark,
+            meaning=meaning,
+            names=checks.listing(map(repr, counts)),
+        )
         if mark in DASHES and dash != "zero":
-            advice, notes.dash_read_as_missing = " If it means zero, give dash='zero'.", True
-        names = checks.listing(map(repr, counts))
-        notes.append(f"{mark!r} was read as {meaning} in {where} of {names}.{advice}")
+            note += " " + tr("If it means zero, give dash='zero'.")
+            notes.dash_read_as_missing = True
+        notes.append(note)
     for name, values in table.items():
         if missing[name] and (count := pd.isna(values).sum()):
-            notes.append(f"Column {name!r} now has {count:,} missing.")
+            notes.append(tr("Column {name!r} now has {count:,} missing.", name=name, count=count))
     return pd.DataFrame(table, copy=False)
 
 
@@ -95,14 +114,23 @@ def _decimal_mark(
     (point, comma), marks = column.readings.T, column.marks
     if len(marks) == 2:
         raise ValueError(
-            f"Column {column.name!r} mixes decimal marks: "
-            f"{column.example(np.isnan(comma) & ~np.isnan(point))} and "
-            f"{column.example(np.isnan(point) & ~np.isnan(comma))}. Correct it, or give text=."
+            tr(
+                "Column {name!r} mixes decimal marks: {first} and {second}. Correct it, or give "
+                "text=.",
+                name=column.name,
+                first=column.example(np.isnan(comma) & ~np.isnan(point)),
+                second=column.example(np.isnan(point) & ~np.isnan(comma)),
+            )
         )
     if decimal is not None and marks - {decimal}:
         example = column.example(np.isnan(point) != np.isnan(comma))
         raise ValueError(
-            f"Column {column.name!r} has {example}, which contradicts decimal={decimal!r}."
+            tr(
+                "Column {name!r} has {example}, which contradicts decimal={decimal!r}.",
+                name=column.name,
+                example=example,
+                decimal=decimal,
+            )
         )
     differ = column.ambiguous
     if (mark := decimal or next(iter(marks), None)) or not differ.any():
@@ -114,14 +142,22 @@ def _decimal_mark(
         large = column.matches(r"^\d{4}").any() or stored is not None and (stored >= 1000).any()
         if assumed or usual and dots.all() or not large:
             checks.warn(
-                f"Column {column.name!r} has {column.example(differ)} among whole numbers, so that "
-                "mark is taken for thousands. If it is for decimals, give decimal=."
+                tr(
+                    "Column {name!r} has {example} among whole numbers, so that mark is taken for "
+                    "thousands. If it is for decimals, give decimal=.",
+                    name=column.name,
+                    example=column.example(differ),
+                )
             )
         return "," if dots.all() else "."
     if assumed is None and not (usual == "." and dots.all()):
         raise UnclearDecimalError(
-            f"Column {column.name!r} has {column.example(differ)}, and nothing shows whether that "
-            "mark is for decimals or thousands. Give decimal='.' or decimal=','."
+            tr(
+                "Column {name!r} has {example}, and nothing shows whether that mark is for "
+                "decimals or thousands. Give decimal='.' or decimal=','.",
+                name=column.name,
+                example=column.example(differ),
+            )
         )
     return assumed or "."
 
@@ -130,16 +166,27 @@ def _report_possible_misreadings(column: Column, notes: Notes) -> None:
     """Point out numbers that may have been meant as something else."""
     if count := column.count(noted := column.footnoted & column.numeric):
         notes.append(
-            f"Footnote marks were dropped from {count:,} of the numbers in {column.name!r}, "
-            f"such as {column.example(noted)}."
+            tr(
+                "Footnote marks were dropped from {count:,} of the numbers in {name!r}, such as "
+                "{example}.",
+                count=count,
+                name=column.name,
+                example=column.example(noted),
+            )
         )
     if column.numeric.any() and (column.matches(r"^\(") & ~noted)[column.numeric].all():
-        checks.warn(f"Column {column.name!r} is all in brackets, and is read as negative.")
+        checks.warn(
+            tr("Column {name!r} is all in brackets, and is read as negative.", name=column.name)
+        )
     note_marks = [row[:3] for row in notes.skipped_rows if re.match(r"\(\d\)", row)]
     if found := [c for c in note_marks if c not in column.missing and column.cells.equals(c).any()]:
         checks.warn(
-            f"Column {column.name!r} has {found[0]}, which is read as a negative number. If it "
-            "stands for the footnote, list it in missing=."
+            tr(
+                "Column {name!r} has {mark}, which is read as a negative number. If it stands for "
+                "the footnote, list it in missing=.",
+                name=column.name,
+                mark=found[0],
+            )
         )
     text, two = column.cells.text, column.matches(r"^\d+\.1\d$")
     if not (two.any() and column.matches(r"^\d+\.1$").any()) or len(text[:30_000].unique()) > 9_999:
@@ -147,8 +194,12 @@ def _report_possible_misreadings(column: Column, notes: Notes) -> None:
     spellings = {each for each in text.unique().to_pylist() if re.fullmatch(r"\d+\.[1-9]0?", each)}
     if value := min((each for each in spellings if f"{each}0" in spellings), default=None):
         checks.warn(
-            f"Column {column.name!r} has {value} and {value}0, which are now one number. "
-            "If they are codes, list the column in text=."
+            tr(
+                "Column {name!r} has {value} and {value}0, which are now one number. If they are "
+                "codes, list the column in text=.",
+                name=column.name,
+                value=value,
+            )
         )
 
 
@@ -159,9 +210,15 @@ def _percentages(column: Column, values: np.ndarray, percent: str, notes: Notes)
     if (plain := ~has_percent[column.codes] & (np.abs(values) > 0)).any():
         first = int(plain.argmax())
         raise ValueError(
-            f"Column {column.name!r} has {column.example(has_percent)} but {as_text(values[first])}"
-            f" in row {column.rows[first]}. If all are in percent, give percent='number'."
+            tr(
+                "Column {name!r} has {example} but {value} in row {row}. If all are in percent, "
+                "give percent='number'.",
+                name=column.name,
+                example=column.example(has_percent),
+                value=as_text(values[first]),
+                row=column.rows[first],
+            )
         )
-    notes.append(f"Column {column.name!r} is read as fractions: 12% is 0.12.")
+    notes.append(tr("Column {name!r} is read as fractions: 12% is 0.12.", name=column.name))
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
     return np.array([float(f"{value / 100:.15g}") for value in distinct])[codes]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterable
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 
 RAW = "ISO-8859-1"  # gives each byte a character, so that nothing is lost before we decide
 _ALIASES = {
@@ -56,8 +57,12 @@ def guess_encoding(pieces: Callable[[], Iterable[bytes]], file: str) -> str | No
     text = next(piece for piece in pieces() if not piece.isascii()).decode("cp1252")
     example = re.findall(r"\w{0,15}[^\x00-\x7f]\w{0,15}", text)[0]
     checks.warn(
-        f"{file} is not UTF-8, so it was read as Windows-1252. If the accents in {example!r} "
-        "look wrong, give another encoding=."
+        tr(
+            "{file} is not UTF-8, so it was read as Windows-1252. If the accents in {example!r} "
+            "look wrong, give another encoding=.",
+            file=file,
+            example=example,
+        )
     )
     return "cp1252"
 
@@ -76,8 +81,10 @@ def recoded(
     name = next((each for each in likely if each and decodes_as(raw.values(), each)), None)
     name = name or (None if given else guess_encoding(raw.values, file))
     if name is None:
-        raise ValueError(
-            f"The text in {file} is not {given or 'all UTF-8, or all Windows-1252'}. Name its "
-            "encoding, as in encoding='cp850'."
+        fault = (
+            tr("The text in {file} is not {encoding}.", file=file, encoding=given)
+            if given
+            else tr("The text in {file} is not all UTF-8, or all Windows-1252.", file=file)
         )
+        raise ValueError(fault + " " + tr("Name its encoding, as in encoding='cp850'."))
     return {text: content.decode(name) for text, content in raw.items()}

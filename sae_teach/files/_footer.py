@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.files._cells import Notes, is_word, is_year, looks_numeric
 
 SOURCE = re.compile(
@@ -60,8 +61,11 @@ def _legend(
     if all(len(cells[number]) == 1 for number in found):
         return []  # such rows are judged one by one
     checks.warn(
-        f"Row {start} and those below it were taken for a legend and left out. If they are "
-        "data, give last_row=."
+        tr(
+            "Row {row} and those below it were taken for a legend and left out. If they are data, "
+            "give last_row=.",
+            row=start,
+        )
     )
     return found
 
@@ -96,5 +100,7 @@ def _one_cell_notes(cells: Rows, after_gap: set[int], short: set[int]) -> list[i
             found.append(number)
         elif not looks_numeric(text) and (set_off or _PERHAPS_A_NOTE.match(str(text))):
             found.append(number)
-            checks.warn(f"Row {number}, {text!r}, was taken for a note and left out.")
+            checks.warn(
+                tr("Row {row}, {text!r}, was taken for a note and left out.", row=number, text=text)
+            )
     return found

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.files._cells import as_text, is_word, is_year, looks_numeric, readings, row_text
 
 _MAX_HEADER_ROWS = 4  # rows in a header, unless merged cells say otherwise
@@ -54,7 +55,7 @@ class TopRows:
         """Start from the first row that is more than half full, and add the rows that it needs."""
         counts = [len(_filled_at(row)) for row in self.raw]
         if not any(counts):
-            raise ValueError("The file holds no data in its first rows.")
+            raise ValueError(tr("The file holds no data in its first rows."))
         full = [i for i, count in enumerate(counts) if count > max(counts) / 2]
         # Lines such as "Date:, 2020" above the table are narrower than it, or end in a colon.
         while (
@@ -75,8 +76,12 @@ class TopRows:
             rows = self._with_rows_above([first - 1]) if first > 1 else []
             if len(rows) < 2 or self._count_bad_names(rows):
                 raise ValueError(
-                    f"Row {first + 1} should hold the columns' names, but it looks like data: "
-                    f"{row_text(self.raw[first])}. Add the names, or give header= or separator=."
+                    tr(
+                        "Row {row} should hold the columns' names, but it looks like data: "
+                        "{cells}. Add the names, or give header= or separator=.",
+                        row=first + 1,
+                        cells=row_text(self.raw[first]),
+                    )
                 )
             return rows
         rows = [first]
@@ -85,8 +90,12 @@ class TopRows:
         second_is_as_full = len(later) > 1 and counts[later[0]] >= counts[first]
         if rows == [first] and second_is_as_full and _is_heading_of(following, self.raw[later[1]]):
             raise ValueError(
-                f"Rows {first + 1} and {later[0] + 1} both look like the header. Choose with "
-                f"header={later[0] + 1}, or take both with header=[{first + 1}, {later[0] + 1}]."
+                tr(
+                    "Rows {row} and {second} both look like the header. Choose with "
+                    "header={second}, or take both with header=[{row}, {second}].",
+                    row=first + 1,
+                    second=later[0] + 1,
+                )
             )
         return self._with_rows_above(rows)
 
@@ -147,8 +156,13 @@ class TopRows:
         if row[start] == "":
             if not spans and len(years) == len(new):
                 checks.warn(
-                    f"Row {i + 1}, {row_text(row)}, was taken for a part of the header. If it is "
-                    f"data, give header={i}."
+                    tr(
+                        "Row {row}, {cells}, was taken for a part of the header. If it is data, "
+                        "give header={above}.",
+                        row=i + 1,
+                        cells=row_text(row),
+                        above=i,
+                    )
                 )
             return spans or len(years) == len(new)
         wide = any(m.top <= i - 1 <= m.bottom and start < m.right > m.left for m in self.merged)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.files._blocks import Block, Cells
 from sae_teach.files._body import SAMPLE_ROWS, Body, RowFacts
 from sae_teach.files._cells import Notes, looks_numeric, row_text
@@ -28,7 +29,7 @@ def find_table(
     """
     first = next(blocks, None)
     if first is None:
-        raise ValueError("The file holds no data in its first rows.")
+        raise ValueError(tr("The file holds no data in its first rows."))
     n_top = min(len(first.lengths), max(header, default=0) + SAMPLE_ROWS, last_row or np.inf)
     rows = first.rows(np.arange(n_top))
     for row in rows if merged is not None else []:
@@ -47,7 +48,7 @@ def find_table(
     for block in chain([first], blocks):
         body.add(block)
         if last_row and body.done >= last_row:
-            notes.append(f"Skipped all below row {last_row}.")
+            notes.append(tr("Skipped all below row {row}.", row=last_row))
             break
     facts, tail = body.facts(), body.tail()
     keep, numbers = facts.keep, pd.RangeIndex(1, body.done + 1, name="row")
@@ -57,15 +58,23 @@ def find_table(
     below = top.raw[start : start + 2]
     if len(below) == 2 and keep[start : start + 2].all() and _is_units(*below):
         keep[start] = False
-        checks.warn(f"Row {start + 1} was taken for units and left out: {row_text(rows[start])}")
+        checks.warn(
+            tr(
+                "Row {row} was taken for units and left out: {cells}",
+                row=start + 1,
+                cells=row_text(rows[start]),
+            )
+        )
     if not keep.any():
-        raise ValueError(f"There are no data below the header in row {start}.")
+        raise ValueError(tr("There are no data below the header in row {row}.", row=start))
     _check_rows(body, facts, numbers, named=max(j + 1 for j, name in enumerate(headings) if name))
     kept = numbers[keep]
     for number in sorted({kept[0], kept[-1]}):
         row = rows[number - 1] if number <= len(rows) else tail.get(number, [])
         if any(_TOTAL.match(str(cell)) for cell in [cell for cell in row if cell != ""][:2]):
-            checks.warn(f"Row {number} looks like a total. It is kept: drop it if it is one.")
+            checks.warn(
+                tr("Row {row} looks like a total. It is kept: drop it if it is one.", row=number)
+            )
 
     table = {}
     for name, j in places.items():
@@ -80,13 +89,15 @@ def _header_rows(top: TopRows, rows: list[list[Any]], header: list[int], notes: 
     """Give the header's rows, counted from 0. They are searched for if `header` is empty."""
     for number in header:
         if number > len(rows) or not row_text(top.unmerged[number - 1]):
-            raise ValueError(f"Row {number} is empty, so it cannot be the header. Give header=.")
+            raise ValueError(
+                tr("Row {row} is empty, so it cannot be the header. Give header=.", row=number)
+            )
     heads = [number - 1 for number in header] or top.header()
     for i, row in enumerate(rows[: heads[-1]]):
         if i not in heads and row_text(row):
             notes.skip_row(i + 1, row)
     if len(heads) > 1:
-        notes.append(f"The names join rows {checks.listing(i + 1 for i in heads)}.")
+        notes.append(tr("The names join rows {rows}.", rows=checks.listing(i + 1 for i in heads)))
     return heads
 
 
@@ -95,21 +106,39 @@ def _check_rows(body: Body, facts: RowFacts, numbers: pd.Index, named: int) -> N
     keep = facts.keep
     checks.refuse(
         keep & facts.too_wide,
-        numbers,
+        numbers.rename(tr("row")),
         "There are more cells than the header has for {where}. Put quotes around text that has "
         "the separator, or give separator=, header= or last_row=.",
     )
-    advice = "If the table ends above it, give last_row=."
+    advice = tr("If the table ends above it, give last_row=.")
     if (short := keep & (facts.lengths < named)).any():
         checks.warn(
-            f"Row {checks.listing(numbers[short])} ends early. The rest is missing. {advice}"
+            tr(
+                "Row {rows} ends early. The rest is missing. {advice}",
+                rows=checks.listing(numbers[short]),
+                advice=advice,
+            )
         )
     elif inside := [number for number in body.sources if keep[number - 1]]:
-        checks.warn(f"Row {checks.listing(inside)} looks like a note, and is kept. {advice}")
+        checks.warn(
+            tr(
+                "Row {rows} looks like a note, and is kept. {advice}",
+                rows=checks.listing(inside),
+                advice=advice,
+            )
+        )
     elif body.has_pages and (titles := checks.listing(numbers[keep & facts.one_cell])):
-        checks.warn(f"Row {titles} may be a page's title. It is kept: drop it if it is one.")
+        checks.warn(
+            tr("Row {rows} may be a page's title. It is kept: drop it if it is one.", rows=titles)
+        )
     if again := [number for number in body.headers if keep[number - 1] and facts.empty[number - 2]]:
-        checks.warn(f"Row {checks.listing(again)} may start another table, and is kept. {advice}")
+        checks.warn(
+            tr(
+                "Row {rows} may start another table, and is kept. {advice}",
+                rows=checks.listing(again),
+                advice=advice,
+            )
+        )
 
 
 def _filled_down(
@@ -121,7 +150,13 @@ def _filled_down(
             source[m.top : m.bottom + 1] = m.top
     if not merged or not (count := (cells.filled()[source] & ~cells.filled() & keep).sum()):
         return cells
-    notes.append(f"Column {name!r} has cells merged downwards, which fill {count:,} more rows.")
+    notes.append(
+        tr(
+            "Column {name!r} has cells merged downwards, which fill {count:,} more rows.",
+            name=name,
+            count=count,
+        )
+    )
     return cells.take(source)
 
 
@@ -140,6 +175,8 @@ def _unique_names(names: list[str]) -> list[str]:
             copy += 1
             new = f"{name} ({copy})"
         if copy > 1:
-            checks.warn(f"Several columns are named {name!r}, so one is now {new!r}.")
+            checks.warn(
+                tr("Several columns are named {name!r}, so one is now {new!r}.", name=name, new=new)
+            )
         unique[new] = None
     return list(unique)

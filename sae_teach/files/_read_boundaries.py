@@ -7,12 +7,19 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._types import File
 from sae_teach.files._encodings import RAW, codec, decodes_as, given_codec, recoded
 from sae_teach.files.formats import check_size, errors_replaced, existing_file, is_zip, members
 
-_DAMAGED = "Cannot read the boundaries in {}: it is damaged, or holds no map. Save it again."
-_REQUIRED_PARTS = {".shx": "index", ".dbf": "codes and names"}
+_DAMAGED = phrase(
+    "Cannot read the boundaries in {file}: it is damaged, or holds no map. Save it again."
+)
+_TAKE = phrase("{file} and its companions take {size:,.1f} MB, and the limit is {limit:g} MB.")
+_REQUIRED_PARTS = {
+    ".shx": phrase("{file} lacks {part}, which holds its index."),
+    ".dbf": phrase("{file} lacks {part}, which holds its codes and names."),
+}
 
 
 def read_boundaries(
@@ -43,13 +50,18 @@ def read_boundaries(
             shapes = shapes.drop(columns="id")
     else:
         raise ValueError(
-            f"{file.name} is not GeoJSON, TopoJSON, a GeoPackage or a shapefile. For a shapefile, "
-            "name its .shp, or a zip of all its files."
+            tr(
+                "{file} is not GeoJSON, TopoJSON, a GeoPackage or a shapefile. For a shapefile, "
+                "name its .shp, or a zip of all its files.",
+                file=file.name,
+            )
         )
     if "geometry" not in shapes or not shapes.geom_type.isin(["Polygon", "MultiPolygon"]).any():
-        raise ValueError(f"{file.name} has no polygons, so it cannot be drawn as areas.")
+        raise ValueError(
+            tr("{file} has no polygons, so it cannot be drawn as areas.", file=file.name)
+        )
     if shapes.shape[1] == 1:
-        raise ValueError(f"{file.name} has shapes, and no codes or names for them.")
+        raise ValueError(tr("{file} has shapes, and no codes or names for them.", file=file.name))
     shapes.attrs["notes"] = []
     return _repaired(shapes)
 
@@ -57,14 +69,14 @@ def read_boundaries(
 def _read(file: Path, source: Any, **options: Any) -> Any:
     import pyogrio
 
-    with errors_replaced(_DAMAGED.format(file.name)):
+    with errors_replaced(tr(_DAMAGED, file=file.name)):
         return pyogrio.read_dataframe(source, on_invalid="fix", **options)  # closes open rings
 
 
 def _read_layer(file: Path, source: Path | bytes, layer: str | None) -> Any:
     import pyogrio
 
-    with errors_replaced(_DAMAGED.format(file.name)):
+    with errors_replaced(tr(_DAMAGED, file=file.name)):
         layers = [name for name, kind in pyogrio.list_layers(source) if kind]
     only = len(layers) == 1 and isinstance(source, bytes)  # GeoJSON's one layer has no real name
     layer = None if only else _choose_layer(layers, layer, file.name)
@@ -83,19 +95,24 @@ def _read_shapefile(
         names = [each.name for each in file.parent.iterdir()]
         chosen, source = file.name, str(file.resolve())
     parts = {name[-4:].lower(): name for name in names if name[:-4] == chosen[:-4]}
-    for ending, holds in _REQUIRED_PARTS.items():
+    for ending, lack in _REQUIRED_PARTS.items():
         if ending not in parts:
-            raise ValueError(
-                f"{file.name} lacks {Path(chosen).stem}{ending}, which holds its {holds}. "
+            advice = tr(
                 "Keep the .shp, .shx, .dbf and .prj files together, in one folder or one zip."
+            )
+            raise ValueError(
+                tr(lack, file=file.name, part=Path(chosen).stem + ending) + " " + advice
             )
     if not zipped:
         size = sum((file.parent / name).stat().st_size for name in parts.values())
-        check_size(file, size, max_mb, "and its companions take")
+        check_size(file, size, max_mb, _TAKE)
 
     def start_of(ending: str) -> bytes:
         folder = zipfile.Path(file) if zipped else file.parent
-        with errors_replaced(_DAMAGED.format(file.name)), (folder / parts[ending]).open("rb") as f:
+        with (
+            errors_replaced(tr(_DAMAGED, file=file.name)),
+            (folder / parts[ending]).open("rb") as f,
+        ):
             return f.read(40)
 
     declared = codec(start_of(".cpg").decode(RAW)) if ".cpg" in parts else None
@@ -126,18 +143,28 @@ def _repaired(shapes: Any) -> Any:
     shapes.loc[invalid, shapes.geometry.name] = list(map(polygons, shapes.geometry[invalid]))
     columns = shapes.drop(columns=shapes.geometry.name).astype(str)
     codes = pd.Index(columns[columns.nunique().idxmax()])  # the column that best tells them apart
-    note = f"The shape was not valid for {checks.naming(codes, invalid)}, and is repaired."
+    note = tr(
+        "The shape was not valid for {where}, and is repaired.", where=checks.naming(codes, invalid)
+    )
     shapes.attrs["notes"].append(note)
     checks.warn(note)
     if (lost := invalid & shapes.is_empty.to_numpy()).any():
-        checks.warn(f"Nothing is left of the shape for {checks.naming(codes, lost)}.")
+        checks.warn(
+            tr("Nothing is left of the shape for {where}.", where=checks.naming(codes, lost))
+        )
     return shapes
 
 
 def _choose_layer(layers: list[str], layer: str | None, name: str) -> str:
     if not layers:
-        raise ValueError(f"{name} holds no shapefile or layer of shapes.")
+        raise ValueError(tr("{file} holds no shapefile or layer of shapes.", file=name))
     if layer is None and len(layers) > 1:
-        raise ValueError(f"{name} has the layers {checks.listing(layers)}. Choose one with layer=.")
+        raise ValueError(
+            tr(
+                "{file} has the layers {layers}. Choose one with layer=.",
+                file=name,
+                layers=checks.listing(layers),
+            )
+        )
     checks.one_of("layer", layer or layers[0], layers)
     return layer or layers[0]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import File
 from sae_teach.files._blocks import Cells
 from sae_teach.files._body import SAMPLE_ROWS
@@ -139,7 +140,9 @@ def read_table(
         labels=replaced, missing=no_data, notes=notes,
     )  # fmt: skip
     if notes.dash_read_as_missing and any(map(_DASH_IS_ZERO.match, notes.skipped_rows)):
-        checks.warn(f"The legend of {file.name} says that a dash is zero. Give dash='zero'.")
+        checks.warn(
+            tr("The legend of {file} says that a dash is zero. Give dash='zero'.", file=file.name)
+        )
     table.attrs["notes"] = list(notes)
     return table
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.files.matching import loosely
 
 # Spanish, English, Portuguese and French, without accents.
@@ -45,7 +46,13 @@ def yes_or_no(
             for value in values
         ]
         if absent := [value for value, each in zip(values, matches, strict=True) if not each]:
-            raise ValueError(f"Nobody's answer is {absent[0]!r}. The answers are {listed}.")
+            raise ValueError(
+                tr(
+                    "Nobody's answer is {answer!r}. The answers are {answers}.",
+                    answer=absent[0],
+                    answers=listed,
+                )
+            )
         return [each for match in matches for each in match]
 
     ones = found(yes)
@@ -53,19 +60,24 @@ def yes_or_no(
         zeros = [a for a in given if a not in ones and not _is_no_answer(a)]
         if not zeros:
             raise ValueError(
-                f"No answer is left to mean no: the answers are {listed}. If a blank means no, "
-                "fill the blanks in first."
+                tr(
+                    "No answer is left to mean no: the answers are {answers}. If a blank means no, "
+                    "fill the blanks in first.",
+                    answers=listed,
+                )
             )
         if len(set(map(loosely, zeros))) > 1 or _CODE_FOR_NO_ANSWER.fullmatch(loosely(zeros[0])):
             raise ValueError(
-                f"Which of {checks.listing(map(repr, zeros), 12)} mean no? List those in no=, "
-                "which is the setting NO in a template. Any other answer is then set aside, as a "
-                "don't know should be."
+                tr(
+                    "Which of {answers} mean no? List those in no=, which is the setting NO in a "
+                    "template. Any other answer is then set aside, as a don't know should be.",
+                    answers=checks.listing(map(repr, zeros), 12),
+                )
             )
     else:
         zeros = found(no)
     if both := [each for each in zeros if each in ones]:
-        raise ValueError(f"{both[0]!r} cannot mean both yes and no.")
+        raise ValueError(tr("{answer!r} cannot mean both yes and no.", answer=both[0]))
     return answers.isin(ones).astype(float).where(answers.isin([*ones, *zeros]))
 
 

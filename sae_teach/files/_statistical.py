@@ -13,12 +13,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach.files._blocks import Cells, mixed_cells, number_cells, text_cells
 from sae_teach.files._cells import as_text
 from sae_teach.files._encodings import RAW, codec, recoded
 from sae_teach.files.formats import PROGRAMS, check_size, errors_replaced
 
 Choose = Callable[[list[str]], list[str]]
+_EXPANDS = phrase("{file} expands to {size:,.1f} MB, and the limit is {limit:g} MB.")
 _DATES = r"[AEJS]?DATE\d|YYMMDD|DDMMYY|MMDDYY|WEEKDATE|%t?d"
 _DATETIMES, _TIMES = r"DATETIME|YMDHMS|[BE]8601DT|%t[cC](?!HH)", r"D?TIME|HHMM|TOD|%tcHH"
 
@@ -31,8 +33,10 @@ def statistical_table(
 
     plain = partial(getattr(pyreadstat, f"read_{kind}"), str(path))
     read = plain if kind == "por" else partial(plain, encoding=RAW)  # which has its own alphabet
-    damaged = (
-        f"Cannot read {path.name}: it is a damaged or unusual {PROGRAMS[kind]} file. Save it again."
+    damaged = tr(
+        "Cannot read {file}: it is a damaged or unusual {program} file. Save it again.",
+        file=path.name,
+        program=PROGRAMS[kind],
     )
     with errors_replaced(damaged):
         meta = read(metadataonly=True, **{"user_missing": True} if kind == "sav" else {})[1]
@@ -48,7 +52,7 @@ def statistical_table(
     names = {spelled.get(name, name): name for name in meta.column_names}
     wanted = {name: names[name] for name in choose(list(names))}
     width = sum(max(8, meta.variable_storage_width[name]) for name in wanted.values())
-    check_size(path, (meta.number_rows or 0) * width, max_mb, "expands to")
+    check_size(path, (meta.number_rows or 0) * width, max_mb, _EXPANDS)
     with errors_replaced(damaged):
         read = partial(read, usecols=list(wanted.values()) if len(wanted) < len(names) else None)
         read = partial(read, user_missing=True) if kind in ("dta", "sas7bdat") else read
@@ -61,9 +65,16 @@ def statistical_table(
             table[raw] = table[raw].mask(table[raw].isin(codes)).infer_objects()
         codes = [f".{code}" for code in codes]
         for ends in meta.missing_ranges.get(raw, []):
-            codes.append(" to ".join(dict.fromkeys(map(as_text, ends.values()))))
+            low, high = map(as_text, ends.values())
+            codes.append(low if low == high else tr("{low} to {high}", low=low, high=high))
         if codes:
-            notes.append(f"In {name!r}, the file's codes {', '.join(codes)} were read as missing.")
+            notes.append(
+                tr(
+                    "In {name!r}, the file's codes {codes} were read as missing.",
+                    name=name,
+                    codes=", ".join(codes),
+                )
+            )
     for name in table if raw_dates else []:
         table[name] = _dates(table[name], meta.original_variable_types[name] or "", kind)
 
@@ -112,14 +123,19 @@ def _dates(values: pd.Series, form: str, kind: str) -> pd.Series:
     valid = written.str.match(r"(?!0000)\d{4}-").reindex(values.index, fill_value=False)
     if (impossible := values.notna() & ~valid).any():
         rows = checks.listing(values.index[impossible] + 1)
-        checks.warn(f"Column {values.name!r} has an impossible date in row {rows}.")
+        checks.warn(
+            tr("Column {name!r} has an impossible date in row {rows}.", name=values.name, rows=rows)
+        )
     return written.str[:-9] if part == _DATES else written.str[-8:] if part == _TIMES else written
 
 
 def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]:
     import pyarrow.parquet as pq
 
-    damaged = f"Cannot read {path.name}: it is a damaged or encrypted Parquet file. Save it again."
+    damaged = tr(
+        "Cannot read {file}: it is a damaged or encrypted Parquet file. Save it again.",
+        file=path.name,
+    )
     with errors_replaced(damaged):
         meta = pq.read_metadata(path)
         schema = meta.schema.to_arrow_schema()
@@ -134,7 +150,7 @@ def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]
     groups = map(meta.row_group, range(meta.num_row_groups))
     pieces = [group.column(i) for group in groups for i in range(group.num_columns)]
     size = sum(p.total_uncompressed_size for p in pieces if p.path_in_schema in wanted)
-    check_size(path, max(size, 8 * meta.num_rows * len(wanted)), max_mb, "expands to")
+    check_size(path, max(size, 8 * meta.num_rows * len(wanted)), max_mb, _EXPANDS)
     cells, expanded = {}, 0
     for name in wanted:
         if name in ranges:
@@ -146,9 +162,14 @@ def parquet_table(path: Path, choose: Choose, max_mb: float) -> dict[str, Cells]
         if pa.types.is_dictionary(values.type):  # which stores a repeated text only once
             each = (pc.binary_length(c.dictionary).take(c.indices) for c in values.chunks)
             expanded += sum(pc.sum(lengths).as_py() or 0 for lengths in each)
-            check_size(path, expanded, max_mb, "expands to")
+            check_size(path, expanded, max_mb, _EXPANDS)
             values = values.cast(values.type.value_type)
-        with errors_replaced(f"Column {name!r} holds {fields[name]}. Leave it out with columns=."):
+        unreadable = tr(
+            "Column {name!r} holds {kind}. Leave it out with columns=.",
+            name=name,
+            kind=fields[name],
+        )
+        with errors_replaced(unreadable):
             whole = pa.types.is_integer(values.type) or getattr(values.type, "scale", None) == 0
             if whole or pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
                 numbers = values.cast(pa.float64(), safe=False).to_numpy()
@@ -172,11 +193,15 @@ def labelled(
         if used:
             shown = checks.listing(f"{as_text(code)} ({label})" for code, label in used.items())
             checks.warn(
-                f"Column {name!r} keeps {shown} as codes, because its other values have no "
-                "label. If any of its values mean missing, give missing=."
+                tr(
+                    "Column {name!r} keeps {codes} as codes, because its other values have no "
+                    "label. If any of its values mean missing, give missing=.",
+                    name=name,
+                    codes=shown,
+                )
             )
         return None
     if len(set(used.values())) < len(used):
-        checks.warn(f"Column {name!r} keeps its codes, because some share a label.")
+        checks.warn(tr("Column {name!r} keeps its codes, because some share a label.", name=name))
         return None
     return mixed_cells([*used.values(), ""]).take(places % (len(used) + 1))

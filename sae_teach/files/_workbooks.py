@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach.files._blocks import Block, block_of
 from sae_teach.files._header import Merged
 from sae_teach.files.formats import SeveralSheetsError, check_size, errors_replaced
@@ -24,7 +25,15 @@ _UNCALCULATED = rb'<c r="(\w+)"(?:%s</c>|(?![^>]*t="str")%s(?:<v ?/>|<v></v>))' 
     _FORMULA,
     _FORMULA,
 )
-_CELL_BYTES, _EXPANDS = 32, "has cells so far apart, or so often repeated, that it takes"
+_CELL_BYTES = 32
+_EXPANDS = phrase(
+    "{file} has cells so far apart, or so often repeated, that it takes {size:,.1f} MB, and the "
+    "limit is {limit:g} MB."
+)
+_DAMAGED = phrase("{file} is damaged, or has a password. Open it, and save it as xlsx.")
+_DAMAGED_XLS = phrase(
+    "{file} is an old .xls file that is damaged, or has a password. Open it, and save it as xlsx."
+)
 _NOTES_SHEET = re.compile(
     r"(?i)(foot)?not[ea]s|contents|[íi]ndice|metadat[ao]s?|legenda?|cover( sheet)?"
 )
@@ -34,8 +43,8 @@ _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 def read_sheet(
     path: Path, kind: str, sheet: str | None, max_mb: float, notes: list[str]
 ) -> tuple[Block, list[Merged]]:
-    old = "an old .xls file that is " if kind == "xls" else ""
-    damaged = f"{path.name} is {old}damaged, or has a password. Open it, and save it as xlsx."
+    fault = _DAMAGED_XLS if kind == "xls" else _DAMAGED
+    damaged = tr(fault, file=path.name)
     with errors_replaced(damaged):
         size, merges, uncalculated = _scan_ods(path) if kind == "ods" else (0, {}, "")
     check_size(path, size, max_mb, _EXPANDS)
@@ -44,7 +53,7 @@ def read_sheet(
     sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     names = [each.name for each in sheets]
     if not names:
-        raise ValueError(f"{path.name} has no sheet of cells.")
+        raise ValueError(tr("{file} has no sheet of cells.", file=path.name))
     if sheet is not None:
         checks.one_of("sheet", sheet, names)
     visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
@@ -54,7 +63,9 @@ def read_sheet(
     explanatory = {name for name in likely if _NOTES_SHEET.fullmatch(name.strip())}
     for name in sorted(likely, key=lambda name: name in explanatory):
         if len(tables) == 1 and name in explanatory and not _NOTES_SHEET.fullmatch(tables[0]):
-            notes.append(f"Skipped the sheet {name!r}, which may say what the marks mean.")
+            notes.append(
+                tr("Skipped the sheet {name!r}, which may say what the marks mean.", name=name)
+            )
             continue
         with errors_replaced(damaged):
             its_xml, strings = _sheet_xml(path, name) if kind == "xlsx" else (b"", b"")
@@ -67,13 +78,21 @@ def read_sheet(
             found, xml = this, its_xml
     if len(tables) > 1:
         titles = checks.listing((repr(name) for name in likely if name in tables), 30)
-        message = f"{path.name} has tables on the sheets {titles}. Choose one with sheet=."
+        message = tr(
+            "{file} has tables on the sheets {sheets}. Choose one with sheet=.",
+            file=path.name,
+            sheets=titles,
+        )
         raise SeveralSheetsError(message, names)
     empty = re.search(_UNCALCULATED, xml) if b"<f" in xml else None
     if uncalculated := empty[1].decode() if empty else uncalculated:
         raise ValueError(
-            f"Cell {uncalculated} of {path.name} has a formula that was never calculated. "
-            "Open the file in a spreadsheet program, and save it."
+            tr(
+                "Cell {cell} of {file} has a formula that was never calculated. Open the file in a "
+                "spreadsheet program, and save it.",
+                cell=uncalculated,
+                file=path.name,
+            )
         )
     with errors_replaced(damaged):
         rows: list[list[Any]] = found.to_python(skip_empty_area=False)
@@ -198,7 +217,7 @@ def _scan_ods(path: Path) -> tuple[int, dict[str, list[Any]], str]:
                         size += rows * columns * len("".join(cell.itertext()))
                         height, width = row + rows, max(width, column)
                     elif cell.get(f"{_ODS}formula"):
-                        uncalculated = f"{column} of row {row + 1}"
+                        uncalculated = tr("{column} of row {row}", column=column, row=row + 1)
                 row += rows
                 element.clear()
     return size, merges, uncalculated

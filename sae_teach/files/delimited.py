@@ -19,6 +19,7 @@ import pyarrow as pa
 import pyarrow.csv as pv
 
 from sae_teach._checks import warn
+from sae_teach._language import tr
 from sae_teach.files._blocks import Block, block_of, map_in_threads, text_cells
 from sae_teach.files._encodings import guess_encoding
 
@@ -47,10 +48,22 @@ def open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
     except UnicodeError:
         text = path.read_bytes().decode(chosen or "utf-8", "replace")
         line = text.count("\n", 0, max(text.find("\ufffd"), 0)) + 1
-        raise ValueError(
-            f"Line {line} of {path.name} is not {chosen or 'UTF-8, like the rest of the'} text. "
-            "Save the file as UTF-8, or name its encoding, as in encoding='cp850'."
-        ) from None
+        fault = (
+            tr(
+                "Line {line} of {file} is not {encoding} text.",
+                line=line,
+                file=path.name,
+                encoding=chosen,
+            )
+            if chosen
+            else tr(
+                "Line {line} of {file} is not UTF-8, like the rest of the text.",
+                line=line,
+                file=path.name,
+            )
+        )
+        advice = tr("Save the file as UTF-8, or name its encoding, as in encoding='cp850'.")
+        raise ValueError(f"{fault} {advice}") from None
 
 
 def text_blocks(
@@ -60,7 +73,7 @@ def text_blocks(
     first = _piece(file, _FIRST_SIZE, name, 1 + min_rows).lstrip("\ufeff")
     csv.field_size_limit(2**31 - 1)
     if first.lstrip()[:1] in ("<", "{"):
-        raise ValueError(f"{name} holds HTML, XML or JSON. Save it as CSV or xlsx.")
+        raise ValueError(tr("{file} holds HTML, XML or JSON. Save it as CSV or xlsx.", file=name))
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', first):
         first, separator = first[declared.end() :], separator or declared[1]
     separator = _guess_separator(first[:100_000], name) if separator is None else separator
@@ -72,7 +85,9 @@ def text_blocks(
 def _piece(file: TextIO, size: int, name: str, more_lines: int = 1) -> str:
     text = (file.read(size) + "".join(islice(file, more_lines))).rstrip("\x1a\0")
     if "\0" in text:
-        raise ValueError(f"{name} holds zero bytes. Save it as CSV. If it is text, give encoding=.")
+        raise ValueError(
+            tr("{file} holds zero bytes. Save it as CSV. If it is text, give encoding=.", file=name)
+        )
     return text
 
 
@@ -137,12 +152,21 @@ def _read_past_open_quote(
             if any(separator in line for line in own[1:]):  # a stray quote would hide whole rows
                 next(csv.reader((x.replace('" ', '"') for x in own), reader.dialect, strict=True))
                 if all(x.count(separator) - x.count(", ") >= len(row) - 1 for x in own):
-                    warn(f"Row {done + len(rows) + 1} may hide other rows in quotation marks.")
+                    warn(
+                        tr(
+                            "Row {row} may hide other rows in quotation marks.",
+                            row=done + len(rows) + 1,
+                        )
+                    )
             rows.append(row)
     except csv.Error as error:
         raise ValueError(
-            f"Cannot read {name} near row {done + len(rows) + 1}: {error}. Look for a stray "
-            "quotation mark."
+            tr(
+                "Cannot read {file} near row {row}: {error}. Look for a stray quotation mark.",
+                file=name,
+                row=done + len(rows) + 1,
+                error=error,
+            )
         ) from None
     return rows
 
@@ -162,7 +186,10 @@ def _guess_separator(start: str, name: str) -> str:
     even = len(top) > 2 and len(set(map(len, top[:-1]))) == 1 and len(top[0]) >= 20
     if not scores and re.match(r".*\d" if even else r" *\d[\d ]{7}", top[0]):
         raise ValueError(
-            f"{name} looks like fixed-width text. Read it with pandas.read_fwf, and the widths in "
-            "its documentation. If it is one column with a name, give separator=','."
+            tr(
+                "{file} looks like fixed-width text. Read it with pandas.read_fwf, and the widths "
+                "in its documentation. If it is one column with a name, give separator=','.",
+                file=name,
+            )
         )
     return max(scores, key=lambda separator: scores[separator], default=",")

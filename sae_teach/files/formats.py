@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._types import File
 
 _KIND_BY_MEMBER = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
@@ -23,10 +24,16 @@ _SIGNED = [  # a kind, its program if it is a statistical one, and how its files
 ]
 PROGRAMS = {kind: program for kind, program, _ in _SIGNED if program}
 _REFUSED = {
-    rb"PK\x03\x04|PK\x05\x06|\x1f\x8b": "compressed and is no workbook. Unzip it first",
-    rb"%PDF": "a PDF. Look for the same table as a workbook or CSV",
-    rb"[\x03\x30\x31\x83\x8b\xf5].[\0-\x0c][\0-\x1f].{8}\0\0": "a dBase table. Save it as xlsx",
+    rb"PK\x03\x04|PK\x05\x06|\x1f\x8b": phrase(
+        "{file} is compressed and is no workbook. Unzip it first."
+    ),
+    rb"%PDF": phrase("{file} is a PDF. Look for the same table as a workbook or CSV."),
+    rb"[\x03\x30\x31\x83\x8b\xf5].[\0-\x0c][\0-\x1f].{8}\0\0": phrase(
+        "{file} is a dBase table. Save it as xlsx."
+    ),
 }
+_IS = phrase("{file} is {size:,.1f} MB, and the limit is {limit:g} MB.")
+_UNZIPS = phrase("{file} unzips to {size:,.1f} MB, and the limit is {limit:g} MB.")
 
 
 class UnclearDecimalError(ValueError):
@@ -50,29 +57,35 @@ def existing_file(path: File, max_mb: float) -> tuple[Path, bytes]:
     path = Path(path).expanduser()
     if not path.is_file():
         others = [each.name for each in path.parent.iterdir()] if path.parent.is_dir() else []
-        hint = " It is a folder." if path.is_dir() else checks.suggestion(path.name, others)
-        raise FileNotFoundError(f"There is no file {path.resolve()}.{hint}")
-    check_size(path, path.stat().st_size, max_mb, "is")
+        hint = (
+            " " + tr("It is a folder.") if path.is_dir() else checks.suggestion(path.name, others)
+        )
+        raise FileNotFoundError(tr("There is no file {path}.", path=path.resolve()) + hint)
+    check_size(path, path.stat().st_size, max_mb, _IS)
     try:
         with path.open("rb") as file:
             start = file.read(1024)
     except PermissionError:
         raise PermissionError(
-            f"{path} cannot be opened. If it is open in Excel or another program, close it."
+            tr(
+                "{path} cannot be opened. If it is open in Excel or another program, close it.",
+                path=path,
+            )
         ) from None
     if not start:
-        raise ValueError(f"{path.name} is empty.")
+        raise ValueError(tr("{file} is empty.", file=path.name))
     if is_zip(start):
-        check_size(path, sum(each.file_size for each in members(path)), max_mb, "unzips to")
+        check_size(path, sum(each.file_size for each in members(path)), max_mb, _UNZIPS)
     return path, start
 
 
-def check_size(path: Path, size: int, max_mb: float, verb: str) -> None:
+def check_size(path: Path, size: int, max_mb: float, fault: str) -> None:
+    """`fault` is a `phrase` with the placeholders file, size and limit."""
     if size > max_mb * 1e6:
-        raise ValueError(
-            f"{path.name} {verb} {size / 1e6:,.1f} MB, and the limit is {max_mb:g} MB. Keep only "
-            "the rows and columns that you need, or raise max_mb if you have the memory."
+        advice = tr(
+            "Keep only the rows and columns that you need, or raise max_mb if you have the memory."
         )
+        raise ValueError(tr(fault, file=path.name, size=size / 1e6, limit=max_mb) + " " + advice)
 
 
 @contextmanager
@@ -93,9 +106,9 @@ def kind_of(path: Path, start: bytes) -> str:
     for member in members(path) if is_zip(start) else []:
         if member.filename in _KIND_BY_MEMBER:
             return _KIND_BY_MEMBER[member.filename]
-    for sign, advice in _REFUSED.items():
+    for sign, refusal in _REFUSED.items():
         if re.match(sign, start, re.S):
-            raise ValueError(f"{path.name} is {advice}.")
+            raise ValueError(tr(refusal, file=path.name))
     return next((kind for kind, _, sign in _SIGNED if re.match(sign, start, re.S)), "text")
 
 
@@ -104,6 +117,6 @@ def is_zip(start: bytes) -> bool:
 
 
 def members(path: Path) -> list[zipfile.ZipInfo]:
-    damaged = f"{path.name} is damaged or incomplete. Save or copy it again."
+    damaged = tr("{file} is damaged or incomplete. Save or copy it again.", file=path.name)
     with errors_replaced(damaged), zipfile.ZipFile(path) as archive:
         return archive.infolist()

@@ -10,6 +10,7 @@ from textwrap import fill
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,17 +39,23 @@ class Matching:
 
     def __repr__(self) -> str:
         parts = {
-            "Repaired": [f"{given!r} to {known!r}" for given, known in self.repaired.items()],
-            "Ambiguous": [f"{given!r} may be {known}" for given, known in self.ambiguous.items()],
-            "Unmatched": list(map(repr, self.unmatched)),
-            "Not used": list(map(repr, self.unused)),
+            phrase("Repaired ({count:,}): {codes}"): [
+                tr("{given!r} to {known!r}", given=given, known=known)
+                for given, known in self.repaired.items()
+            ],
+            phrase("Ambiguous ({count:,}): {codes}"): [
+                tr("{given!r} may be {known}", given=given, known=known)
+                for given, known in self.ambiguous.items()
+            ],
+            phrase("Unmatched ({count:,}): {codes}"): list(map(repr, self.unmatched)),
+            phrase("Not used ({count:,}): {codes}"): list(map(repr, self.unused)),
         }
         lines = [
-            f"{title} ({len(items):,}): {checks.listing(items, most)}"
-            for (title, items), most in zip(parts.items(), (3, 50, 50, 50), strict=True)
+            tr(line, count=len(items), codes=checks.listing(items, most))
+            for (line, items), most in zip(parts.items(), (3, 50, 50, 50), strict=True)
             if items
         ]
-        return "\n".join(fill(line, 90) for line in lines) or "Every code matches."
+        return "\n".join(fill(line, 90) for line in lines) or tr("Every code matches.")
 
 
 def match_areas(codes: Iterable[Hashable], known: Iterable[Hashable]) -> Matching:
@@ -107,7 +114,8 @@ def join_areas(
     theirs = checks.area_index(right, right_on)
     matching = match_areas(checks.labels(left, on), theirs)
     if matching.repaired or matching.unmatched or matching.unused:
-        checks.warn(f"The codes in {on!r} did not all match exactly.\n{matching}")
+        fault = tr("The codes in {name!r} did not all match exactly.", name=on)
+        checks.warn(f"{fault}\n{matching}")
     added = right.drop(columns=right_on, errors="ignore").set_axis(theirs).reindex(matching.codes)
     added = added.rename(columns=lambda name: f"{name}_right" if name in left else name)
     joined = left.copy()

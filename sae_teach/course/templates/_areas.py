@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach.course.templates._settings import REQUIRED, listed
 from sae_teach.course.templates._suspects import refuse_missing_codes, refuse_totals
 from sae_teach.course.templates._targets import Figures, read_targets
@@ -30,8 +31,12 @@ from sae_teach.files.matching import loosely
 from sae_teach.models import LogitNormalFit, ModelFit
 
 _ANSWERS = "answer as given"
+_NOT_AREAS = {
+    "survey": phrase("Rows of the survey file that are not areas"),
+    "records": phrase("Rows of the records file that are not areas"),
+}
 
-_COLUMNS = (
+_COLUMNS = phrase(
     "n: the sampled units, or the PSUs if those are named. direct, direct_se: the survey's own "
     "estimate and its own standard error. psi: the sampling variance that the model used. "
     "reliability: the class of the CV"
@@ -69,25 +74,26 @@ class AreaTemplate(Template):
         checks.one_of("MODEL", s.MODEL, ["auto", "binomial", "bayes", "adjusted", "reml"])
         no_size = s.STANDARD_ERROR and not s.SAMPLE_SIZE
         faults = {
-            "Name the WEIGHT column, or STANDARD_ERROR for ready-made estimates.":
+            tr("Name the WEIGHT column, or STANDARD_ERROR for ready-made estimates."):
                 not (s.WEIGHT or s.STANDARD_ERROR),
-            "The binomial model needs SAMPLE_SIZE.": no_size and s.MODEL == "binomial",
-            "Smoothing needs SAMPLE_SIZE. Name it, or set SMOOTHING = None.":
+            tr("The binomial model needs SAMPLE_SIZE."): no_size and s.MODEL == "binomial",
+            tr("Smoothing needs SAMPLE_SIZE. Name it, or set SMOOTHING = None."):
                 no_size and s.SMOOTHING,
-            'SMOOTHING = "regression" and VARIANCE_COVARIATES go together.':
+            tr('SMOOTHING = "regression" and VARIANCE_COVARIATES go together.'):
                 (s.SMOOTHING == "regression") != bool(s.VARIANCE_COVARIATES),
-            'The arcsine needs SMOOTHING = "pooled".':
+            tr('The arcsine needs SMOOTHING = "pooled".'):
                 s.TRANSFORM == "arcsine" and s.SMOOTHING != "pooled",
-            "BENCHMARK needs POPULATION, the number of units in every area.":
+            tr("BENCHMARK needs POPULATION, the number of units in every area."):
                 s.BENCHMARK and not s.POPULATION,
-            "REPLICATE_WEIGHTS and REPLICATE_SCALE go together.":
+            tr("REPLICATE_WEIGHTS and REPLICATE_SCALE go together."):
                 bool(s.REPLICATE_WEIGHTS) != (s.REPLICATE_SCALE is not None),
-            "REPLICATE_WEIGHTS stand for the whole design, so set STRATUM and PSU to None, and "
-            "CALIBRATED_ON to [].": s.REPLICATE_WEIGHTS and (s.STRATUM or s.PSU or s.CALIBRATED_ON),
-            "Ready-made estimates have no use for REPLICATE_WEIGHTS or CALIBRATED_ON.":
+            tr("REPLICATE_WEIGHTS stand for the whole design, so set STRATUM and PSU to None, and "
+               "CALIBRATED_ON to []."):
+                s.REPLICATE_WEIGHTS and (s.STRATUM or s.PSU or s.CALIBRATED_ON),
+            tr("Ready-made estimates have no use for REPLICATE_WEIGHTS or CALIBRATED_ON."):
                 s.STANDARD_ERROR and (s.REPLICATE_WEIGHTS or s.CALIBRATED_ON),
-            "NO needs YES: name the answer that counts.": s.YES is None and s.NO is not None,
-            "Each of the FACTORS must also be among the CANDIDATES.":
+            tr("NO needs YES: name the answer that counts."): s.YES is None and s.NO is not None,
+            tr("Each of the FACTORS must also be among the CANDIDATES."):
                 set(s.FACTORS) - set(s.CANDIDATES),
         }  # fmt: skip
         if found := [message for message, fault in faults.items() if fault]:
@@ -97,8 +103,8 @@ class AreaTemplate(Template):
         """The survey and the records, with their codes as text."""
         s = self._settings
         design = [] if s.STANDARD_ERROR else listed(s.STRATUM, s.PSU)
-        survey = self._read("Survey", s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
-        records = self._read("Records", s.RECORDS, s.RECORDS_OPTIONS, s.RECORDS_AREA)
+        survey = self._read(phrase("Survey"), s.SURVEY, s.SURVEY_OPTIONS, s.AREA, design)
+        records = self._read(phrase("Records"), s.RECORDS, s.RECORDS_OPTIONS, s.RECORDS_AREA)
         own = (
             ["STANDARD_ERROR", "SAMPLE_SIZE"]
             if s.STANDARD_ERROR
@@ -119,8 +125,14 @@ class AreaTemplate(Template):
         unwanted = list(map(loosely, self._settings.NOT_AREAS))
         out = table[labels].map(loosely, na_action="ignore").isin(unwanted).any(axis=1)
         if out.any():
-            print(f"Left out {out.sum():,} of the {file} file's rows, which NOT_AREAS lists.")
-            self.facts[f"Rows of the {file} file that are not areas"] = f"{out.sum():,}"
+            print(
+                tr(
+                    "Left out {count:,} of the {file} file's rows, which NOT_AREAS lists.",
+                    count=out.sum(),
+                    file=tr(file),
+                )
+            )
+            self.facts[_NOT_AREAS[file]] = f"{out.sum():,}"
         refuse_totals(file, table[~out], labels, counts, self._settings.REAL_VALUES)
         return table[~out]
 
@@ -133,8 +145,8 @@ class AreaTemplate(Template):
         theirs = [s.RECORDS_AREA, s.NAME, s.CANDIDATES, s.POPULATION, s.GROUP]
         return pd.concat(
             [
-                summary("survey", survey, s.AREA, s.OUTCOME, *own),
-                summary("records", records, *theirs, s.VARIANCE_COVARIATES),
+                summary(phrase("survey"), survey, s.AREA, s.OUTCOME, *own),
+                summary(phrase("records"), records, *theirs, s.VARIANCE_COVARIATES),
             ]
         )
 
@@ -147,20 +159,32 @@ class AreaTemplate(Template):
         if s.YES is not None:
             counted = yes_or_no(y, s.YES, s.NO)
             survey[_ANSWERS], survey[s.OUTCOME] = y, counted
-            kind = counted.map({1: "yes", 0: "no"}).fillna("set aside").rename("counted as")
-            print(y.groupby(kind).value_counts(dropna=False).to_string())
-            for word in ("yes", "no"):
-                self.facts[f"Counted as {word}"] = y[kind == word].unique().tolist()
+            kind = counted.map({1: tr("yes"), 0: tr("no")}).fillna(tr("set aside"))
+            print(y.groupby(kind.rename(tr("counted as"))).value_counts(dropna=False).to_string())
+            self.facts[phrase("Counted as yes")] = y[counted == 1].unique().tolist()
+            self.facts[phrase("Counted as no")] = y[counted == 0].unique().tolist()
         else:
-            _numbers_only(survey, [s.OUTCOME], "For a rate, set YES.")
+            _numbers_only(survey, [s.OUTCOME], tr("For a rate, set YES."))
             refuse_missing_codes(y, s.REAL_VALUES)
             if y.nunique() == 2 and not (s.STANDARD_ERROR or y.dropna().between(0, 1).all()):
-                raise ValueError(f"{s.OUTCOME!r} has only two values. Set YES to the one to count.")
+                raise ValueError(
+                    tr(
+                        "{outcome!r} has only two values. Set YES to the one to count.",
+                        outcome=s.OUTCOME,
+                    )
+                )
             if y.nunique() <= 5 and not y.dropna().between(0, 1).all():
-                warn(f"{s.OUTCOME!r} looks like a list of answers. For a rate, set YES.")
+                warn(
+                    tr(
+                        "{outcome!r} looks like a list of answers. For a rate, set YES.",
+                        outcome=s.OUTCOME,
+                    )
+                )
         blank = survey[s.OUTCOME].isna().sum()
-        print(f"Set aside {blank:,} rows with no outcome.")
-        self.facts["Rows with no outcome, set aside"] = f"{blank:,} of {len(survey):,}"
+        print(tr("Set aside {count:,} rows with no outcome.", count=blank))
+        self.facts[phrase("Rows with no outcome, set aside")] = tr(
+            "{count:,} of {total:,}", count=blank, total=len(survey)
+        )
         self._steps.note("count_answers")
         return survey
 
@@ -172,13 +196,16 @@ class AreaTemplate(Template):
         known = join_codes(records, s.RECORDS_AREA)
         if known.duplicated().any():
             raise ValueError(
-                f"The records have the code {known[known.duplicated()].iloc[0]} twice. If the "
-                "whole code takes two columns, list both in AREA and in RECORDS_AREA, as in "
-                '["ent", "mun"].'
+                tr(
+                    "The records have the code {code} twice. If the whole code takes two columns, "
+                    'list both in AREA and in RECORDS_AREA, as in ["ent", "mun"].',
+                    code=known[known.duplicated()].iloc[0],
+                )
             )
-        codes = self._whole_codes("survey", survey, records, s.OUTCOME, "AREA and RECORDS_AREA")
+        advice = tr("Add that column to AREA and RECORDS_AREA.")
+        codes = self._whole_codes("survey", survey, records, s.OUTCOME, advice)
         amounts = [name for name in s.CANDIDATES if name not in s.FACTORS]
-        _numbers_only(records, amounts, "List categories in FACTORS.")
+        _numbers_only(records, amounts, tr("List categories in FACTORS."))
         records = records.set_index(known).astype(dict.fromkeys(s.FACTORS, "category"))
         for name in listed(s.POPULATION, s.GROUP):
             gaps = records[name].isna().to_numpy()
@@ -193,9 +220,12 @@ class AreaTemplate(Template):
         print(matching)
         if unmatched := matching.unmatched + complete.unmatched:
             raise ValueError(
-                f"The records have no area {unmatched[:9]}. Correct the files or settings."
+                tr(
+                    "The records have no area {codes}. Correct the files or settings.",
+                    codes=unmatched[:9],
+                )
             )
-        self.complete = self.facts["Counted in full"] = complete.codes.tolist()
+        self.complete = self.facts[phrase("Counted in full")] = complete.codes.tolist()
         self._population = records[s.POPULATION] if s.POPULATION else None
         self._steps.note("match")
         group = matching.codes.map(records[s.GROUP]) if s.GROUP else "all"
@@ -217,8 +247,16 @@ class AreaTemplate(Template):
             w[survey[s.OUTCOME].isna().to_numpy()] = 0
             survey[PSU] = implied_psus(read_replicates(survey, s.REPLICATE_WEIGHTS, w), w)
             count = survey[PSU][w > 0].nunique()
-            say(f"The replicate weights put the rows into {count:,} groups, which count as PSUs.")
-            self.facts["PSU"] = f"{count:,} groups, found from the replicate weights"
+            say(
+                tr(
+                    "The replicate weights put the rows into {count:,} groups, which count as "
+                    "PSUs.",
+                    count=count,
+                )
+            )
+            self.facts[phrase("PSU")] = tr(
+                "{count:,} groups, found from the replicate weights", count=count
+            )
             self._method |= {"psu": True, "replicates": len(s.REPLICATE_WEIGHTS)}
             self._method["scale"] = s.REPLICATE_SCALE
         return survey, design
@@ -233,7 +271,7 @@ class AreaTemplate(Template):
             "There are several rows for {where}. With STANDARD_ERROR, the survey file has one row "
             "for each area.",
         )
-        self.facts["Ready-made standard errors"] = s.STANDARD_ERROR
+        self.facts[phrase("Ready-made standard errors")] = s.STANDARD_ERROR
         self._method["ready_made"] = True
         self._steps.note("direct", "match", "count_answers")
         n = rows[s.SAMPLE_SIZE] if s.SAMPLE_SIZE else np.nan
@@ -247,17 +285,22 @@ class AreaTemplate(Template):
         is_rate = not s.STANDARD_ERROR and survey[s.OUTCOME].dropna().isin([0, 1]).all()
         if model == "auto" and s.STANDARD_ERROR and survey[s.OUTCOME].dropna().between(0, 1).all():
             raise ValueError(
-                f"Every {s.OUTCOME!r} is between 0 and 1. Are these rates? Then set MODEL = "
-                '"binomial", which keeps them in that range. If not, set MODEL = "bayes".'
+                tr(
+                    "Every {outcome!r} is between 0 and 1. Are these rates? Then set MODEL = "
+                    '"binomial", which keeps them in that range. If not, set MODEL = "bayes".',
+                    outcome=s.OUTCOME,
+                )
             )
         if model == "auto":
             model = "binomial" if is_rate and s.TRANSFORM != "arcsine" else "bayes"
         if is_rate and model != "binomial" and s.TRANSFORM not in ("arcsine", "logit", None):
             raise ValueError(
-                'A rate must stay under 1. Set MODEL = "binomial", or use the arcsine.'
+                tr('A rate must stay under 1. Set MODEL = "binomial", or use the arcsine.')
             )
         if model == "binomial" and not (is_rate or s.STANDARD_ERROR):
-            raise ValueError("The binomial model is for a rate. Set YES, or choose another MODEL.")
+            raise ValueError(
+                tr("The binomial model is for a rate. Set YES, or choose another MODEL.")
+            )
         self._is_rate = is_rate or model == "binomial" or s.TRANSFORM in ("arcsine", "logit")
         if not (self._is_rate or s.STANDARD_ERROR):
             self._trusted_from = trusted_size(survey[s.OUTCOME], survey[AREA])
@@ -277,7 +320,7 @@ class AreaTemplate(Template):
             size = records[s.POPULATION] if s.POPULATION else direct.get("N_hat", direct["n"])
             extras, self._method["size"] = size.to_frame("POPULATION"), known
             if not s.POPULATION:
-                say("POPULATION is not set, so each area's size is taken from the survey.")
+                say(tr("POPULATION is not set, so each area's size is taken from the survey."))
         options = {"method": s.SMOOTHING, "covariates": list(extras)}
         if s.TRANSFORM != "arcsine":  # which takes sizes and not variances: see `limited_sizes`
             options["trusted_from"] = self._method["trusted_from"] = self._trusted_from
@@ -291,17 +334,23 @@ class AreaTemplate(Template):
             own = noisy.dropna(subset="mse")
             if own.empty or noisy["n"].isna().any() or own["mse"].max() > 0.25:
                 raise ValueError(
-                    "Rates need a SAMPLE_SIZE each, and standard errors as fractions of 1. If they "
-                    "are percentages, divide the OUTCOME and the STANDARD_ERROR by 100."
+                    tr(
+                        "Rates need a SAMPLE_SIZE each, and standard errors as fractions of 1. If "
+                        "they are percentages, divide the OUTCOME and the STANDARD_ERROR by 100."
+                    )
                 )
             one_answer = own["estimate"] * (1 - own["estimate"]) + own["mse"]  # its variance
             deff = (own["n"] * own["mse"]).sum() / one_answer.sum()
-            n_eff, source = direct["n"] / deff, f"the sample sizes over {deff:.3g}"
+            n_eff = direct["n"] / deff
+            source = tr("Effective sizes from the sample sizes over {deff:.3g}", deff=deff)
             self._method["deff"] = deff
             if deff < 0.1:
                 warn(
-                    "the standard errors are far smaller than a SAMPLE_SIZE of that many people "
-                    "allows. If STANDARD_ERROR names a variance, every interval is far too short."
+                    tr(
+                        "the standard errors are far smaller than a SAMPLE_SIZE of that many "
+                        "people allows. If STANDARD_ERROR names a variance, every interval is far "
+                        "too short."
+                    )
                 )
         else:
             stratum, psu = (name if name in survey else None for name in (STRATUM, PSU))
@@ -310,9 +359,9 @@ class AreaTemplate(Template):
                     survey, s.OUTCOME, area=AREA, weight=s.WEIGHT, stratum=stratum, psu=psu,
                     missing="ignore", icc=s.ICC,
                 )  # fmt: skip
-            n_eff, source = sizes["n_eff"], f"an ICC of {sizes['icc'].iloc[0]:.3f}"
-            self._method["icc"] = sizes["icc"].iloc[0]
-        print("Effective sizes from", source)
+            n_eff, self._method["icc"] = sizes["n_eff"], sizes["icc"].iloc[0]
+            source = tr("Effective sizes from an ICC of {icc:.3f}", icc=self._method["icc"])
+        print(source)
         return self.limited_sizes(n_eff, direct)
 
     def limited_sizes(self, n_eff: pd.Series, direct: pd.DataFrame) -> pd.Series:
@@ -328,17 +377,24 @@ class AreaTemplate(Template):
         mixed = direct["estimate"].between(0, 1, "neither").reindex(records.index, fill_value=False)
         for name in s.CANDIDATES:
             if gaps := records.index[records[name].isna()].tolist():
-                left_out[name] = f"which is missing for {gaps[:6]}. Fill it in to use it"
+                left_out[name] = tr(
+                    "left out {name!r}, which is missing for {areas}. Fill it in to use it.",
+                    name=name,
+                    areas=gaps[:6],
+                )
             elif model == "binomial" and name in s.FACTORS:
                 finite = mixed.groupby(records[name], observed=True).any()  # its coefficients
                 if not finite.all():
-                    left_out[name] = "in one of whose categories every rate is 0 or 1"
-        for name, reason in left_out.items():
-            warn(f"left out {name!r}, {reason}.")
+                    left_out[name] = tr(
+                        "left out {name!r}, in one of whose categories every rate is 0 or 1.",
+                        name=name,
+                    )
+        for text in left_out.values():
+            warn(text)
         usable = [name for name in s.CANDIDATES if name not in left_out]
         self._method["candidates"] = usable
         self._steps.note("usable_candidates", "direct", "choose_model")
-        self.facts["Candidates left out"] = list(left_out)
+        self.facts[phrase("Candidates left out")] = list(left_out)
         return usable
 
     def sizes(self, direct: pd.DataFrame, records: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
@@ -354,13 +410,27 @@ class AreaTemplate(Template):
         y, table = direct["estimate"], fit.table
         if (y >= 0).all() and (below := (table["lower"] < 0).sum()):
             warn(
-                f"{below} intervals reach below 0. For an amount, set TRANSFORM, SMOOTHING = "
-                '"log", "pooled_cv".'
+                tr(
+                    "{count} intervals reach below 0. For an amount, set TRANSFORM, SMOOTHING = "
+                    '"log", "pooled_cv".',
+                    count=below,
+                )
             )
         if y.between(0, 1).all() and (above := (table["upper"] > 1).sum()):
-            warn(f'{above} intervals reach above 1. For a rate, set MODEL = "binomial".')
+            warn(
+                tr(
+                    '{count} intervals reach above 1. For a rate, set MODEL = "binomial".',
+                    count=above,
+                )
+            )
         elif y.between(0, 100).all() and (above := (table["estimate"] > 100).sum()):
-            warn(f"{above} estimates are above 100. If these are percentages, divide them by 100.")
+            warn(
+                tr(
+                    "{count} estimates are above 100. If these are percentages, divide them by "
+                    "100.",
+                    count=above,
+                )
+            )
         size = direct.get("N_hat") if self._population is None else self._population
         if (
             isinstance(fit, LogitNormalFit)
@@ -371,8 +441,12 @@ class AreaTemplate(Template):
             chance = table["estimate"] * (1 - table["estimate"]) / size
             if small := int(((chance > table["mse"] / 2) & (table["mse"] > 0)).sum()):
                 warn(
-                    f"{small} areas have so few units that their true rates vary by chance, which "
-                    "the binomial model leaves out. Their intervals are too short: merge them."
+                    tr(
+                        "{count} areas have so few units that their true rates vary by chance, "
+                        "which the binomial model leaves out. Their intervals are too short: merge "
+                        "them.",
+                        count=small,
+                    )
                 )
         cv = np.sqrt(direct["psi"].mask(direct.index.isin(self.complete), 0)) / y.abs()
         both = {"direct": pd.DataFrame({"cv": cv}).reindex(table.index), "model": table}
@@ -388,7 +462,9 @@ class AreaTemplate(Template):
         self._steps.require_current(fit)
         self._steps.require_current_figures(figures)
         if not s.POPULATION:
-            raise ValueError("Benchmarking needs POPULATION, the number of units in every area.")
+            raise ValueError(
+                tr("Benchmarking needs POPULATION, the number of units in every area.")
+            )
         size, table = records[s.POPULATION], fit.table
         targets = read_targets(
             figures, records[s.GROUP] if s.GROUP else pd.Series("all", size.index)
@@ -425,15 +501,17 @@ class AreaTemplate(Template):
             table["direct"], direct["estimate"].reindex(table.index), equal_nan=True
         ):
             raise ValueError(
-                "The fit was made from other direct estimates, of an earlier run. Run every cell "
-                "from section 3 down to here."
+                tr(
+                    "The fit was made from other direct estimates, of an earlier run. Run every "
+                    "cell from section 3 down to here."
+                )
             )
         _refuse_rates_out_of_range(table)
         names = [name for name in listed(s.NAME) if name != records.index.name]
         own = records[names].assign(n=direct["n"], direct_se=np.sqrt(direct["mse"]))
         classes = {"reliability": cv_classes(fit, s.CV_LIMITS), "sampled": table["direct"].notna()}
         extra = own.assign(**classes)[[*names, *classes, "n", "direct_se"]]
-        self.facts["Columns of the workbook"] = _COLUMNS
+        self.facts[phrase("Columns of the workbook")] = tr(_COLUMNS)
         files = {"report.html": own, "estimates.csv": extra, "estimates.xlsx": extra}
         self._write(
             fit, {name: (fit, each) for name, each in files.items()}, list(checks), shapes,
@@ -454,7 +532,9 @@ def _refuse_rates_out_of_range(table: pd.DataFrame) -> None:
 
 def _numbers_only(table: pd.DataFrame, names: list[Any], advice: str) -> None:
     if text := list(table[names].select_dtypes(exclude=["number", "bool"])):
-        raise ValueError(
-            f"{text} must be numbers. Correct the file, or list its codes for no answer under "
-            f"'missing' in the options. {advice}".strip()
+        fault = tr(
+            "{names} must be numbers. Correct the file, or list its codes for no answer under "
+            "'missing' in the options.",
+            names=text,
         )
+        raise ValueError(f"{fault} {advice}".strip())

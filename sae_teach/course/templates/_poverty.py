@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._numbers import number_text
 from sae_teach._results import AreaEstimates
 from sae_teach.course.templates._harmonise import (
@@ -41,8 +42,12 @@ from sae_teach.models import EmpiricalBestFit
 
 WELFARE = "welfare per person"
 _MODEL_PSU = "model PSU"
-_CHECKS = {"covariates": "Survey against census", "areas": "Area by area"}  # by kind
-_COLUMNS = (
+_CHECKS = {"covariates": phrase("Survey against census"), "areas": phrase("Area by area")}
+_EDITS = {
+    "survey": phrase("Edits to the survey after reading"),
+    "census": phrase("Edits to the census after reading"),
+}
+_COLUMNS = phrase(
     "headcount, or estimate: the share of people under the poverty line. gap: their mean "
     "shortfall as a share of the line, counting 0 for the others. severity: the mean of that share "
     "squared. mean: welfare per person, in multiples of the line if households have their own. "
@@ -80,18 +85,19 @@ class PovertyTemplate(Template):
         self._method["sample"] = "households"
         checks.whole_number("REPLICATES", s.REPLICATES, 2)
         faults = {
-            "POVERTY_LINE must be one number above 0, or the name of a column of the survey.":
+            tr("POVERTY_LINE must be one number above 0, or the name of a column of the survey."):
                 not (checks.is_number(self.line) and self.line > 0),
-            "Name one or more COVARIATES or AREA_MEANS.": not (s.COVARIATES or s.AREA_MEANS),
-            "Each of the FACTORS must also be among the COVARIATES or AREA_MEANS.":
+            tr("Name one or more COVARIATES or AREA_MEANS."): not (s.COVARIATES or s.AREA_MEANS),
+            tr("Each of the FACTORS must also be among the COVARIATES or AREA_MEANS."):
                 set(s.FACTORS) - {*s.COVARIATES, *s.AREA_MEANS},
-            "A partial census has no AREA_MEANS for the survey's other areas. Set them to [].":
+            tr("A partial census has no AREA_MEANS for the survey's other areas. Set them to []."):
                 s.PARTIAL_CENSUS and s.AREA_MEANS,
-            "PERSONS is a count. To use it as a factor too, make a copy of it in section 3.":
+            tr("PERSONS is a count. To use it as a factor too, make a copy of it in section 3."):
                 s.PERSONS in s.FACTORS,
-            "PSU_SIZE must be a number, 1 or more, or None.":
+            tr("PSU_SIZE must be a number, 1 or more, or None."):
                 s.PSU_SIZE is not None and not (checks.is_number(s.PSU_SIZE) and s.PSU_SIZE >= 1),
-            "The WELFARE cannot be among the COVARIATES.": set(listed(s.WELFARE)) & {*s.COVARIATES},
+            tr("The WELFARE cannot be among the COVARIATES."):
+                set(listed(s.WELFARE)) & {*s.COVARIATES},
         }  # fmt: skip
         if found := [message for message, fault in faults.items() if fault]:
             raise ValueError(" ".join(found))
@@ -115,20 +121,26 @@ class PovertyTemplate(Template):
         if isinstance(options.get("missing"), Mapping):
             options["missing"] = {own.get(n, n): each for n, each in options["missing"].items()}
         try:
-            census = self._read("Census", s.CENSUS, options, codes)
+            census = self._read(phrase("Census"), s.CENSUS, options, codes)
         except checks.MissingColumnError as error:
             if error.name in codes:
-                advice = "If the census has another name for the AREA, say so in CENSUS_NAMES."
+                advice = tr("If the census has another name for the AREA, say so in CENSUS_NAMES.")
                 raise ValueError(f"{error} {advice}") from None
             raise
         if absent := [old for old in s.CENSUS_NAMES if old not in census]:
             raise ValueError(
-                f"CENSUS_NAMES renames {absent}, which the census does not have. Write the "
-                f"census's name first. It has {checks.listing(map(repr, census), 60)}."
+                tr(
+                    "CENSUS_NAMES renames {absent}, which the census does not have. Write the "
+                    "census's name first. It has {columns}.",
+                    absent=absent,
+                    columns=checks.listing(map(repr, census), 60),
+                )
             )
         census = census.rename(columns=s.CENSUS_NAMES)
         if twice := census.columns[census.columns.duplicated()].tolist():
-            raise ValueError(f"After CENSUS_NAMES, the census has two columns called {twice}.")
+            raise ValueError(
+                tr("After CENSUS_NAMES, the census has two columns called {names}.", names=twice)
+            )
         changes = {s.CENSUS_NAMES.get(name, name): new for name, new in s.CENSUS_RECODE.items()}
         survey = recoded("survey", survey, s.SURVEY_RECODE)
         census = recoded("census", census, changes)
@@ -138,9 +150,7 @@ class PovertyTemplate(Template):
     def _note_edits(self, file: str, table: pd.DataFrame) -> None:
         before, s = self._as_read.get(file, table), self._settings
         used = listed(s.AREA, s.WELFARE, s.PERSONS, s.WEIGHT, s.STRATUM, s.PSU, s.GROUP)
-        self.facts[f"Edits to the {file} after reading"] = edits(
-            before, table, listed(used, s.COVARIATES, s.AREA_MEANS)
-        )
+        self.facts[_EDITS[file]] = edits(before, table, listed(used, s.COVARIATES, s.AREA_MEANS))
 
     def overview(self, survey: pd.DataFrame, census: pd.DataFrame) -> pd.DataFrame:
         """What each column holds, with the two files' versions of it one above the other."""
@@ -159,30 +169,40 @@ class PovertyTemplate(Template):
         s = self._settings
         require_in_both(survey, census, listed(s.AREA))
         self._note_edits("survey", survey)
-        self._note_edits("census", census)
-        nothing = pd.DataFrame({"": [0]})
-        known = self._whole_codes("census", census, nothing, s.COVARIATES, "AREA")
-        codes = self._whole_codes("survey", survey, nothing, s.COVARIATES, "AREA")
+        self._note_edits(phrase("census"), census)
+        nothing, advice = pd.DataFrame({"": [0]}), tr("Add that column to AREA.")
+        known = self._whole_codes("census", census, nothing, s.COVARIATES, advice)
+        codes = self._whole_codes("survey", survey, nothing, s.COVARIATES, advice)
         spellings = pd.Series(known.unique())
         if twins := spellings[spellings.map(loosely).duplicated(keep=False)].tolist():
             raise ValueError(
-                f"The census's codes {twins[:6]} differ only in zeros, case or accents. Use "
-                "CENSUS_RECODE to give them one code if they are one area, or clearly different "
-                "ones if not."
+                tr(
+                    "The census's codes {codes} differ only in zeros, case or accents. Use "
+                    "CENSUS_RECODE to give them one code if they are one area, or clearly "
+                    "different ones if not.",
+                    codes=twins[:6],
+                )
             )
         matching = match_areas(codes, known.unique())
         print(matching)
         if matching.ambiguous or matching.codes.isna().all():
             raise ValueError(
-                f"The survey's codes, such as {matching.unmatched[:3]}, cannot be matched to the "
-                f"census's, such as {known.unique()[:3].tolist()}. Check AREA and CENSUS_NAMES."
+                tr(
+                    "The survey's codes, such as {ours}, cannot be matched to the census's, such "
+                    "as {theirs}. Check AREA and CENSUS_NAMES.",
+                    ours=matching.unmatched[:3],
+                    theirs=known.unique()[:3].tolist(),
+                )
             )
         if matching.unmatched and not s.PARTIAL_CENSUS:
             raise ValueError(
-                f"The census has no area {matching.unmatched[:9]}. Correct the codes. If it covers "
-                "only part of the survey's country, set PARTIAL_CENSUS = True."
+                tr(
+                    "The census has no area {codes}. Correct the codes. If it covers only part of "
+                    "the survey's country, set PARTIAL_CENSUS = True.",
+                    codes=matching.unmatched[:9],
+                )
             )
-        self.facts["Sampled areas outside the census"] = len(matching.unmatched) or None
+        self.facts[phrase("Sampled areas outside the census")] = len(matching.unmatched) or None
         if s.GROUP:
             require("census", census, [s.GROUP])
         census = census.assign(**{AREA: known, GROUP: census[s.GROUP] if s.GROUP else "all"})
@@ -190,7 +210,7 @@ class PovertyTemplate(Template):
         split = groups.nunique() > 1
         checks.refuse(
             split.to_numpy(),
-            split.index.rename("area"),
+            split.index.rename(tr("area")),
             "{group!r} has several values for {where}. Each area must lie within one GROUP. "
             "Choose another, or add a column to AREA.",
             group=s.GROUP,
@@ -229,23 +249,34 @@ class PovertyTemplate(Template):
         poor = (welfare < self.line).astype(float).where(welfare.notna())
         if poor.nunique() < 2:
             raise ValueError(
-                f"Nobody, or everybody, is under the POVERTY_LINE of {number_text(self.line)}: the "
-                f"median is {number_text(welfare.median())}. Check its unit and period, and "
-                "PER_PERSON."
+                tr(
+                    "Nobody, or everybody, is under the POVERTY_LINE of {line}: the median is "
+                    "{median}. Check its unit and period, and PER_PERSON.",
+                    line=number_text(self.line),
+                    median=number_text(welfare.median()),
+                )
             )
         if s.TRANSFORM and (low := int((welfare + s.SHIFT <= 0).sum())):
             raise ValueError(
-                f"The {s.TRANSFORM} needs a welfare over {-s.SHIFT + 0:g}, and the lowest is "
-                f"{welfare.min():g}. Households concerned: {low:,}. If that is a code for no "
-                "answer, list it under 'missing' in SURVEY_OPTIONS. If there are real losses, "
-                "raise them to 0 in section 3, with .clip(lower=0). For real zeros, try SHIFT = "
-                f"{self.line / 4:g}, which is added before the {s.TRANSFORM} and taken off "
-                "again after it."
+                tr(
+                    "The {transform} needs a welfare over {limit:g}, and the lowest is {lowest:g}. "
+                    "Households concerned: {count:,}. If that is a code for no answer, list it "
+                    "under 'missing' in SURVEY_OPTIONS. If there are real losses, raise them to 0 "
+                    "in section 3, with .clip(lower=0). For real zeros, try SHIFT = {shift:g}, "
+                    "which is added before the {transform} and taken off again after it.",
+                    transform=s.TRANSFORM,
+                    limit=-s.SHIFT + 0,
+                    lowest=welfare.min(),
+                    count=low,
+                    shift=self.line / 4,
+                )
             )
         if self.line < s.SHIFT:
-            warn("a SHIFT above the poverty line can distort the gap and the severity badly.")
-        print(f"Set aside {welfare.isna().sum():,} households with no welfare.")
-        self.facts["Households with no welfare"] = f"{welfare.isna().sum():,} of {len(survey):,}"
+            warn(tr("a SHIFT above the poverty line can distort the gap and the severity badly."))
+        print(tr("Set aside {count:,} households with no welfare.", count=welfare.isna().sum()))
+        self.facts[phrase("Households with no welfare")] = tr(
+            "{count:,} of {total:,}", count=welfare.isna().sum(), total=len(survey)
+        )
         self._steps.note("add_welfare")
         return survey.assign(**{WELFARE: welfare, "poor": poor})
 
@@ -266,14 +297,22 @@ class PovertyTemplate(Template):
         for name in listed(s.PERSONS, s.COVARIATES):
             if gaps := census[name].isna().sum():
                 raise ValueError(
-                    f"The census has no {name!r} for {gaps:,} households, so they cannot be "
-                    "predicted. Leave that covariate out, or give the blanks a value with "
-                    f'CENSUS_RECODE = {{"{name}": {{None: value}}}}.'
+                    tr(
+                        "The census has no {name!r} for {count:,} households, so they cannot be "
+                        "predicted. Leave that covariate out, or give the blanks a value with "
+                        'CENSUS_RECODE = {{"{name}": {{None: value}}}}.',
+                        name=name,
+                        count=gaps,
+                    )
                 )
         if empty := (as_amounts("census", census[s.PERSONS]) <= 0).sum():
             raise ValueError(
-                f"Census rows with nobody in them: {empty:,}. If they are empty dwellings, drop "
-                f'them in section 3: census = census[census["{s.PERSONS}"] > 0].'
+                tr(
+                    "Census rows with nobody in them: {count:,}. If they are empty dwellings, drop "
+                    'them in section 3: census = census[census["{persons}"] > 0].',
+                    count=empty,
+                    persons=s.PERSONS,
+                )
             )
         blank, inside = survey[WELFARE].isna().to_numpy(), survey[AREA].isin(census[AREA].unique())
         weight = pd.Series(checks.weights(survey, s.WEIGHT, survey.index, blank), survey.index)
@@ -294,23 +333,38 @@ class PovertyTemplate(Template):
         survey["check weight"] = weight.where(used & inside, 0)
         survey["people weight"] = (weight * survey[s.PERSONS]).where(inside & ~blank, 0)
         lost = int((~used & ~blank & (weight > 0)).sum())
-        print(f"The model uses {used.sum():,} households. {lost:,} more lack only a covariate.")
-        self.facts["Households left out of the model for a missing covariate"] = str(lost)
+        print(
+            tr(
+                "The model uses {used:,} households. {lost:,} more lack only a covariate.",
+                used=used.sum(),
+                lost=lost,
+            )
+        )
+        self.facts[phrase("Households left out of the model for a missing covariate")] = str(lost)
         if lost > 0.05 * used.sum():
             warn(
-                f"{lost:,} households lack a covariate. If they are unlike the rest, "
-                "the map will be biased. Leave that covariate out, or fill it in."
+                tr(
+                    "{lost:,} households lack a covariate. If they are unlike the rest, the map "
+                    "will be biased. Leave that covariate out, or fill it in.",
+                    lost=lost,
+                )
             )
         count = weight[inside & ~blank].sum()
-        sizes = f"The weights say {count:,.0f} households in the census's areas, and it has "
-        sizes += f"{len(census):,}."
+        sizes = tr(
+            "The weights say {count:,.0f} households in the census's areas, and it has {total:,}.",
+            count=count,
+            total=len(census),
+        )
         if 0.75 < count / len(census) < 1.33:
             say(sizes)
         else:
             warn(
-                f"{sizes} That is fine if the weights were rescaled, or if the census file is an "
-                "even sample of the whole. Otherwise, is WEIGHT the household's, and does each "
-                "file have one row for each household?"
+                tr(
+                    "{sizes} That is fine if the weights were rescaled, or if the census file is "
+                    "an even sample of the whole. Otherwise, is WEIGHT the household's, and does "
+                    "each file have one row for each household?",
+                    sizes=sizes,
+                )
             )
         self._steps.note("harmonise", "match", "add_welfare")
         return survey, census
@@ -329,7 +383,13 @@ class PovertyTemplate(Template):
         require_earlier_step(survey, "model weight")
         for name in s.AREA_MEANS:
             if gaps := census[name].isna().sum():
-                warn(f"the area means of {name!r} leave out {gaps:,} blanks in the census.")
+                warn(
+                    tr(
+                        "the area means of {name!r} leave out {count:,} blanks in the census.",
+                        name=name,
+                        count=gaps,
+                    )
+                )
             if name in s.FACTORS:
                 shares = pd.crosstab(census[AREA], census[name], normalize="index").iloc[:, 1:]
                 means |= dict(shares.add_prefix(f"area share of {name} ").items())
@@ -359,20 +419,25 @@ class PovertyTemplate(Template):
         used = survey[survey["model weight"] > 0]
         psus = used.groupby(AREA)[_MODEL_PSU].nunique()
         if psus.sum() == len(used):
-            say("No PSU has two households, so the model needs no effects for PSUs.")
+            say(tr("No PSU has two households, so the model needs no effects for PSUs."))
             return survey, {}
         if psus.max() < 2:
             warn(
-                "no area has two sampled PSUs, so the model cannot tell a poor area from one poor "
-                "neighbourhood. The sampled areas' intervals are probably too short."
+                tr(
+                    "no area has two sampled PSUs, so the model cannot tell a poor area from one "
+                    "poor neighbourhood. The sampled areas' intervals are probably too short."
+                )
             )
             return survey, {}
         if s.PSU_SIZE is None:
-            warn("no PSU_SIZE was given, so an area with few PSUs gets too short an interval.")
+            warn(tr("no PSU_SIZE was given, so an area with few PSUs gets too short an interval."))
         elif (visited := used.groupby([AREA, _MODEL_PSU]).size().max()) >= s.PSU_SIZE:
             warn(
-                f"the survey has up to {visited} households in a PSU, and PSU_SIZE is no more "
-                "than that. Unless the census file is a sample, give the size of a whole PSU."
+                tr(
+                    "the survey has up to {count} households in a PSU, and PSU_SIZE is no more "
+                    "than that. Unless the census file is a sample, give the size of a whole PSU.",
+                    count=visited,
+                )
             )
         return survey, {"psu": _MODEL_PSU, "psu_size": s.PSU_SIZE}
 
@@ -396,8 +461,10 @@ class PovertyTemplate(Template):
     def _require_latest_fit(self, fit: EmpiricalBestFit) -> None:
         if not any(fit is each for each in self._fits):
             raise ValueError(
-                "This fit is from an earlier run, whose settings may have been other ones. Run "
-                "the cells again from section 7."
+                tr(
+                    "This fit is from an earlier run, whose settings may have been other ones. Run "
+                    "the cells again from section 7."
+                )
             )
 
     def benchmark(self, fit: EmpiricalBestFit, whole: Figures) -> EmpiricalBestFit:
@@ -428,8 +495,8 @@ class PovertyTemplate(Template):
         self._require_latest_fit(fit)
         require_earlier_step(census)
         made = {each.kind for each in checks}
-        if lacking := [name for kind, name in _CHECKS.items() if kind not in made]:
-            warn(f"Checks that were not made: {', '.join(lacking)}.")
+        if lacking := [tr(name) for kind, name in _CHECKS.items() if kind not in made]:
+            warn(tr("Checks that were not made: {checks}.", checks=", ".join(lacking)))
         extra = pd.DataFrame(index=fit.table.index)
         for name in listed(s.NAME, s.GROUP):
             if name in census:
@@ -437,7 +504,7 @@ class PovertyTemplate(Template):
             elif shapes is not None and name in shapes:
                 extra[name] = shapes[name]
             else:
-                warn(f"neither the census nor the boundaries have the NAME {name!r}.")
+                warn(tr("neither the census nor the boundaries have the NAME {name!r}.", name=name))
         names = extra.get(listed(s.NAME)[0]) if s.NAME else None
         own = extra.assign(direct_se=self._direct_se)
         extra = extra.assign(
@@ -445,7 +512,7 @@ class PovertyTemplate(Template):
             sampled=fit.table["n"] > 0,
             direct_se=self._direct_se,
         )
-        self.facts["Columns of the workbook"] = _COLUMNS
+        self.facts[phrase("Columns of the workbook")] = tr(_COLUMNS)
         wide = replace(fit, table=side_by_side(fit.tables))
         files: dict[str, tuple[AreaEstimates, pd.DataFrame | None]] = {
             "report.html": (fit if s.GROUP else replace(fit, group_tables={}), own),
@@ -454,5 +521,6 @@ class PovertyTemplate(Template):
         }
         if s.GROUP:
             groups = side_by_side(fit.group_tables)
-            files["groups.xlsx"] = AreaEstimates(groups, f"{fit.description}, by {s.GROUP}"), None
+            title = tr("{description}, by {group}", description=fit.description, group=s.GROUP)
+            files["groups.xlsx"] = AreaEstimates(groups, title), None
         self._write(fit, files, checks, shapes, names, percent=True)

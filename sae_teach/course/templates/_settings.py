@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 
 REQUIRED = object()
 
@@ -23,7 +24,9 @@ def read_settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Simp
         raise ValueError("Give the settings as a dictionary. In a notebook, that is globals().")
     values = {name: given.get(name, default) for name, default in defaults.items()}
     if absent := [name for name in values if defaults[name] is REQUIRED and _blank(values[name])]:
-        raise ValueError(f"Set {checks.listing(absent)}, and run the cell of settings.")
+        raise ValueError(
+            tr("Set {settings}, and run the cell of settings.", settings=checks.listing(absent))
+        )
     for name, value in values.items():
         if isinstance(defaults[name], list):
             if not (
@@ -31,12 +34,14 @@ def read_settings(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> Simp
                 or name in ("COMPLETE", "MAY_VARY", "NOT_AREAS", "REAL_VALUES")
             ):
                 example = "" if value is None else repr(value)
-                raise ValueError(f"{name} must be a list, such as [{example}].")
+                raise ValueError(
+                    tr("{name} must be a list, such as [{example}].", name=name, example=example)
+                )
             values[name] = list(value) if isinstance(value, list | tuple) else listed(value)
         elif isinstance(defaults[name], dict) and not isinstance(value, Mapping):
-            raise ValueError(f"{name} must be a dictionary. For none, write {{}}.")
+            raise ValueError(tr("{name} must be a dictionary. For none, write {{}}.", name=name))
         elif isinstance(defaults[name], bool) and value not in (True, False):
-            raise ValueError(f"{name} must be True or False, with no quotes.")
+            raise ValueError(tr("{name} must be True or False, with no quotes.", name=name))
     return SimpleNamespace(**copy.deepcopy(values))
 
 
@@ -52,4 +57,4 @@ def shown(value: Any) -> str:
         return "{" + ", ".join(f"{key!r}: {shown(each)}" for key, each in value.items()) + "}"
     if isinstance(value, list):
         return f"[{', '.join(map(shown, value))}]"
-    return "a function" if callable(value) else repr(value)
+    return tr("a function") if callable(value) else repr(value)

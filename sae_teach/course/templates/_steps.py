@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable
 
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates, next_serial
 from sae_teach.evaluate import Check
 
-_RUN_AGAIN = "Choose Run > Run All Cells, or run every cell from section 3 down to here."
+
+def _out_of_date(fault: str) -> ValueError:
+    advice = tr("Choose Run > Run All Cells, or run every cell from section 3 down to here.")
+    return ValueError(f"{fault} {advice}")
 
 
 class Steps:
@@ -28,20 +32,19 @@ class Steps:
         """The survey's own estimates must be newer than the steps that prepare the survey."""
         since = max(self._taken.get(name, 0) for name in ("start", "direct", "harmonise"))
         if isinstance(figures, AreaEstimates) and figures._serial < since:
-            raise ValueError(f"The figures to benchmark to are from an earlier run. {_RUN_AGAIN}")
+            raise _out_of_date(tr("The figures to benchmark to are from an earlier run."))
 
     def require_current(self, fit: AreaEstimates) -> None:
         """Every step before the fit was taken since the files were read, and the fit since then."""
         before = {name: when for name, when in self._taken.items() if name != "boundaries"}
         if fit._serial < max(before.values()):
-            raise ValueError(
-                "This fit is from an earlier run, whose settings may have been other ones. "
-                + _RUN_AGAIN
+            raise _out_of_date(
+                tr("This fit is from an earlier run, whose settings may have been other ones.")
             )
         self._require(self._needed - {"start", "boundaries"})
         for name, after in self._after.items():
             if any(self._taken.get(each, 0) > self._taken[name] for each in after):
-                raise ValueError(f"A cell used a result from an earlier run. {_RUN_AGAIN}")
+                raise _out_of_date(tr("A cell used a result from an earlier run."))
 
     def require_one_run(self, fit: AreaEstimates, checks: Iterable[Check], shapes: object) -> None:
         self.require_current(fit)
@@ -51,12 +54,16 @@ class Steps:
             # The covariates are compared before the fit, and everything else after it.
             since = self._taken.get("read", 0) if check.kind == "covariates" else fit._serial
             if check._serial < since:
-                raise ValueError(f"The check {check.name!r} is from an earlier run. {_RUN_AGAIN}")
+                raise _out_of_date(
+                    tr("The check {name!r} is from an earlier run.", name=check.name)
+                )
 
     def _require(self, names: set[str]) -> None:
         read = self._taken.get("read", 0)
         if any(self._taken.get(name, -1) < read for name in names):
-            raise ValueError(
-                "Some cells have not been run since the files were read, so their results are "
-                f"from an earlier run. {_RUN_AGAIN}"
+            raise _out_of_date(
+                tr(
+                    "Some cells have not been run since the files were read, so their results are "
+                    "from an earlier run."
+                )
             )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._numbers import number_text
 from sae_teach._paths import course_root
 from sae_teach.files.matching import loosely
@@ -37,9 +38,13 @@ def refuse_totals(
     if found.any():
         label = str(table.loc[found, labels].iloc[0].dropna().iloc[0])
         raise ValueError(
-            f"The {file} file has a row {label!r}, which seems to be a total of other rows and not "
-            f"an area. To leave it out, set NOT_AREAS = [{label!r}]. If it is an area that is "
-            "as large as all the others together, list its size in REAL_VALUES."
+            tr(
+                "The {file} file has a row {label!r}, which seems to be a total of other rows and "
+                "not an area. To leave it out, set NOT_AREAS = [{label!r}]. If it is an area that "
+                "is as large as all the others together, list its size in REAL_VALUES.",
+                file=tr(file),
+                label=label,
+            )
         )
 
 
@@ -65,10 +70,18 @@ def refuse_missing_codes(outcome: pd.Series, real_values: list[Any]) -> None:
     )
     if codes := [int(each) for each in values[suspect & (far | repeated)]]:
         raise ValueError(
-            f"{outcome.name!r} has the value {codes[0]} in {counts[codes[0]]:,} of its rows, and "
-            f"its other values run from {number_text(low)} to {number_text(high)}. If that is a "
-            f"code for no answer, set SURVEY_OPTIONS = {{'missing': {{{outcome.name!r}: {codes}}}}}"
-            f". If it is a real value, set REAL_VALUES = {[*real_values, *codes]}."
+            tr(
+                "{name!r} has the value {code} in {count:,} of its rows, and its other values run "
+                "from {low} to {high}. If that is a code for no answer, set SURVEY_OPTIONS = "
+                "{options}. If it is a real value, set REAL_VALUES = {values}.",
+                name=outcome.name,
+                code=codes[0],
+                count=counts[codes[0]],
+                low=number_text(low),
+                high=number_text(high),
+                options={"missing": {outcome.name: codes}},
+                values=[*real_values, *codes],
+            )
         )
 
 
@@ -78,6 +91,10 @@ def refuse_rows_of_people(survey: pd.DataFrame, persons: str, others: list[Any])
     alike = rows.groupby([persons, *others], observed=True)[persons].transform("size")
     if len(rows) > 20 and (alike == rows[persons]).mean() > 0.8:
         raise ValueError(
-            f"Most of the survey's rows come as many times as {persons!r} says, so it seems to "
-            "have a row for each person. Make a row for each household first, as section 1 shows."
+            tr(
+                "Most of the survey's rows come as many times as {persons!r} says, so it seems to "
+                "have a row for each person. Make a row for each household first, as section 1 "
+                "shows.",
+                persons=persons,
+            )
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 from sae_teach.files import match_areas
 
@@ -29,8 +30,10 @@ def read_targets(figures: Figures | None, group: pd.Series) -> Targets:
         table = pd.DataFrame({"estimate": figures, "mse": 0.0}, ["all"])
     else:
         raise ValueError(
-            "There are no figures to benchmark to. Set BENCHMARK_TO to one number for the whole, "
-            'or to a number for each GROUP, as in {"North": 0.31, "South": 0.42}.'
+            tr(
+                "There are no figures to benchmark to. Set BENCHMARK_TO to one number for the "
+                'whole, or to a number for each GROUP, as in {"North": 0.31, "South": 0.42}.'
+            )
         )
     if table.index.tolist() == ["all"]:
         group = pd.Series("all", group.index)
@@ -38,14 +41,18 @@ def read_targets(figures: Figures | None, group: pd.Series) -> Targets:
     matching = match_areas(table.index.to_series(), names)
     if matching.codes.isna().any() or matching.codes.duplicated().any():
         raise ValueError(
-            f"BENCHMARK_TO has figures for {checks.listing(table.index)}, and the groups are "
-            f"{checks.listing(names)}. Correct it, or set GROUP to the column that has those."
+            tr(
+                "BENCHMARK_TO has figures for {given}, and the groups are {groups}. Correct it, or "
+                "set GROUP to the column that has those.",
+                given=checks.listing(table.index),
+                groups=checks.listing(names),
+            )
         )
     table = table.set_axis(matching.codes.to_numpy()).reindex(names)
     value = pd.Series(checks.numbers(table, "estimate", names, missing=True), names)
     checks.refuse(
         ~(value > 0).to_numpy(),
-        names,
+        names.rename(tr("group")),
         "There is no figure above 0 for {where}. Give one in BENCHMARK_TO. The templates cannot "
         "benchmark a negative outcome.",
     )

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._numbers import number_text
 from sae_teach._results import AreaEstimates
 from sae_teach._writing import write_together
@@ -30,6 +31,7 @@ AREA, GROUP, STRATUM, PSU = "area code", "area group", "stratum code", "PSU code
 _FREE = ("TITLE", "LABEL", "RESULTS", "OVERWRITE")  # these may change at any time
 _UNSET = tuple(map(shown, [None, [], {}]))
 _FILES = ("SURVEY", "RECORDS", "CENSUS", "BOUNDARIES")
+_EXAMPLE, _OWN = phrase("{kind}: the course's example {file}"), phrase("{kind}: your file {file}")
 
 
 def say(text: str) -> None:
@@ -50,14 +52,22 @@ def summary(file: str, table: pd.DataFrame, *settings: Any) -> pd.DataFrame:
 def require(file: str, table: pd.DataFrame, names: list[Any], advice: str = "") -> None:
     if absent := [name for name in names if name not in table]:
         raise ValueError(
-            f"The {file} file has no column {absent}.{checks.suggestion(absent[0], table)} "
-            f"It has {checks.listing(map(repr, table), 60)}.{advice}"
+            tr(
+                "The {file} file has no column {absent}.{suggestion} It has {columns}.",
+                file=tr(file),
+                absent=absent,
+                suggestion=checks.suggestion(absent[0], table),
+                columns=checks.listing(map(repr, table), 60),
+            )
+            + advice
         )
 
 
 def require_earlier_step(table: pd.DataFrame, column: str = AREA) -> None:
     if column not in table:
-        raise ValueError(f"There is no {column!r} yet. Run the cells in order, from section 3.")
+        raise ValueError(
+            tr("There is no {column!r} yet. Run the cells in order, from section 3.", column=column)
+        )
 
 
 class Template:
@@ -91,18 +101,23 @@ class Template:
         )
         s = self._settings
         if s.BOUNDARIES is not None and not s.BOUNDARIES_AREA:
-            raise ValueError("Name the BOUNDARIES_AREA column, or set BOUNDARIES = None.")
+            raise ValueError(tr("Name the BOUNDARIES_AREA column, or set BOUNDARIES = None."))
         if isinstance(s.BENCHMARK_TO, str):
             checks.one_of("BENCHMARK_TO", s.BENCHMARK_TO, ["whole", "groups"])
         if s.BENCHMARK and s.BENCHMARK_TO == "groups" and not s.GROUP:
-            raise ValueError('BENCHMARK_TO = "groups" needs a GROUP.')
+            raise ValueError(tr('BENCHMARK_TO = "groups" needs a GROUP.'))
         files = {name: vars(s)[name] for name in _FILES if vars(s).get(name) is not None}
         own = [name for name, path in files.items() if not is_example(path)]
         if own and (ours := [name for name in files if name not in (*own, "BOUNDARIES")]):
             raise ValueError(
-                f"{own[0]} is your own file, {Path(files[own[0]]).name}, but {ours[0]} is still "
-                f"the course's example. Upload your own {ours[0]} too, or give its path. Then "
-                "run the cell of settings again."
+                tr(
+                    "{own} is your own file, {file}, but {other} is still the course's example. "
+                    "Upload your own {other} too, or give its path. Then run the cell of settings "
+                    "again.",
+                    own=own[0],
+                    file=Path(files[own[0]]).name,
+                    other=ours[0],
+                )
             )
 
     @property
@@ -120,8 +135,11 @@ class Template:
         fixed = (name for name in self._DEFAULTS if name not in (*_FREE, *but))
         if changed := [n for n in fixed if shown(vars(now)[n]) != shown(vars(self._used)[n])]:
             raise ValueError(
-                f"{checks.listing(changed)} changed after the earlier cells were run. Run them "
-                "again from section 3, or choose Run > Run All Cells."
+                tr(
+                    "{settings} changed after the earlier cells were run. Run them again from "
+                    "section 3, or choose Run > Run All Cells.",
+                    settings=checks.listing(changed),
+                )
             )
         return now
 
@@ -130,7 +148,7 @@ class Template:
         warnings = self._warnings[step] = []
 
         def warn(text: str) -> None:
-            say(f"Warning: {text}")
+            say(tr("Warning: {text}", text=text))
             warnings.append(text)
 
         return warn
@@ -149,19 +167,21 @@ class Template:
 
     def _require_columns(self, file: str, table: pd.DataFrame, *settings: str) -> None:
         for setting in settings:
-            require(file, table, listed(vars(self._settings)[setting]), f" Correct {setting}.")
+            advice = " " + tr("Correct {setting}.", setting=setting)
+            require(file, table, listed(vars(self._settings)[setting]), advice)
 
     def __repr__(self) -> str:
-        return f"A template for {Path(self._used.SURVEY).name}"
+        return tr("A template for {file}", file=Path(self._used.SURVEY).name)
 
     def _read(self, kind: str, path: Any, options: Mapping[str, Any], *codes: Any) -> pd.DataFrame:
         text = listed(*codes, options.get("text"))  # so that codes keep their zeros
         self._steps.note("read")
-        whose = "the course's example" if is_example(path) else "your file"
-        print(f"{kind}: {whose} {Path(path).name}")
+        whose = _EXAMPLE if is_example(path) else _OWN
+        print(tr(whose, kind=tr(kind), file=Path(path).name))
         with self.noting(f"read {kind}"):
             table = read_table(path, **{**options, "text": text})
-        print(f"  {len(table):,} rows", *table.attrs["notes"], sep="\n  ")
+        rows = tr("{count:,} rows", count=len(table))
+        print(f"  {rows}", *table.attrs["notes"], sep="\n  ")
         self._note_source(kind, path, len(table), table.attrs["notes"])
         return table
 
@@ -171,7 +191,7 @@ class Template:
         self._sources[kind] = Source(kind, Path(path).name, rows, digest, list(notes))
 
     def _whole_codes(
-        self, file: str, table: pd.DataFrame, areas: pd.DataFrame, ignore: Any, where: str
+        self, file: str, table: pd.DataFrame, areas: pd.DataFrame, ignore: Any, advice: str
     ) -> pd.Series:
         """A file's area codes, unless they look like half of a code."""
         codes = join_codes(table, self._settings.AREA)
@@ -180,9 +200,15 @@ class Template:
         )
         if parts := missing_parts(others, codes, areas):
             raise ValueError(
-                f"In the {file}, rows with the same {self._settings.AREA!r} differ in {parts}, so "
-                f"different areas may share a code. Add that column to {where}. If it can vary "
-                "within an area, list it in MAY_VARY."
+                tr(
+                    "In the {file}, rows with the same {area!r} differ in {parts}, so different "
+                    "areas may share a code. {advice} If it can vary within an area, list it in "
+                    "MAY_VARY.",
+                    file=tr(file),
+                    area=self._settings.AREA,
+                    parts=parts,
+                    advice=advice,
+                )
             )
         return codes
 
@@ -196,16 +222,22 @@ class Template:
             if setting:  # a copy, because the stratum may be a covariate too
                 survey[name], design[key] = join_codes(survey, setting), name
         if not (s.PSU or vars(s).get("REPLICATE_WEIGHTS")):
-            print("No PSU is named, so each row counts as drawn on its own.")
+            print(tr("No PSU is named, so each row counts as drawn on its own."))
         elif (
             s.PSU
             and survey.groupby(listed(design["stratum"], design["psu"]))[AREA].nunique().max() > 1
         ):
             warn(
-                "some PSUs lie in several areas. If their numbers restart in each area, "
-                "list the area's column in PSU too."
+                tr(
+                    "some PSUs lie in several areas. If their numbers restart in each area, list "
+                    "the area's column in PSU too."
+                )
             )
-        self.facts |= {"Weight": s.WEIGHT, "Stratum": s.STRATUM, "PSU": s.PSU or "none named"}
+        self.facts |= {
+            phrase("Weight"): s.WEIGHT,
+            phrase("Stratum"): s.STRATUM,
+            phrase("PSU"): s.PSU or tr("none named"),
+        }
         self._method |= {"stratum": bool(s.STRATUM), "psu": bool(s.PSU)}
         self._steps.note("direct", "match", "count_answers")
         return survey, design
@@ -218,21 +250,28 @@ class Template:
             return None
         if is_example(s.BOUNDARIES) and not self.is_example:
             say(
-                "There is no map, because BOUNDARIES is still the example's. Give your own for one."
+                tr(
+                    "There is no map, because BOUNDARIES is still the example's. Give your own for "
+                    "one."
+                )
             )
             return None
         with self.noting("boundaries"):  # an invalid shape is repaired, with a warning
             shapes = read_boundaries(s.BOUNDARIES, **s.BOUNDARIES_OPTIONS)
-        require("boundaries", shapes, listed(s.BOUNDARIES_AREA))
-        self._note_source("Boundaries", s.BOUNDARIES, len(shapes))
+        require(phrase("boundaries"), shapes, listed(s.BOUNDARIES_AREA))
+        self._note_source(phrase("Boundaries"), s.BOUNDARIES, len(shapes))
         parts = shapes[listed(s.BOUNDARIES_AREA)].astype(object).fillna("")  # a lake has no code
         given = join_codes(parts, s.BOUNDARIES_AREA)
         matching = match_areas(given, areas)
         if matching.codes.isna().all():
             raise ValueError(
-                f"No code in the boundaries matches an area. They have {checks.listing(given, 3)}"
-                f", and the areas are {checks.listing(areas, 3)}. Correct BOUNDARIES_AREA, or set "
-                "BOUNDARIES to your own map or to None."
+                tr(
+                    "No code in the boundaries matches an area. They have {codes}, and the areas "
+                    "are {areas}. Correct BOUNDARIES_AREA, or set BOUNDARIES to your own map or to "
+                    "None.",
+                    codes=checks.listing(given, 3),
+                    areas=checks.listing(areas, 3),
+                )
             )
         print(matching)
         keys = matching.codes.astype(object).fillna("no record: " + given.astype(str))
@@ -245,14 +284,21 @@ class Template:
         """Print what benchmarking does. Returns it as the report's methods note needs it."""
         if (wrong := factors[(factors > 2) | (factors < 0.5)]).size:
             raise ValueError(
-                f"Benchmarking would multiply the estimates by {number_text(wrong.iloc[0])}. Give "
-                "BENCHMARK_TO in the unit of the estimates, and a rate as 0.21 and not as 21."
+                tr(
+                    "Benchmarking would multiply the estimates by {factor}. Give BENCHMARK_TO in "
+                    "the unit of the estimates, and a rate as 0.21 and not as 21.",
+                    factor=number_text(wrong.iloc[0]),
+                )
             )
-        say(f"Multiplied by: {', '.join(f'{f:.3f} ({name})' for name, f in factors.items())}.")
+        each = ", ".join(f"{f:.3f} ({name})" for name, f in factors.items())
+        say(tr("Multiplied by: {factors}.", factors=each))
         if (large := factors[(factors - 1).abs() > 0.1]).size:
             warn(
-                "benchmarking changed the estimates by more than 10% for "
-                f"{checks.listing(large.index)}. Check BENCHMARK_TO and the model."
+                tr(
+                    "benchmarking changed the estimates by more than 10% for {groups}. Check "
+                    "BENCHMARK_TO and the model.",
+                    groups=checks.listing(large.index),
+                )
             )
         return {"benchmark": {"factors": factors.tolist(), "from_survey": from_survey}}
 
@@ -266,8 +312,11 @@ class Template:
         paths = {name: Path(now.RESULTS).expanduser() / name for name in files}
         if not now.OVERWRITE and (kept := [name for name in paths if paths[name].exists()]):
             say(
-                f"Nothing was written, because these exist and are kept: {', '.join(kept)}. To "
-                "replace them, set OVERWRITE = True. To keep both, change RESULTS."
+                tr(
+                    "Nothing was written, because these exist and are kept: {files}. To replace "
+                    "them, set OVERWRITE = True. To keep both, change RESULTS.",
+                    files=", ".join(kept),
+                )
             )
             return
         facts = {name: ", ".join(map(str, listed(value))) for name, value in self.facts.items()}
@@ -287,8 +336,16 @@ class Template:
             write_together(contents, now.OVERWRITE)
         except PermissionError as error:
             advice = (
-                "If a file is open in Excel or another program, close it." if error.errno else ""
+                tr("If a file is open in Excel or another program, close it.")
+                if error.errno
+                else ""
             )
-            say(f"Nothing was written. {error} {advice} Then run this cell again.")
+            say(
+                tr(
+                    "Nothing was written. {error} {advice} Then run this cell again.",
+                    error=error,
+                    advice=advice,
+                )
+            )
             return
-        print("\n".join(f"Wrote {name}" for name in files))
+        print("\n".join(tr("Wrote {file}", file=name) for name in files))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._results import area_table, clipped_to_proportions
 from sae_teach.models import EmpiricalBestFit
 from sae_teach.models.unit.indicators import People, read_indicators
@@ -46,8 +47,11 @@ def benchmarked(
     of_area = group.map(factor).astype(float)
     if (highest := (of_area * fit.table["estimate"]).max()) > 1:
         raise ValueError(
-            f"Benchmarking would take a rate to {highest:.0%}. Check BENCHMARK_TO and the model, "
-            "or set BENCHMARK = False."
+            tr(
+                "Benchmarking would take a rate to {highest:.0%}. Check BENCHMARK_TO and the "
+                "model, or set BENCHMARK = False.",
+                highest=highest,
+            )
         )
     whole, groups = fit.overall.loc[["headcount"]], fit.group_tables.get("headcount")
     is_whole = factor.index.tolist() == ["all"]
@@ -76,9 +80,10 @@ def benchmarked(
         rate, mse = np.array([[share @ groups["estimate"]], [share**2 @ groups["mse"]]])
         moved = area_table(whole.index, rate, np.maximum(mse, whole["mse"].to_numpy()))
         overall.loc[["headcount"]] = clipped_to_proportions(whole.assign(**moved))
+    choice = tr("headcounts benchmarked after the checks")
     return replace(
         fit, table=table, tables=fit.tables | {"headcount": table}, group_tables=group_tables,
-        overall=overall, _choices=f"{fit._choices}\nheadcounts benchmarked after the checks",
+        overall=overall, _choices=f"{fit._choices}\n{choice}",
     )  # fmt: skip
 
 
