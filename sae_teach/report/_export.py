@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sae_teach import _checks
+from sae_teach._language import phrase, tr
 from sae_teach._results import AreaEstimates
 from sae_teach._types import File
 from sae_teach._writing import refuse_to_replace, write_whole
@@ -14,14 +15,16 @@ from sae_teach.evaluate import Check
 from sae_teach.report.context import Context
 from sae_teach.report.formats import file_content
 
+_TITLE, _LABEL = phrase("Small area estimates"), phrase("Estimate")
+
 
 def export(
     result: AreaEstimates | pd.DataFrame,
     path: File,
     *,
     overwrite: bool = False,
-    title: str = "Small area estimates",
-    label: str = "Estimate",
+    title: str = _TITLE,
+    label: str = _LABEL,
     notes: str = "",
     extra: pd.DataFrame | None = None,
     boundaries: Any = None,
@@ -70,6 +73,7 @@ def export(
     if not all(isinstance(each, Check) for each in done):
         raise ValueError("checks must be a list of results, such as that of check_totals.")
     refuse_to_replace(file, overwrite)
+    title, label = (tr(text) if text in (_TITLE, _LABEL) else text for text in (title, label))
     context = Context(
         title=title, label=label, notes=notes, extra=extra, boundaries=boundaries, area=area,
         checks=done, percent=percent,

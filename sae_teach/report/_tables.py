@@ -8,11 +8,20 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._checks import is_number
+from sae_teach._language import phrase, tr
 from sae_teach._numbers import number_text, p_value_text
 from sae_teach.models import ModelFit
 
 _PAGE_WIDTH = 96  # the digits that fit across a sheet of A4
 SHARES = ("headcount", "gap", "severity")  # the indicators that are printed as percentages
+_HEADINGS = {  # for the names that the package gives; any other is the user's
+    "area": phrase("Area"), "area code": phrase("Area code"), "area group": phrase("Area group"),
+    "group": phrase("Group"), "covariate": phrase("Covariate"), "model": phrase("Model"),
+    "direct": phrase("Direct estimate"), "std_error": phrase("Standard error"),
+    "survey": phrase("Survey"), "census": phrase("Census"), "headcount": phrase("Headcount"),
+    "gap": phrase("Gap"), "severity": phrase("Severity"), "mean": phrase("Mean"),
+    "median": phrase("Median"),
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,8 @@ class Format:
         return f"{self.bare(value)}%" if self.percent and pd.notna(value) else self.bare(value)
 
     def intervals(self, table: pd.DataFrame) -> pd.Series:
-        both = table["lower"].map(self) + " to " + table["upper"].map(self)
+        ends = zip(table["lower"].map(self), table["upper"].map(self), strict=True)
+        both = pd.Series([tr("{low} to {high}", low=a, high=b) for a, b in ends], table.index)
         return both.where(table["lower"].notna() & table["upper"].notna(), "")
 
 
@@ -83,7 +93,7 @@ def column(heading: object, values: Any, write: Callable[[Any], str] = number_te
 
 def index_columns(index: pd.Index) -> list[Column]:
     return [
-        Column(_capital(name or "area"), [str(each) for each in index.get_level_values(i)], False)
+        Column(_heading(name or "area"), [str(each) for each in index.get_level_values(i)], False)
         for i, name in enumerate(index.names)
     ]
 
@@ -112,20 +122,22 @@ def area_table(table: pd.DataFrame, extra: pd.DataFrame, write: Format) -> list[
             table["n"].astype(float),
             table["direct"].isna() if "direct" in table else False,
         )
-        groups.append([column("Sample", n.mask(n.isna() & unsampled, 0))])
+        groups.append([column(tr("Sample"), n.mask(n.isna() & unsampled, 0))])
     cv = column("CV", table["cv"].replace(np.inf, np.nan), "{:.1%}".format)
-    groups.append([*_with_interval("Estimate", table, write), cv])
+    groups.append([*_with_interval(tr("Estimate"), table, write), cv])
     if "direct" in table:
-        groups.append([Column("Direct estimate", list(map(write, table["direct"])))])
+        groups.append([Column(tr("Direct estimate"), list(map(write, table["direct"])))])
     if "direct" in table and "direct_se" in table:
-        groups[-1].append(Column("Its standard error", list(map(write.bare, table["direct_se"]))))
+        groups[-1].append(
+            Column(tr("Its standard error"), list(map(write.bare, table["direct_se"])))
+        )
     return in_parts(index_columns(table.index), groups)
 
 
 def _with_interval(heading: str, table: pd.DataFrame, write: Format) -> list[Column]:
     return [
         Column(heading, list(map(write, table["estimate"]))),
-        Column("95% interval", list(write.intervals(table))),
+        Column(tr("95% interval"), list(write.intervals(table))),
     ]
 
 
@@ -133,7 +145,7 @@ def indicator_table(tables: dict[str, pd.DataFrame], names: pd.Series | None) ->
     """Each indicator's estimate and interval, side by side."""
     index = next(iter(tables.values())).index
     groups = [
-        _with_interval(_capital(name), table, Format.of(table, name in SHARES))
+        _with_interval(_heading(name), table, Format.of(table, name in SHARES))
         for name, table in tables.items()
     ]
     keys = index_columns(index)
@@ -147,33 +159,36 @@ def overall_table(overall: pd.DataFrame) -> list[list[Column]]:
     formats = [Format.of(row, row.index[0] in SHARES) for row in rows]
     pairs = list(zip(formats, rows, strict=True))
     return [[
-        Column("Indicator", [_capital(name) for name in overall.index], False),
-        Column("Estimate", [write(row["estimate"].item()) for write, row in pairs]),
-        Column("95% interval", [write.intervals(row).item() for write, row in pairs]),
-        Column("Direct estimate", [write(row["direct"].item()) for write, row in pairs]),
+        Column(tr("Indicator"), [_heading(name) for name in overall.index], False),
+        Column(tr("Estimate"), [write(row["estimate"].item()) for write, row in pairs]),
+        Column(tr("95% interval"), [write.intervals(row).item() for write, row in pairs]),
+        Column(tr("Direct estimate"), [write(row["direct"].item()) for write, row in pairs]),
     ]]  # fmt: skip
 
 
 def coefficient_table(fit: ModelFit) -> list[list[Column]]:
     table = fit.coefficient_table
     return [[
-        column("Term", table.index),
-        column("Coefficient", table["coefficient"]),
-        column("Standard error", table["std_error"]),
-        column("p-value", table["p_value"], p_value_text),
+        column(tr("Term"), table.index),
+        column(tr("Coefficient"), table["coefficient"]),
+        column(tr("Standard error"), table["std_error"]),
+        column(tr("p-value"), table["p_value"], p_value_text),
     ]]  # fmt: skip
 
 
 def check_table(table: pd.DataFrame, write: Callable[[float], str]) -> list[list[Column]]:
     """What `check_totals` or `check_covariates` compared."""
-    headings = {"direct": "Direct estimate", "std_error": "Standard error"}
     others = [
-        column("Gap, in standard errors", values, Format(False, 1))
+        column(tr("Gap, in standard errors"), values, Format(False, 1))
         if name == "z"
-        else column(headings.get(str(name), _capital(name)), values, write)
+        else column(_heading(name), values, write)
         for name, values in table.items()
     ]
     return in_parts(index_columns(table.index), [others])
+
+
+def _heading(name: object) -> str:
+    return tr(_HEADINGS[str(name)]) if name in _HEADINGS else _capital(name)
 
 
 def _capital(name: object) -> str:

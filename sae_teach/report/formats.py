@@ -3,6 +3,7 @@
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 from sae_teach.report.context import Context
 from sae_teach.report.spreadsheets import csv_bytes, excel_bytes
@@ -28,9 +29,12 @@ def _method_sheet(result: AreaEstimates | pd.DataFrame, context: Context) -> lis
     lines = [context.title, context.label]
     if isinstance(result, AreaEstimates):
         lines.append(repr(result))
-    lines += [context.notes, *(f"Warning: {each}" for each in context.warnings)]
+    lines += [context.notes, *(tr("Warning: {text}", text=each) for each in context.warnings)]
     lines += map(repr, context.checks)
-    lines += [f"{each.kind} file: {each.name}, SHA-256 {each.sha256}" for each in context.sources]
-    lines += [f"{name}: {value}" for name, value in context.facts.items()]
+    lines += [
+        tr("{kind} file: {name}, SHA-256 {digest}", kind=tr(kind), name=name, digest=digest)
+        for kind, name, _, digest, _ in context.sources
+    ]
+    lines += [f"{tr(name)}: {value}" for name, value in context.facts.items()]
     lines += [f"{name} = {value}" for name, value in context.settings.items()]
     return "\n".join(lines).splitlines()

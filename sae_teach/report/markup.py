@@ -5,9 +5,11 @@ import io
 from functools import cache
 from typing import Any
 
+from babel.dates import format_date
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
+from sae_teach._language import catalogue, current_language, tr
 from sae_teach._numbers import number_text
 from sae_teach.plots.style import small_png
 
@@ -20,8 +22,17 @@ def render(template: str, **values: Any) -> str:
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined,
-        trim_blocks=True, lstrip_blocks=True,
+        trim_blocks=True, lstrip_blocks=True, extensions=["jinja2.ext.i18n"],
     )  # fmt: skip
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.install_gettext_callables(  # type: ignore[attr-defined]
+        lambda text: catalogue().gettext(text),
+        lambda one, many, count: catalogue().ngettext(one, many, count),
+        newstyle=True,
+    )
+    # `_` is for a template's own text. `tr` is for a key that it is given, which is still escaped.
+    environment.globals |= {"tr": tr, "current_language": current_language}
+    environment.filters["month"] = lambda day: format_date(day, "MMMM", current_language())
     environment.filters |= {"number": number_text, "data_uri": _data_uri, "series": _series}
     return environment
 
@@ -36,4 +47,4 @@ def _data_uri(figure: Any) -> str:
 def _series(items: Any) -> str:
     """Write "a, b and c"."""
     *first, last = map(str, items)
-    return f"{', '.join(first)} and {last}" if first else last
+    return tr("{first} and {last}", first=", ".join(first), last=last) if first else last

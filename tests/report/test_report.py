@@ -3,6 +3,7 @@
 import os
 import re
 from datetime import date
+from html import unescape
 
 import browser
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 
 import sae_teach as sae
 from sae_teach._checks import quiet
+from sae_teach._language import speaking
 
 
 def text_of(path):
@@ -131,3 +133,17 @@ def test_a_benchmarked_fit_keeps_its_methods_note(pesos, tmp_path):
     text = text_of(sae.export(moved, tmp_path / "a.html"))
     assert "Fay and Herriot (1979)" in text and "benchmarked to known totals" in text
     assert f"{1.05 * pesos.table['estimate'][1]:,.0f}" in text
+
+
+def test_a_spanish_report_has_the_same_numbers_and_keeps_text_as_text(milk, tmp_path):
+    def written(language):
+        with speaking(language):
+            fit = sae.fay_herriot(milk, "spending ~ C(major_area)", variance="psi", area="area")
+            return sae.export(fit, tmp_path / f"{language}.html", label="<i>Milk</i> %(count)s")
+
+    paths = english, spanish = written("en"), written("es")
+    numbers = [sorted(re.findall(r"\d+(?:[.,]\d+)*", unescape(text_of(path)))) for path in paths]
+    assert numbers[0] == numbers[1] and 'lang="en"' in english.read_text(encoding="utf-8")
+    page = spanish.read_text(encoding="utf-8")
+    assert 'lang="es"' in page and "<h1>Estimaciones en áreas pequeñas</h1>" in page
+    assert "<b>&lt;i&gt;Milk&lt;/i&gt; %(count)s</b>: se obtuvieron" in page and "<i>" not in page
