@@ -1,5 +1,6 @@
 """`sae-teach case` and `sae-teach score`."""
 
+import html
 import json
 import os
 import shutil
@@ -175,7 +176,7 @@ def test_missing_late_renamed_and_malformed_files_are_named_and_cost_nobody_else
     pages = {p.stem: p.read_text(encoding="utf-8") for p in group.glob("marks/1/feedback/*")}
     assert len(pages) == len(NAMES) and not any("<script" in page for page in pages.values())
     assert escape(HOSTILE) in pages[file_name(HOSTILE, ())] and "Ana" not in pages["李明"]
-    assert escape("another student's data.") in pages["李明"]
+    assert "another student's data." in html.unescape(pages["李明"])
     told = "The troubles in your job"
     assert told in pages["ana"] and told not in pages["ben"] + pages["na"]
 
