@@ -68,19 +68,19 @@ def listing(labels: Iterable[Hashable], most: int = 6) -> str:
         "/".join(map(str, label)) if isinstance(label, tuple) else str(label)
         for label in dict.fromkeys(labels)
     ]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    shown, rest = ", ".join(names[:most]), len(names) - most
+    return tr("{names} and {count:,} more", names=shown, count=rest) if rest > 0 else shown
 
 
 def naming(where: pd.Index, chosen: BoolArray) -> str:
     """Some areas or rows, such as "county Mono, Inyo" or "state/sex Ohio/f"."""
     kind = "/".join(str(name) for name in where.names if name is not None)
-    return f"{kind or 'row'} {listing(where[chosen])}"
+    return f"{kind or tr('row')} {listing(where[chosen])}"
 
 
 def suggestion(name: object, options: Iterable[Hashable]) -> str:
     close = difflib.get_close_matches(str(name), [str(option) for option in options], n=1)
-    return f" Did you mean {close[0]!r}?" if close else ""
+    return " " + tr("Did you mean {name!r}?", name=close[0]) if close else ""
 
 
 def one_of(argument: str, value: object, options: Sequence[str]) -> None:
@@ -106,7 +106,7 @@ def table(data: object, argument: str) -> None:
         hint = " Pass its .table." if hasattr(data, "table") else ""
         raise ValueError(f"{argument} must be a DataFrame, not a {type(data).__name__}.{hint}")
     if len(data) == 0:
-        raise ValueError(f"{argument} has no rows.")
+        raise ValueError(tr("{argument} has no rows.", argument=argument))
 
 
 def column(data: pd.DataFrame, name: Any) -> pd.Series:
@@ -116,13 +116,19 @@ def column(data: pd.DataFrame, name: Any) -> pd.Series:
     if name in data.columns:
         found = data[name]
         if isinstance(found, pd.DataFrame):
-            raise ValueError(f"Several columns are named {name!r}. Rename all but one.")
+            raise ValueError(
+                tr("Several columns are named {name!r}. Rename all but one.", name=name)
+            )
         return found
     if name is not None and name in data.index.names:
         return pd.Series(data.index.get_level_values(name), index=data.index, name=name)
     raise MissingColumnError(
-        f"There is no column {name!r}.{suggestion(name, data.columns)} "
-        f"The columns are: {listing(data.columns, 30)}.",
+        tr(
+            "There is no column {name!r}.{suggestion} The columns are: {columns}.",
+            name=name,
+            suggestion=suggestion(name, data.columns),
+            columns=listing(data.columns, 30),
+        ),
         name,
     )
 
@@ -152,7 +158,7 @@ def labels(data: pd.DataFrame, name: str | Sequence[str]) -> pd.Index:
         found = pd.Series(np.asarray(found))
     refuse(
         found.isna().to_numpy(),
-        data.index.to_flat_index().rename("row"),
+        data.index.to_flat_index().rename(None),
         "Column {name!r} is missing for {where}. Fill it in. If it is unknown, give those rows a "
         "code of their own.",
         name=name,
@@ -186,7 +192,10 @@ def flags(data: pd.DataFrame, name: str) -> BoolArray:
 
 
 def positions(wanted: pd.Index, within: pd.Index, where: str) -> IntArray:
-    """Join by code: the position of each wanted label, all of which must be there."""
+    """Join by code: the position of each wanted label, all of which must be there.
+
+    `where` names the table in the message, and is already translated.
+    """
     found = within.get_indexer(wanted)
     refuse(
         found < 0,
@@ -222,9 +231,10 @@ def numbers(data: pd.DataFrame, name: str, where: pd.Index, *, missing: bool = F
             refuse(
                 text,
                 where,
-                "Column {name!r} holds text such as {iloc!r} for {where}. Convert it to numbers.",
+                "Column {name!r} holds text such as {example!r} for {where}. Convert it to "
+                "numbers.",
                 name=name,
-                iloc=str(found[text].iloc[0]),
+                example=str(found[text].iloc[0]),
             )
         found = parsed
     values = found.to_numpy(dtype=float, na_value=np.nan, copy=True)
@@ -267,7 +277,7 @@ def weights(
         name=name,
     )
     if not values.any():
-        raise ValueError(f"Column {name!r} is zero in every row.")
+        raise ValueError(tr("Column {name!r} is zero in every row.", name=name))
     return values
 
 
@@ -276,11 +286,17 @@ def warn_if_one_weight_dominates(values: FloatArray, name: str) -> None:
     count, effective = np.count_nonzero(values), values.sum() ** 2 / (values @ values)
     if values.max() > values.sum() * max(0.2, 10 / count):
         warn(
-            f"The weights in {name!r} are so unequal that the {count:,} rows are worth about "
-            f"{effective:.1f}, and the intervals will be too short. The largest weight is "
-            f"{number_text(values.max())}, and the median "
-            f"{number_text(np.median(values[values > 0]))}. Correct it "
-            "if it is a mistake or a code, or else trim it."
+            tr(
+                "The weights in {name!r} are so unequal that the {count:,} rows are worth about "
+                "{effective:.1f}, and the intervals will be too short. The largest weight is "
+                "{largest}, and the median {median}. Correct it if it is a mistake or a code, or "
+                "else trim it.",
+                name=name,
+                count=count,
+                effective=effective,
+                largest=number_text(values.max()),
+                median=number_text(np.median(values[values > 0])),
+            )
         )
 
 

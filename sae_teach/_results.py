@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sae_teach._language import tr, tr_count
 from sae_teach._types import FloatArray
 
 Z95 = 1.959963984540054  # 95% of a normal distribution lies within this many deviations
@@ -37,8 +38,9 @@ class AreaEstimates:
     def __repr__(self) -> str:
         areas = len(self.table)
         head = self.table.iloc[:5, :5].to_string(float_format=lambda value: f"{value:.5g}")
-        rest = f"\n... and {areas - 5:,} more in .table" if areas > 5 else ""
-        return f"{self.description}: {areas:,} area{'' if areas == 1 else 's'}\n{head}{rest}"
+        rest = "\n" + tr("... and {count:,} more in .table", count=areas - 5) if areas > 5 else ""
+        size = tr_count("{count:,} area", "{count:,} areas", areas)
+        return f"{self.description}: {size}\n{head}{rest}"
 
 
 def area_table(

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from sae_teach._language import tr
+
 
 def write_whole(file: Path, content: bytes, overwrite: bool) -> None:
     """Write beside the file, then move into place in one step."""
@@ -25,8 +27,11 @@ def write_whole(file: Path, content: bytes, overwrite: bool) -> None:
         raise _taken(file) from None
     except PermissionError:
         raise PermissionError(
-            f"{file} cannot be written. If it is open in Excel or another program, close it. "
-            "Otherwise, choose a folder in which you may write."
+            tr(
+                "{file} cannot be written. If it is open in Excel or another program, close it. "
+                "Otherwise, choose a folder in which you may write.",
+                file=file,
+            )
         ) from None
     finally:
         draft.unlink(missing_ok=True)
@@ -78,5 +83,8 @@ def refuse_to_replace(file: Path, overwrite: bool) -> None:
 
 def _taken(file: Path) -> FileExistsError:
     return FileExistsError(
-        f"{file} exists, and is left as it is. Choose another name, or pass overwrite=True."
+        tr(
+            "{file} exists, and is left as it is. Choose another name, or pass overwrite=True.",
+            file=file,
+        )
     )

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray, IntArray, Seed
 from sae_teach.data._catalogue import load
 from sae_teach.design import inclusion_probabilities
@@ -97,7 +98,11 @@ class Country:
 
     def __repr__(self) -> str:
         cantons = self.census["canton"].nunique()
-        return f"A simulated country: {len(self.census):,} households in {cantons} cantons"
+        return tr(
+            "A simulated country: {households:,} households in {cantons} cantons",
+            households=len(self.census),
+            cantons=cantons,
+        )
 
 
 def country_simulated(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 
 SIDES = {"1a": 8, "1b": 4, "2": 2, "3": 1}  # segments along each side of a cell
 
@@ -30,14 +31,21 @@ def lay_grid(boundaries: Any, *, hectares: float = 576) -> Any:
     west, south, east, north = land.bounds
     rows, columns = int(np.ceil((north - south) / side)), int(np.ceil((east - west) / side))
     if rows * columns > 2e6:
-        raise ValueError(f"That would be {rows * columns:,} cells. Make hectares larger.")
+        raise ValueError(
+            tr("That would be {count:,} cells. Make hectares larger.", count=rows * columns)
+        )
     row, column = np.divmod(np.arange(rows * columns), columns)
     column = np.where(row % 2 == 0, column, columns - 1 - column)
     x, y = west + side * column, north - side * row
     squares = shapely.box(x, y - side, x + side, y)
     inside = shapely.area(shapely.intersection(squares, land)) / side**2
     if not (inside >= 0.5).any():
-        raise ValueError(f"No cell of {hectares:g} hectares is half inside. Make hectares smaller.")
+        raise ValueError(
+            tr(
+                "No cell of {hectares:g} hectares is half inside. Make hectares smaller.",
+                hectares=hectares,
+            )
+        )
     cells = geopandas.GeoDataFrame(
         {"row": row, "column": column, "inside": inside}, geometry=squares, crs=projected.crs
     )

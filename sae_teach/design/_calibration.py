@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._numbers import number_text
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.design._stages import Stage, deviations
@@ -67,11 +68,17 @@ def calibrate(
         step = _solve(X, w if method == "linear" else w * factors(lam), gap)
         lam += step if method == "linear" else step / max(np.abs(X @ step).max(), 1)
     if not np.abs(gap).max() < 1e-6:
-        raise ValueError(
-            f"No {'positive ' * (method == 'raking')}weights can meet the totals of "
-            f"{checks.listing(map(repr, totals))} together. Check each total and its unit. If the "
-            "sample lacks some combination of categories, merge categories."
+        names = checks.listing(map(repr, totals))
+        problem = (
+            tr("No positive weights can meet the totals of {names} together.", names=names)
+            if method == "raking"
+            else tr("No weights can meet the totals of {names} together.", names=names)
         )
+        advice = tr(
+            "Check each total and its unit. If the sample lacks some combination of categories, "
+            "merge categories."
+        )
+        raise ValueError(f"{problem} {advice}")
     new[counted] = w * factors(lam)
     _warn_about_factors(factors(lam), sample.index[counted])
     return sample.assign(**{weight: new})
@@ -86,15 +93,17 @@ def _read_totals(rows: pd.DataFrame, totals: Mapping[str, Any]) -> tuple[Any, Fl
             codes, seen = checks.groups(rows, name)
             listed = checks.area_index(table, None)
             counts = checks.numbers(table, "count", listed)
-            advice = "Correct the spelling, or merge it with another category."
             checks.refuse(
-                ~seen.isin(listed), seen, "totals has no count for {where}. {advice}", advice=advice
+                ~seen.isin(listed),
+                seen,
+                "totals has no count for {where}. Correct the spelling, or merge it with another "
+                "category.",
             )
             checks.refuse(
                 ~listed.isin(seen) & (counts != 0),
                 listed,
-                "Nobody is sampled for {where}. {advice}",
-                advice=advice,
+                "Nobody is sampled for {where}. Correct the spelling, or merge it with another "
+                "category.",
             )
             counts = counts[listed.get_indexer(seen)]
             checks.refuse(
@@ -106,7 +115,9 @@ def _read_totals(rows: pd.DataFrame, totals: Mapping[str, Any]) -> tuple[Any, Fl
         elif checks.is_number(known):
             values = checks.numbers(rows, name, rows.index)
             if not values.any():
-                raise ValueError(f"Column {name!r} is 0 in every row, so no weights can change it.")
+                raise ValueError(
+                    tr("Column {name!r} is 0 in every row, so no weights can change it.", name=name)
+                )
             blocks.append(sparse.csr_array(values[:, None]))
             wanted.append(np.array([known], dtype=float))
         else:
@@ -114,10 +125,16 @@ def _read_totals(rows: pd.DataFrame, totals: Mapping[str, Any]) -> tuple[Any, Fl
                 f"The total of {name!r} must be a number, or a count for each category."
             )
     if sizes and np.ptp(list(sizes.values())) > 1e-7 * max(sizes.values()):
-        sums = ", ".join(f"{name!r} to {size:,.10g}" for name, size in sizes.items())
+        sums = ", ".join(
+            tr("{name!r} to {size:,.10g}", name=name, size=size) for name, size in sizes.items()
+        )
         raise ValueError(
-            f"The margins disagree about the population's size: the counts add up for {sums}. "
-            "Use counts of one population and date. If they were rounded, scale them to one sum."
+            tr(
+                "The margins disagree about the population's size: the counts add up for {sums}. "
+                "Use counts of one population and date. If they were rounded, scale them to one "
+                "sum.",
+                sums=sums,
+            )
         )
     return sparse.hstack(blocks, format="csr"), np.concatenate(wanted)
 
@@ -126,14 +143,21 @@ def _warn_about_factors(factors: FloatArray, rows: pd.Index) -> None:
     typical = np.median(factors)
     if (negative := factors < 0).any():
         checks.warn(
-            f"The new weight is negative for {checks.naming(rows, negative)}, which direct will "
-            'refuse. Use method="raking", or fewer totals.'
+            tr(
+                "The new weight is negative for {where}, which direct will refuse. Use "
+                'method="raking", or fewer totals.',
+                where=checks.naming(rows, negative),
+            )
         )
     elif (far := (factors > _EXTREME * typical) | (factors < typical / _EXTREME)).any():
         checks.warn(
-            f"Calibration multiplies the weights by {number_text(factors.min())} to "
-            f"{number_text(factors.max())}, and is extreme for {checks.naming(rows, far)}. Check "
-            "the totals, and merge any category with a very small sample."
+            tr(
+                "Calibration multiplies the weights by {least} to {most}, and is extreme for "
+                "{where}. Check the totals, and merge any category with a very small sample.",
+                least=number_text(factors.min()),
+                most=number_text(factors.max()),
+                where=checks.naming(rows, far),
+            )
         )
 
 
@@ -171,8 +195,11 @@ def calibration_columns(sample: pd.DataFrame, names: Any, counted: np.ndarray) -
             values[rows] = checks.numbers(used, name, used.index)
             if 2 < len(pd.unique(values[rows])) <= 20 and not (values % 1).any():
                 checks.warn(
-                    f"calibrated_on takes {name!r} for an amount. If its few whole numbers are "
-                    f'codes for categories, write "C({name})".'
+                    tr(
+                        "calibrated_on takes {name!r} for an amount. If its few whole numbers are "
+                        'codes for categories, write "C({name})".',
+                        name=name,
+                    )
                 )
             blocks.append(sparse.csr_array((values - values[rows].mean())[:, None]))
     return sparse.hstack(blocks, format="csr")

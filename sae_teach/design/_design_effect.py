@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.design._direct import direct
 from sae_teach.design._stages import read_stages
@@ -54,8 +55,11 @@ def design_effect(
     left = 1 if replace else 1 - own["n"] / own["N_hat"]
     if not replace and (short := (left < -1e-9).to_numpy()).any():  # type: ignore
         checks.warn(
-            f"The weights add up to less than the sample for {checks.naming(index, short)}, so "
-            "there is no design effect. If they do not count the population, use replace=True."
+            tr(
+                "The weights add up to less than the sample for {where}, so there is no design "
+                "effect. If they do not count the population, use replace=True.",
+                where=checks.naming(index, short),
+            )
         )
     squares = answers.total(w * (values - own["estimate"].to_numpy()[d]) ** 2)
     simple = left * squares / own["N_hat"] / (own["n"] - 1)
@@ -79,9 +83,13 @@ def _scaled(weights: FloatArray, name: str, implied: float | None) -> bool:
         return True
     if (w.min() < 1 and w.mean() < 2) or w.mean() < (implied / 3 if implied else 1.25):
         checks.warn(
-            f"Column {name!r} has a mean of {w.mean():.2f}, so it seems to have been scaled. The "
-            "comparison is with a sample drawn with replacement. Set replace=True or "
-            "replace=False to choose."
+            tr(
+                "Column {name!r} has a mean of {mean:.2f}, so it seems to have been scaled. The "
+                "comparison is with a sample drawn with replacement. Set replace=True or "
+                "replace=False to choose.",
+                name=name,
+                mean=w.mean(),
+            )
         )
         return True
     return False

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import phrase, tr
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import BoolArray, FloatArray, IntArray
 from sae_teach.design import intervals
@@ -20,7 +21,11 @@ from sae_teach.design.replicate_weights import (
     replicate_variance,
 )
 
-_SMOOTH = "Variance smoothing can supply one: see smooth_variances."
+_SMOOTH = phrase("Variance smoothing can supply one: see smooth_variances.")
+_DESCRIPTIONS = {
+    "mean": phrase("Direct estimates of the mean of {y}"),
+    "total": phrase("Direct estimates of the total of {y}"),
+}
 
 
 def direct(
@@ -169,13 +174,13 @@ def direct(
     _remark_on_gaps(index, y, n == 0, alone)
     checks.warn_if_one_weight_dominates(w, weight)
     advice = (
-        'interval="beta" gives such a rate an interval of positive width.' if is_rate else _SMOOTH
+        tr('interval="beta" gives such a rate an interval of positive width.')
+        if is_rate
+        else tr(_SMOOTH)
     )
     intervals.remark_on_zero_width(table, y, exact, advice)
     intervals.remark_on_negative_limits(table, y, values)
-    return AreaEstimates(
-        listed, f"Direct estimates of the {statistic} of {y}", _statistic=statistic
-    )
+    return AreaEstimates(listed, tr(_DESCRIPTIONS[statistic], y=y), _statistic=statistic)
 
 
 def _replication(
@@ -222,13 +227,22 @@ def _ends(
 def _remark_on_gaps(areas: pd.Index, y: str, empty: BoolArray, alone: BoolArray) -> None:
     if empty.any():
         checks.warn(
-            f"Every row has a missing {y!r} or a weight of 0 for {checks.naming(areas, empty)}, "
-            "so there is no estimate."
+            tr(
+                "Every row has a missing {y!r} or a weight of 0 for {where}, so there is no "
+                "estimate.",
+                y=y,
+                where=checks.naming(areas, empty),
+            )
         )
     if alone.any():
         checks.warn(
-            f"The mean of {y!r} rests on one unit or PSU for {checks.naming(areas, alone)}, so "
-            f"its mse is missing. {_SMOOTH}"
+            tr(
+                "The mean of {y!r} rests on one unit or PSU for {where}, so its mse is missing. "
+                "{advice}",
+                y=y,
+                where=checks.naming(areas, alone),
+                advice=tr(_SMOOTH),
+            )
         )
 
 
@@ -241,7 +255,7 @@ def _with_every_area(table: pd.DataFrame, areas: Iterable[Hashable]) -> pd.DataF
         raise ValueError(f"Each code in areas needs one part for each column of area: {parts}.")
     wanted = wanted.set_names(table.index.names).unique()
     if wanted.to_frame().isna().any(axis=None):
-        raise ValueError("areas holds a missing code. Fill it in.")
+        raise ValueError(tr("areas holds a missing code. Fill it in."))
     checks.refuse(
         ~table.index.isin(wanted),
         table.index,

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray
 from sae_teach.design._stages import design_variance, read_stages
@@ -70,7 +71,7 @@ def dual_frame(
     stages = read_stages(segments, zone, None, size, lonely_psu)
     farms, on_list = _farm_codes(found, "found"), _farm_codes(listed, "listed")
     if len(farms) and len(on_list) and _is_text(farms) != _is_text(on_list):
-        raise ValueError("The farm codes are text in one table and numbers in the other.")
+        raise ValueError(tr("The farm codes are text in one table and numbers in the other."))
     home = checks.positions(checks.labels(found, segment), codes, "segments")
     values, both = checks.numbers(found, y, farms), farms.isin(on_list)
     its_area = checks.groups(listed, None)[0]
@@ -93,15 +94,17 @@ def dual_frame(
     columns = {"unlisted": unlisted, "overlap": overlap, "list": on_paper, "rho": rhos}
     table = area_table(areas, estimate, variance(z_a + rhos[d] * z_ab), None, **columns)
     exact = np.bincount(d, ~stages[0].certain) == 0
-    remark_on_zero_width(table, y, exact, "The segments may simply have missed the farms.")
+    remark_on_zero_width(table, y, exact, tr("The segments may simply have missed the farms."))
     remark_on_negative_limits(table, y, values)
-    return AreaEstimates(table, f"Dual-frame estimates of the total of {y}", _statistic="total")
+    return AreaEstimates(
+        table, tr("Dual-frame estimates of the total of {y}", y=y), _statistic="total"
+    )
 
 
 def _farm_codes(farms: pd.DataFrame, argument: str) -> pd.Index:
     if not isinstance(farms, pd.DataFrame):
         raise ValueError(f"{argument} must be a DataFrame with one row per farm.")
-    codes = farms.index.rename("farm")
+    codes = farms.index.rename(tr("farm"))
     checks.refuse(
         codes.duplicated(),
         codes,

@@ -5,6 +5,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import tr
 from sae_teach._types import IntArray
 from sae_teach.design._stages import pairs, read_stages
 from sae_teach.design.outcome import Answers, read_answers
@@ -78,15 +79,20 @@ def _intraclass_correlation(answers: Answers, cell: IntArray, home: IntArray) ->
     df = np.bincount(home, m > 0)[both] - 1
     within, between = df @ (near[both] / near_pairs[both]), df @ (far[both] / far_pairs[both])
     if not y.any():
-        raise ValueError("Every answer is the same, so there is nothing to estimate.")
+        raise ValueError(tr("Every answer is the same, so there is nothing to estimate."))
     if not between > 1e-12 * np.mean(y**2):
         raise ValueError(
-            "No area has two PSUs and some variation, so the sample cannot show how alike a PSU's "
-            "units are. Give icc, from another survey."
+            tr(
+                "No area has two PSUs and some variation, so the sample cannot show how alike a "
+                "PSU's units are. Give icc, from another survey."
+            )
         )
     if df.sum() < 10:
         checks.warn(
-            f"The intraclass correlation rests on only {df.sum() + len(df):.0f} PSUs that share an "
-            "area, so it is very unsure. Give icc, from another survey, if you can."
+            tr(
+                "The intraclass correlation rests on only {count:.0f} PSUs that share an area, so "
+                "it is very unsure. Give icc, from another survey, if you can.",
+                count=df.sum() + len(df),
+            )
         )
     return float(np.clip(1 - within / between, 0, 1))

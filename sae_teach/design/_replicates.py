@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray, Seed
 from sae_teach.design._stages import group_sizes
 
@@ -94,7 +95,13 @@ def rotate(selected: pd.DataFrame, year: int, *, first_year: int = 2014) -> pd.D
     replicate = checks.numbers(selected, "replicate", selected.index)
     first = checks.whole_number("year", year, first_year) - first_year + 1
     if first + PER_ZONE - 1 > replicate.max():
-        raise ValueError(f"{year} needs replicates up to {first + PER_ZONE - 1}. Select more.")
+        raise ValueError(
+            tr(
+                "{year} needs replicates up to {last}. Select more.",
+                year=year,
+                last=first + PER_ZONE - 1,
+            )
+        )
     sample = selected[(replicate >= first) & (replicate < first + PER_ZONE)]
     return sample[~sample.index.duplicated()]
 
@@ -153,13 +160,12 @@ def expansion_factors(
 
     def read(value: str | float, most: float = np.inf) -> FloatArray:
         values = checks.column_or_number(sample, value, sample.index)
-        problem = f"{value!r} is not above 0" + ("" if most > 1 else " and at most 1")
-        checks.refuse(
-            (values <= 0) | (values > most),
-            sample.index,
-            "{problem} for {where}. Correct it.",
-            problem=problem,
+        message = (
+            phrase("{value!r} is not above 0 for {where}. Correct it.")
+            if most > 1
+            else phrase("{value!r} is not above 0 and at most 1 for {where}. Correct it.")
         )
+        checks.refuse((values <= 0) | (values > most), sample.index, message, value=value)
         return values
 
     times = checks.column_or_number(sample, subdivisions, sample.index)

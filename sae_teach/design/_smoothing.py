@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach._variances import rounding_noise
 
@@ -88,8 +89,11 @@ def smooth_variances(
         raise ValueError('method="regression" needs covariates, and only "power" takes one too.')
     if own := [name for name in names if name in (y, variance)]:
         raise ValueError(
-            f"{own[0]!r} cannot be a covariate: a variance would then follow its area's own luck. "
-            "Use something from the census or the records."
+            tr(
+                "{name!r} cannot be a covariate: a variance would then follow its area's own luck. "
+                "Use something from the census or the records.",
+                name=own[0],
+            )
         )
     areas = checks.area_index(data, area)
     estimate = checks.numbers(data, y, areas, missing=True)
@@ -108,15 +112,21 @@ def smooth_variances(
     per_unit = 1 / counts
     if size is not None:
         sizes = checks.positive(rows, size, areas)
-        problem = f"The sample in {n!r} is larger than the population in {size!r}"
         checks.refuse(
-            counts > sizes, areas, "{problem} for {where}. Correct the counts.", problem=problem
+            counts > sizes,
+            areas,
+            "The sample in {n!r} is larger than the population in {size!r} for {where}. Correct "
+            "the counts.",
+            n=n,
+            size=size,
         )
         per_unit -= 1 / sizes
-    if method not in ("pooled", "regression", "power"):
-        problem = f"Column {y!r} is zero" + (" or negative" if method != "pooled_cv" else "")
-        bad = estimate == 0 if method == "pooled_cv" else estimate <= 0
-        checks.refuse(bad, areas, '{problem} for {where}. Use method="pooled".', problem=problem)
+    if method == "pooled_cv":
+        message = phrase('Column {y!r} is zero for {where}. Use method="pooled".')
+        checks.refuse(estimate == 0, areas, message, y=y)
+    elif method in ("log_linear", "root_n"):
+        message = phrase('Column {y!r} is zero or negative for {where}. Use method="pooled".')
+        checks.refuse(estimate <= 0, areas, message, y=y)
 
     informative = ~np.isnan(psi) & (counts > 1) & (per_unit > 0)
     if method in ("log_linear", "root_n", "regression", "power"):
@@ -125,8 +135,11 @@ def smooth_variances(
         informative &= psi <= (_HIGHEST_CV * estimate) ** 2
     if informative.sum() < (4 if method in ("log_linear", "power") else 1):
         raise ValueError(
-            f"Too few areas have a usable variance in {variance!r} from two or more units, "
-            "so there is nothing to pool."
+            tr(
+                "Too few areas have a usable variance in {variance!r} from two or more units, so "
+                "there is nothing to pool.",
+                variance=variance,
+            )
         )
     smoothed = np.full(len(data), np.nan)
     if method == "log_linear":
@@ -200,12 +213,20 @@ def _covariates(
         )
         if known.sum() < X.shape[1] + 2:
             raise ValueError(
-                f"Too few areas have a variance of their own: {X.shape[1]} coefficients need "
-                f'{X.shape[1] + 2}, and there are {known.sum()}. Use method="pooled".'
+                tr(
+                    "Too few areas have a variance of their own: {coefficients} coefficients need "
+                    '{needed}, and there are {count}. Use method="pooled".',
+                    coefficients=X.shape[1],
+                    needed=X.shape[1] + 2,
+                    count=known.sum(),
+                )
             )
         if np.linalg.matrix_rank(X[known], tol=1e-7) < X.shape[1]:
             raise ValueError(
-                f"The covariate {name!r} is constant, or collinear with the others, in the areas "
-                "that have a variance of their own. Leave it out."
+                tr(
+                    "The covariate {name!r} is constant, or collinear with the others, in the "
+                    "areas that have a variance of their own. Leave it out.",
+                    name=name,
+                )
             )
     return X

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import phrase, tr
 from sae_teach._types import BoolArray, FloatArray, IntArray
 
 
@@ -109,14 +110,16 @@ def read_stages(
             else n / group_sizes(sample, count, row_group, groups, n)
         )
         if lonely_psu == "fail":
-            checks.refuse(
-                (n == 1) & (f < 1),
-                groups,
-                "There is only one sampled {psu} for {where}. It cannot give a variance. Merge it "
-                'with another, or choose lonely_psu="adjust" (cautious) or '
-                'lonely_psu="certainty" (adds no variance).',
-                psu="second-stage unit" if stages else "PSU",
+            message = (
+                phrase("There is only one sampled second-stage unit for {where}. {advice}")
+                if stages
+                else phrase("There is only one sampled PSU for {where}. {advice}")
             )
+            advice = tr(
+                'It cannot give a variance. Merge it with another, or choose lonely_psu="adjust" '
+                '(cautious) or lonely_psu="certainty" (adds no variance).'
+            )
+            checks.refuse((n == 1) & (f < 1), groups, message, advice=advice)
         stages.append(Stage(unit, group, n, f))
         row_group, groups = unit, names[label].rename(name)
     return stages
@@ -136,20 +139,18 @@ def group_sizes(
     counts = checks.numbers(sample, fpc, where)
     sizes = np.empty(len(n))
     sizes[row_group] = counts
-    advice = "It must hold one population count for each. Is a stratum or a stage left out?"
     checks.refuse(
         counts != sizes[row_group],
         where,
-        "Column {fpc!r} varies for {where}. {advice}",
+        "Column {fpc!r} varies for {where}. It must hold one population count for each. Is a "
+        "stratum or a stage left out?",
         fpc=fpc,
-        advice=advice,
     )
-    advice = "It must hold population counts, not sampling fractions."
     checks.refuse(
         sizes < n,
         groups,
-        "The sample is larger than the population in column {fpc!r} for {where}. {advice}",
+        "The sample is larger than the population in column {fpc!r} for {where}. It must hold "
+        "population counts, not sampling fractions.",
         fpc=fpc,
-        advice=advice,
     )
     return sizes

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 
 
@@ -69,8 +70,11 @@ def horvitz_thompson(
         estimated = -0.5 * np.sum(dependence * np.subtract.outer(expanded, expanded) ** 2)
     if estimated < 0:
         checks.warn(
-            f"The {variance} variance estimate is negative, as it can be with unequal "
-            "probabilities, so there is no standard error. Try the other one, or omit joint."
+            tr(
+                "The {variance} variance estimate is negative, as it can be with unequal "
+                "probabilities, so there is no standard error. Try the other one, or omit joint.",
+                variance=variance,
+            )
         )
     return Estimate(float(expanded.sum()), float(estimated))
 
@@ -106,7 +110,7 @@ def hajek(sample: pd.DataFrame, y: str, *, weight: str = "weight") -> Estimate:
 def _with_replacement_variance(z: FloatArray) -> float:
     """The variance of a sum of independent draws, estimated from their spread."""
     if len(z) < 2:
-        checks.warn("One unit cannot estimate a variance, so the standard error is missing.")
+        checks.warn(tr("One unit cannot estimate a variance, so the standard error is missing."))
         return float("nan")
     return float(len(z) * z.var(ddof=1))
 

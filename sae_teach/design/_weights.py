@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 
 
 def adjust_for_nonresponse(
@@ -60,7 +61,7 @@ def scale_weights(
     checks.table(sample, "sample")
     g, groups = checks.groups(sample, group)
     w = checks.weights(sample, weight, groups[g])
-    rows = checks.positions(groups, checks.area_index(population, group), "The population")
+    rows = checks.positions(groups, checks.area_index(population, group), tr("The population"))
     counts = checks.positive(population.iloc[rows], size, groups)
     sums = np.bincount(g, w)
     checks.refuse(

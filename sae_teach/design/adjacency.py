@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.design.links import Neighbours, from_lists, from_matrix, one_way
 
@@ -76,13 +77,16 @@ def spatial_weights(borders: Neighbours, areas: pd.Index, area: str | None) -> c
     links = _links(borders, areas, area)
     if isinstance(borders, Mapping) and (unreturned := one_way(links)).any():
         if links.multiply(links.T).count_nonzero() == 0:
-            advice = " To keep them one-way, give a matrix of weights."
+            advice = " " + tr("To keep them one-way, give a matrix of weights.")
             _warn_if_made_mutual(links, areas, advice)
             return links + links.T
         checks.warn(
-            f"A neighbour does not list the area in return, for {checks.naming(areas, unreturned)}"
-            ". Those links are kept one-way, as suits nearest neighbours. If they are borders, "
-            "list them from both sides. A matrix of weights is taken without this warning."
+            tr(
+                "A neighbour does not list the area in return, for {where}. Those links are kept "
+                "one-way, as suits nearest neighbours. If they are borders, list them from both "
+                "sides. A matrix of weights is taken without this warning.",
+                where=checks.naming(areas, unreturned),
+            )
         )
     return links
 
@@ -93,7 +97,7 @@ def _links(borders: Neighbours, areas: pd.Index, area: str | None) -> csr_array:
     links, known = (
         from_lists(borders) if isinstance(borders, Mapping) else from_matrix(borders, areas)
     )
-    rows = checks.positions(areas.to_flat_index(), known, "The map")
+    rows = checks.positions(areas.to_flat_index(), known, tr("The map"))
     return links[rows][:, rows]
 
 
@@ -106,6 +110,10 @@ def _listed_if_a_map(borders: Neighbours, area: str | None) -> Neighbours:
 def _warn_if_made_mutual(links: csr_array, areas: pd.Index, advice: str = "") -> None:
     if (unreturned := one_way(links)).any():
         checks.warn(
-            f"A neighbour does not list the area in return, for {checks.naming(areas, unreturned)}"
-            f". Those one-way links are made mutual. If that is right, list both sides.{advice}"
+            tr(
+                "A neighbour does not list the area in return, for {where}. Those one-way links "
+                "are made mutual. If that is right, list both sides.{advice}",
+                where=checks.naming(areas, unreturned),
+                advice=advice,
+            )
         )

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import betaincinv, expit, logit, stdtrit
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray
 
 Ends = tuple[FloatArray, FloatArray]
@@ -52,8 +53,13 @@ def remark_on_zero_width(table: pd.DataFrame, y: str, exact: BoolArray, advice: 
     flat = (table["lower"] == table["upper"]).to_numpy() & ~exact
     if flat.any():
         checks.warn(
-            f"The interval for {y!r} has zero width for {checks.naming(table.index, flat)}. The "
-            f"sample shows no variation there, which is not certainty. {advice}",
+            tr(
+                "The interval for {y!r} has zero width for {where}. The sample shows no variation "
+                "there, which is not certainty. {advice}",
+                y=y,
+                where=checks.naming(table.index, flat),
+                advice=advice,
+            ),
             _ABOUT_AN_INTERVAL,
         )
 
@@ -62,8 +68,12 @@ def remark_on_negative_limits(table: pd.DataFrame, y: str, values: FloatArray) -
     below = (table["lower"] < 0).to_numpy()
     if below.any() and (values >= 0).all():
         checks.warn(
-            f"The interval for {y!r} reaches below 0 for {checks.naming(table.index, below)}, "
-            "though no value is negative. The sample there is too small or too skewed for a "
-            "symmetric interval, so distrust both of its ends.",
+            tr(
+                "The interval for {y!r} reaches below 0 for {where}, though no value is negative. "
+                "The sample there is too small or too skewed for a symmetric interval, so distrust "
+                "both of its ends.",
+                y=y,
+                where=checks.naming(table.index, below),
+            ),
             _ABOUT_AN_INTERVAL,
         )

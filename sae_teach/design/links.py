@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.sparse import csr_array, diags_array, issparse, sparray, spmatrix
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray
 
 Lists: TypeAlias = Mapping[Hashable, Iterable[Hashable]]
@@ -22,7 +23,7 @@ def from_lists(listed: Lists) -> tuple[csr_array, pd.Index]:
     known = pd.Index(list(listed), tupleize_cols=False, name="area")
     others = pd.Index([other for each in lists for other in each], tupleize_cols=False, name="area")
     i = np.repeat(np.arange(len(known)), [len(each) for each in lists])
-    j = checks.positions(others, known, "The list of neighbours")
+    j = checks.positions(others, known, tr("The list of neighbours"))
     pairs = i[i != j], j[i != j]
     return csr_array((np.ones(len(pairs[0])), pairs), shape=(len(known),) * 2), known
 
@@ -46,8 +47,12 @@ def from_matrix(matrix: Any, areas: pd.Index) -> tuple[csr_array, pd.Index]:
         ) from None
     if links.shape != (len(areas), len(areas)):
         raise ValueError(
-            f"The matrix of weights has the shape {links.shape}, and there are {len(areas)} "
-            "areas. It needs a row and a column for each, sampled or not."
+            tr(
+                "The matrix of weights has the shape {shape}, and there are {count} areas. It "
+                "needs a row and a column for each, sampled or not.",
+                shape=links.shape,
+                count=len(areas),
+            )
         )
     cells = links.tocoo()
     bad = np.bincount(cells.row, ~(np.isfinite(cells.data) & (cells.data >= 0)), len(areas)) > 0
@@ -73,5 +78,5 @@ def row_shares(links: csr_array) -> csr_array:
     """The matrix W that averages over each area's neighbours. An island's row is 0."""
     sums = links.sum(axis=1)
     if not sums.any():
-        raise ValueError("No two areas are neighbours. If slivers part them, use buffer first.")
+        raise ValueError(tr("No two areas are neighbours. If slivers part them, use buffer first."))
     return csr_array(diags_array(1 / np.where(sums > 0, sums, 1)) @ links)

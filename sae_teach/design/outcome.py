@@ -6,12 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray, IntArray
-
-_KEEP_THE_ROWS = (
-    'Choose missing="ignore", which leaves those rows out of the estimates and keeps them in '
-    "the design."
-)
 
 
 class Answers(NamedTuple):
@@ -48,11 +44,11 @@ def read_answers(
         checks.refuse(
             np.isnan(values) & (w > 0),
             where,
-            "Column {y!r} is missing for {where}. {advice}",
+            'Column {y!r} is missing for {where}. Choose missing="ignore", which leaves those rows '
+            "out of the estimates and keeps them in the design.",
             y=y,
-            advice=_KEEP_THE_ROWS,
         )
     w[np.isnan(values)] = 0
     if not w.any():
-        raise ValueError(f"No row has both a value of {y!r} and a weight above zero.")
+        raise ValueError(tr("No row has both a value of {y!r} and a weight above zero.", y=y))
     return Answers(areas, d, np.where(w > 0, values, 0), w)

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import csc_array
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray, IntArray
 from sae_teach.design.outcome import Answers
 
@@ -35,14 +36,17 @@ def read_replicates(sample: pd.DataFrame, names: Any, w: FloatArray) -> list[Flo
     ratios = np.array([column @ counted for column in columns]) / w.sum()
     if not 0.4 < np.median(ratios) < 2.5:
         raise ValueError(
-            f"The replicate weights add up to {np.median(ratios):.3g} times as much as the weight. "
-            "They must be whole weights, in the same unit. If they are factors, multiply each by "
-            "the weight."
+            tr(
+                "The replicate weights add up to {ratio:.3g} times as much as the weight. They "
+                "must be whole weights, in the same unit. If they are factors, multiply each by "
+                "the weight.",
+                ratio=np.median(ratios),
+            )
         )
     stray = (ratios > 10) | ((ratios > 0) & (ratios < 0.02))
     checks.refuse(
         stray,
-        pd.Index(names, name="column"),
+        pd.Index(names, name=tr("column")),
         "The sum is far from the weight's for {where}. Is it really a replicate weight?",
     )
     return columns

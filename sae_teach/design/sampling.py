@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray, IntArray, Seed
 from sae_teach.design._stages import pairs
 
@@ -195,7 +196,9 @@ def _allocate(
 
 def _sample_size(n: int, count: int) -> int:
     if checks.whole_number("n", n) > count:
-        raise ValueError(f"n={n} is larger than the population, which has {count:,} units.")
+        raise ValueError(
+            tr("n={n} is larger than the population, which has {count:,} units.", n=n, count=count)
+        )
     return int(n)
 
 
@@ -203,8 +206,11 @@ def _take(population: pd.DataFrame, rows: IntArray, **design: ArrayLike) -> pd.D
     taken = [name for name in design if name in population.columns]
     if taken:
         raise ValueError(
-            f"The sample needs the column names {checks.listing(taken)}, "
-            "which the population already uses. Rename or drop those columns."
+            tr(
+                "The sample needs the column names {names}, which the population already uses. "
+                "Rename or drop those columns.",
+                names=checks.listing(taken),
+            )
         )
     sample = population.take(rows)
     for name, values in design.items():

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 from sae_teach.plots._values import Labels, Named, aligned, as_series, named_series, shown_as
 from sae_teach.plots.style import canvas, finish, label_axes, legend_below, plain, styles
@@ -51,8 +52,19 @@ def estimates(
         _name_runs(panel, as_series(order)[areas])
     label_axes(panel, xlabel, ylabel)
     legend_below(figure, entries)
-    shown = "; ".join(words.values()) + (f", with {level:.0%} intervals" if intervals else "")
-    return finish(figure, title, f"Dot plot of {ylabel} by {xlabel}, showing: {shown}.")
+    shown = "; ".join(words.values())
+    if intervals:
+        shown = tr("{shown}, with {level:.0%} intervals", shown=shown, level=level)
+    return finish(
+        figure,
+        title,
+        tr(
+            "Dot plot of {ylabel} by {xlabel}, showing: {shown}.",
+            ylabel=ylabel,
+            xlabel=xlabel,
+            shown=shown,
+        ),
+    )
 
 
 def stacked(
@@ -79,7 +91,16 @@ def stacked(
     label_axes(panel, xlabel, ylabel)
     legend_below(figure, entries)
     shown = "; ".join(words.values())
-    return finish(figure, title, f"Stacked bars of {ylabel} by {xlabel}, showing: {shown}.")
+    return finish(
+        figure,
+        title,
+        tr(
+            "Stacked bars of {ylabel} by {xlabel}, showing: {shown}.",
+            ylabel=ylabel,
+            xlabel=xlabel,
+            shown=shown,
+        ),
+    )
 
 
 def shrinkage(values: Named, *, xlabel: str, title: str = "", labels: Labels = None) -> Figure:
@@ -96,7 +117,13 @@ def shrinkage(values: Named, *, xlabel: str, title: str = "", labels: Labels = N
     panel.invert_yaxis()
     label_axes(panel, xlabel)
     return finish(
-        figure, title, f"Lines join each area's {xlabel} across: {'; '.join(words.values())}."
+        figure,
+        title,
+        tr(
+            "Lines join each area's {xlabel} across: {shown}.",
+            xlabel=xlabel,
+            shown="; ".join(words.values()),
+        ),
     )
 
 

@@ -11,6 +11,7 @@ from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.plots._values import Labels, Named, aligned, as_series, named_series, shown_as
 from sae_teach.plots.quantiles import draw_qq
 from sae_teach.plots.style import (
@@ -65,12 +66,22 @@ def scatter(
     last = points[label_on or list(points)[-1]]
     panel.margins(0.07)
     if diagonal:
-        entries.append((panel.plot([x.min(), x.max()], [x.min(), x.max()], **GUIDE)[0], "equal"))
+        ends = [x.min(), x.max()]
+        entries.append((panel.plot(ends, ends, **GUIDE)[0], tr("equal")))
     if level is not None:
         panel.axhline(level, **GUIDE)
     _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
     shown = "; ".join(words.values())
-    finish(figure, title, f"Scatter plot of {ylabel} against {xlabel}, showing: {shown}.")
+    finish(
+        figure,
+        title,
+        tr(
+            "Scatter plot of {ylabel} against {xlabel}, showing: {shown}.",
+            ylabel=ylabel,
+            xlabel=xlabel,
+            shown=shown,
+        ),
+    )
     _name_points(panel, {area: (x.loc[area], last.loc[area]) for area in label_areas})
     return figure
 
@@ -128,7 +139,16 @@ def curves(
         panel.axvline(mark, **GUIDE)
     _axes_and_legend(figure, panel, xlabel, ylabel, log, entries)
     shown = "; ".join(words.values())
-    return finish(figure, title, f"Line chart of {ylabel} against {xlabel}, showing: {shown}.")
+    return finish(
+        figure,
+        title,
+        tr(
+            "Line chart of {ylabel} against {xlabel}, showing: {shown}.",
+            ylabel=ylabel,
+            xlabel=xlabel,
+            shown=shown,
+        ),
+    )
 
 
 def _as_text(index: pd.Index) -> list[Any]:
@@ -160,6 +180,8 @@ def histograms(
     """One histogram per series, with a line at the `truth`. `shared` gives them one x axis."""
     series = {name: each.dropna() for name, each in named_series(values).items()}
     words = shown_as(series, labels)
+    ylabel = tr("Samples") if ylabel == "Samples" else ylabel
+    line_name = tr("truth") if line_name == "truth" else line_name
     height = 1.5 + (1.15 if shared else 1.4) * len(series)
     figure, panels = canvas(rows=len(series), height=height, width=7, sharex=shared)
     edges = np.histogram_bin_edges(np.concatenate(list(series.values())), bins).tolist()
@@ -171,7 +193,15 @@ def histograms(
             panel.axvline(truth, **TRUTH.curve(linewidth=1.5), label=line_name)
     if truth is not None:
         legend_below(figure)
-    return finish(figure, title, f"Histograms of {xlabel}, showing: {'; '.join(words.values())}.")
+    return finish(
+        figure,
+        title,
+        tr(
+            "Histograms of {xlabel}, showing: {shown}.",
+            xlabel=xlabel,
+            shown="; ".join(words.values()),
+        ),
+    )
 
 
 def qq(values: Named, *, title: str = "", labels: Labels = None) -> Figure:
@@ -181,4 +211,6 @@ def qq(values: Named, *, title: str = "", labels: Labels = None) -> Figure:
     figure, panels = canvas(len(series), width=min(8.4, 4.5 * len(series)), sharey=True)
     for panel, (name, each), style in zip(panels, series.items(), styles(series), strict=True):
         draw_qq(panel, each, style.points(4), words[name], labelled=panel is panels[0])
-    return finish(figure, title, f"Normal Q-Q plots, showing: {'; '.join(words.values())}.")
+    return finish(
+        figure, title, tr("Normal Q-Q plots, showing: {shown}.", shown="; ".join(words.values()))
+    )

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from sae_teach._language import tr
 from sae_teach.plots.style import DIRECT, canvas, finish, legend_below
 
 
@@ -15,9 +16,9 @@ def designs() -> Figure:
     x, y = column + 0.6 * (column // 3), row + 0.6 * (row // 3)
     by_group = np.argsort(group, kind="stable").reshape(9, 9)
     samples = {
-        "Simple random\nany 18 units": rng.permutation(81)[:18],
-        "Stratified\nsome units of every group": rng.permuted(by_group, axis=1)[:, :2].ravel(),
-        "Cluster\nevery unit of some groups": by_group[rng.permutation(9)[:2]].ravel(),
+        tr("Simple random\nany 18 units"): rng.permutation(81)[:18],
+        tr("Stratified\nsome units of every group"): rng.permuted(by_group, axis=1)[:, :2].ravel(),
+        tr("Cluster\nevery unit of some groups"): by_group[rng.permutation(9)[:2]].ravel(),
     }
     figure, panels = canvas(3, height=3.5)
     for panel, (name, rows) in zip(panels, samples.items(), strict=True):
@@ -29,6 +30,8 @@ def designs() -> Figure:
         panel.set(aspect=1)
         panel.set_title(name, fontsize=10.5)
         panel.set_axis_off()
-    legend_below(figure, [(drawn, "sampled"), (others, "not sampled")])
-    what = "Nine boxes of nine dots. Strata take two dots from every box, and clusters two boxes."
-    return finish(figure, "Three ways to draw 18 units", what)
+    legend_below(figure, [(drawn, tr("sampled")), (others, tr("not sampled"))])
+    what = tr(
+        "Nine boxes of nine dots. Strata take two dots from every box, and clusters two boxes."
+    )
+    return finish(figure, tr("Three ways to draw 18 units"), what)

@@ -13,7 +13,8 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
 from sae_teach import _checks as checks
-from sae_teach.plots._values import Named, aligned, named_series
+from sae_teach._language import tr
+from sae_teach.plots._values import Named, aligned, named_series, shown_as
 from sae_teach.plots.map_layers import (
     MapLayer,
     class_layer,
@@ -49,19 +50,22 @@ def maps(
     every map, as in ``{"no sample": codes}``.
     """
     areas = _areas(boundaries, area)
-    series = {n: aligned(s, areas, n, "the boundaries") for n, s in named_series(values).items()}
+    series = {
+        n: aligned(s, areas, n, tr("the boundaries")) for n, s in named_series(values).items()
+    }
     every = pd.concat(series).dropna()
     if every.empty:
-        raise ValueError("Every value is missing, so there is nothing to map.")
+        raise ValueError(tr("Every value is missing, so there is nothing to map."))
     if limits is None:
         reach = every.abs().max()
         limits = (-reach, reach) if diverging else (every.min(), every.max())
 
     figure, panels = _map_canvas(boundaries, len(series))
     colours = colormaps[palette or ("RdBu_r" if diverging else "viridis")]
+    words = shown_as(series, None).values()
     layers = [
         MapLayer(panel, boundaries, name, limits, colours)
-        for panel, name in zip(panels, series, strict=True)
+        for panel, name in zip(panels, words, strict=True)
     ]
     for layer, each in zip(layers, series.values(), strict=True):
         layer.show(each.to_numpy())
@@ -74,7 +78,9 @@ def maps(
     entries = class_legend({}, len(every) < len(areas) * len(series))
     if entries := entries + _dots(panels, boundaries, areas, dots):
         legend_below(figure, entries)
-    return finish(figure, title, f"Maps of {label}, showing: {'; '.join(series)}.")
+    return finish(
+        figure, title, tr("Maps of {label}, showing: {shown}.", label=label, shown="; ".join(words))
+    )
 
 
 def classes(
@@ -94,14 +100,16 @@ def classes(
     for `maps`.
     """
     areas = _areas(boundaries, area)
-    series = {str(n): aligned(s, areas, str(n), "the boundaries") for n, s in values.items()}
+    series = {str(n): aligned(s, areas, str(n), tr("the boundaries")) for n, s in values.items()}
     found = list(pd.Categorical(pd.concat(series)).categories)
     order = found if order is None else order
     if not set(found) <= set(order):
         raise ValueError(f"order leaves out {checks.listing(c for c in found if c not in order)}.")
     if not isinstance(order, Mapping):
         if len(order) > len(_CLASSES):
-            raise ValueError(f"A map can show at most {len(_CLASSES)} classes. Merge some.")
+            raise ValueError(
+                tr("A map can show at most {most} classes. Merge some.", most=len(_CLASSES))
+            )
         order = dict(zip(order, _CLASSES, strict=False))
 
     figure, panels = _map_canvas(boundaries, len(series))
@@ -114,8 +122,9 @@ def classes(
             panel.add_collection(lines, autolim=False)
     entries = class_legend(order, any(each.isna().any() for each in series.values()))
     legend_below(figure, entries + _dots(panels, boundaries, areas, dots))
-    shown = f"{'; '.join(series)}. Classes: {', '.join(map(str, order))}"
-    return finish(figure, title, f"Maps showing: {shown}.")
+    shown, listed = "; ".join(series), ", ".join(map(str, order))
+    what = tr("Maps showing: {shown}. Classes: {classes}.", shown=shown, classes=listed)
+    return finish(figure, title, what)
 
 
 def _dots(
@@ -128,7 +137,7 @@ def _dots(
     ):
         raise ValueError('dots must give a list of areas for each label: {"no sample": codes}.')
     for (name, chosen), marker in zip((dots or {}).items(), cycle("os^")):
-        rows = checks.positions(pd.Index(chosen), areas, "The map")
+        rows = checks.positions(pd.Index(chosen), areas, tr("The map"))
         x, y = shapely.get_coordinates(boundaries.geometry.iloc[rows].representative_point()).T
         look: dict[str, Any] = {"ms": 3.2, "mfc": "white", "mec": "black", "mew": 0.6}
         drawn = [panel.plot(x, y, marker, **look)[0] for panel in panels]

@@ -42,7 +42,7 @@ def shown_as(names: Iterable[str], labels: Labels) -> dict[str, str]:
 
 def aligned(series: pd.Series, areas: pd.Index, name: str, within: str) -> pd.Series:
     """Match by area code. An area may lack a value, but every value needs its area."""
-    given = series.index.to_flat_index().rename("area")
+    given = series.index.to_flat_index().rename(tr("area"))
     checks.refuse(
         given.duplicated(),
         given,

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
+from sae_teach._language import tr
 from sae_teach.plots.style import legend_below, plain
 
 _NO_DATA = "#d0d0d0"
@@ -70,7 +71,7 @@ def class_legend(colours: Mapping[Any, Any], missing: bool) -> list[tuple[Patch,
         (Patch(facecolor=colour, edgecolor="#777777", linewidth=0.4), name)
         for name, colour in colours.items()
     ]
-    return [*entries, (hatched, "no data")] if missing else entries
+    return [*entries, (hatched, tr("no data"))] if missing else entries
 
 
 def map_legend(

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.plots.style import (
     GUIDE,
@@ -19,8 +20,8 @@ def draw_qq(
 ) -> None:
     panel.plot(*qq_points(values.to_numpy()), **look)
     panel.axline((0, 0), slope=1, **GUIDE)
-    ylabel = "Sorted values (standard deviations)" if labelled else ""
-    label_axes(panel, "Expected if normal", ylabel, title)
+    ylabel = tr("Sorted values (standard deviations)") if labelled else ""
+    label_axes(panel, tr("Expected if normal"), ylabel, title)
 
 
 def qq_points(values: FloatArray) -> tuple[FloatArray, FloatArray]:

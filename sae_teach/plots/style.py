@@ -13,6 +13,8 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from PIL import Image
 
+from sae_teach._language import tr
+
 
 class Style(NamedTuple):
     colour: str
@@ -71,7 +73,7 @@ class Picture(Figure):
         return data, metadata
 
     def __repr__(self) -> str:
-        return f"<Figure: {self.alt}>"
+        return tr("<Figure: {alt}>", alt=self.alt)
 
 
 def small_png(pixels: Image.Image, quick: bool = False) -> bytes:

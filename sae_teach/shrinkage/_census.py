@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import Z95, AreaEstimates, area_table
 from sae_teach._types import FloatArray
 from sae_teach.shrinkage.census_filter import (
@@ -118,8 +119,11 @@ def update_census(
         sigma2_u = most_likely_variance(*known)
         if sigma2_u == 0 and census_variance == 0:
             checks.warn(
-                "sigma2_u is estimated at 0: the surveys differ from the census no more than "
-                "chance explains. Every estimate is the census's, and its mse of 0 is too small."
+                tr(
+                    "sigma2_u is estimated at 0: the surveys differ from the census no more than "
+                    "chance explains. Every estimate is the census's, and its mse of 0 is too "
+                    "small."
+                )
             )
     fit = shrink_by_year(sigma2_u, *known)
 
@@ -136,7 +140,11 @@ def update_census(
         gamma=fit.gamma.ravel(),
         residual=fit.residual.ravel(),
     )
-    description = f"Census rates updated to {years[-1]} (sigma2_u = {sigma2_u:.3g})"
+    description = tr(
+        "Census rates updated to {year} (sigma2_u = {sigma2_u:.3g})",
+        year=years[-1],
+        sigma2_u=sigma2_u,
+    )
     return CensusUpdate(table.loc[years[-1]], description, table, float(sigma2_u), fit.loglik)
 
 
@@ -146,9 +154,11 @@ def _by_year_and_area(
     """Every year from the first to the last, with the rates and the sample sizes."""
     checks.table(surveys, "surveys")
     where = checks.labels(surveys, area)
-    d, when = checks.positions(where, areas, "The census"), checks.numbers(surveys, year, where)
+    d, when = checks.positions(where, areas, tr("The census")), checks.numbers(surveys, year, where)
     if (when % 1 != 0).any() or np.ptp(when) > 200:
-        raise ValueError(f"Column {year!r} must hold years or periods, numbered one by one.")
+        raise ValueError(
+            tr("Column {year!r} must hold years or periods, numbered one by one.", year=year)
+        )
     t = (when - when.min()).astype(int)
     repeated = pd.MultiIndex.from_arrays([t, d]).duplicated()
     checks.refuse(
@@ -157,7 +167,7 @@ def _by_year_and_area(
     values = checks.proportions(surveys, rate, where, missing=True)
     s = ~np.isnan(values)
     if not s.any():
-        raise ValueError(f"Column {rate!r} is missing in every row of the surveys.")
+        raise ValueError(tr("Column {rate!r} is missing in every row of the surveys.", rate=rate))
     p, counts = np.full((2, t.max() + 1, len(areas)), np.nan)
     p[t[s], d[s]], counts[t[s], d[s]] = values[s], checks.positive(surveys[s], n, where[s])
     return pd.Index(int(when.min()) + np.arange(len(p)), name=year), p, counts

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._variances import counted_in_full, sampling_variances
 from sae_teach.shrinkage._synthetic import average_synthetic_mse
@@ -57,7 +58,9 @@ def composite(
     direct = checks.numbers(data, y, areas, missing=True)
     sampled = ~np.isnan(direct)
     if not sampled.any():
-        raise ValueError(f"Column {y!r} is missing for every area, so there is nothing to mix.")
+        raise ValueError(
+            tr("Column {y!r} is missing for every area, so there is nothing to mix.", y=y)
+        )
     steady = checks.column_or_number(data, synthetic, areas)
     exact = counted_in_full(data, complete, areas, direct)
     psi = sampling_variances(data, variance, areas, direct, exact)
@@ -82,13 +85,18 @@ def composite(
     mse = weights**2 * np.nan_to_num(psi) + (1 - weights) ** 2 * mse_synthetic
     if mse_synthetic == 0 and (weights < 1).any():
         mse[weights < 1] = np.nan
-        checks.warn(
-            "Sampling noise explains the whole gap between direct and synthetic estimates. The "
-            "synthetic error cannot be measured, so the mse is missing"
-            + (", and the common weight is 0." if gamma is None else ".")
+        cause = tr("Sampling noise explains the whole gap between direct and synthetic estimates.")
+        effect = (
+            tr(
+                "The synthetic error cannot be measured, so the mse is missing, and the common "
+                "weight is 0."
+            )
+            if gamma is None
+            else tr("The synthetic error cannot be measured, so the mse is missing.")
         )
+        checks.warn(f"{cause} {effect}")
     table = area_table(areas, estimate, mse, direct=direct, synthetic=steady, gamma=weights)
-    return AreaEstimates(table, "Composite estimates")
+    return AreaEstimates(table, tr("Composite estimates"))
 
 
 def best_weight(mse_direct: Values, mse_synthetic: Values, cross: Values = 0.0) -> Values:
@@ -119,7 +127,7 @@ def sample_size_weight(N_hat: Values, N: Values, delta: float = 1.0) -> Values:
     _require(N, "N", above_zero=True)
     _require(delta, "delta", above_zero=True)
     gamma = np.minimum(1, N_hat / (delta * N))
-    _require(gamma, "The match between the areas of N_hat and N")
+    _require(gamma, tr("The match between the areas of N_hat and N"))
     return gamma
 
 
@@ -138,9 +146,12 @@ def _require(values: Values, name: str, *, above_zero: bool = False) -> None:
     series = values if isinstance(values, pd.Series) else pd.Series(np.ravel(values))
     numbers = pd.to_numeric(series, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     bad = ~np.isfinite(numbers) | (numbers <= 0 if above_zero else numbers < 0)
-    problem = f"{name} is missing or {'not above zero' if above_zero else 'negative'}"
     if np.ndim(values) == 0 and bad.any():
-        raise ValueError(f"{problem}: got {values!r}.")
-    checks.refuse(
-        bad, series.index, "{problem} for {where}. Correct those values.", problem=problem
+        problem = "not above zero" if above_zero else "negative"
+        raise ValueError(f"{name} is missing or {problem}: got {values!r}.")
+    message = (
+        phrase("{name} is missing or not above zero for {where}. Correct those values.")
+        if above_zero
+        else phrase("{name} is missing or negative for {where}. Correct those values.")
     )
+    checks.refuse(bad, series.index, message, name=name)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._variances import sampling_variances
 
@@ -71,12 +72,20 @@ def james_stein(
     else:
         centre, k = checks.column_or_number(data, target, areas), D - 2
     if k < 1:
-        raise ValueError(f"Too few areas: this target needs {D - k + 1}, and there are {D}.")
+        raise ValueError(
+            tr(
+                "Too few areas: this target needs {needed}, and there are {count}.",
+                needed=D - k + 1,
+                count=D,
+            )
+        )
 
     gap = direct - centre
     spread = np.sum(gap**2)
     if spread == 0 and not positive_part:
-        raise ValueError(f"Column {y!r} equals the target in every area. Use positive_part=True.")
+        raise ValueError(
+            tr("Column {y!r} equals the target in every area. Use positive_part=True.", y=y)
+        )
     raw = 1 - k * psi / spread if spread > 0 else 0.0
     kept = max(raw, 0.0)
     gamma = kept if positive_part else raw
@@ -91,8 +100,10 @@ def james_stein(
         mse += (1 - kept) * psi / D
     if raw <= 0:
         checks.warn(
-            "The estimates vary no more than their sampling noise would make them, so the "
-            "shrinkage is total and the mse is likely to be too small."
+            tr(
+                "The estimates vary no more than their sampling noise would make them, so the "
+                "shrinkage is total and the mse is likely to be too small."
+            )
         )
     table = area_table(areas, estimate, mse, direct=direct, target=centre, gamma=gamma)
-    return AreaEstimates(table, "James-Stein estimates")
+    return AreaEstimates(table, tr("James-Stein estimates"))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates, area_table, clipped_to_proportions
 from sae_teach._variances import sampling_variances
 from sae_teach.design.adjacency import adjacency, rings
@@ -83,7 +84,9 @@ def spatial_composite(
     """
     areas, H = checks.area_index(data, area), checks.whole_number("H", H)
     if len(areas) < 3:
-        raise ValueError(f"Too few areas: this needs 3, and there are {len(areas)}.")
+        raise ValueError(
+            tr("Too few areas: this needs 3, and there are {count}.", count=len(areas))
+        )
     direct = (checks.proportions if proportion else checks.numbers)(data, y, areas)
     psi = sampling_variances(data, variance, areas, direct)
     people = checks.column_or_number(data, size, areas)
@@ -95,11 +98,19 @@ def spatial_composite(
     )
     x = None if auxiliary is None else checks.numbers(data, auxiliary, areas)[None]
     if x is not None and np.ptp(x) == 0:
-        raise ValueError(f"The auxiliary {auxiliary!r} is constant, so it adds nothing.")
+        raise ValueError(
+            tr("The auxiliary {auxiliary!r} is constant, so it adds nothing.", auxiliary=auxiliary)
+        )
     touching = adjacency(borders, areas, area or areas.name)
     if H > 1 and not touching.any(axis=1).all():
         islands = checks.listing(areas[~touching.any(axis=1)])
-        checks.warn(f"{islands}: no neighbours, so all the other areas are in ring {H}.")
+        checks.warn(
+            tr(
+                "{islands}: no neighbours, so all the other areas are in ring {H}.",
+                islands=islands,
+                H=H,
+            )
+        )
     ring = rings(touching, H)
 
     estimate, mse, b = (each[0] for each in k_comp_h(direct[None], psi[None], x, ring, people, H))
@@ -114,7 +125,7 @@ def spatial_composite(
     by_distance = pd.Series(covariances(centred, centred, psi[None], ring)[0], name="covariance")
     return SpatialComposite(
         clipped_to_proportions(table) if proportion else table,
-        f"{1 if x is None else 2}-Comp-{H} estimates",
+        tr("{K}-Comp-{H} estimates", K=1 if x is None else 2, H=H),
         weights,
         by_distance.rename_axis("distance").loc[np.unique(ring)],
     )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_teach import _checks as checks
 from sae_teach._checks import Columns
+from sae_teach._language import tr
 from sae_teach._results import AreaEstimates, area_table
 from sae_teach._types import FloatArray
 from sae_teach.design import direct
@@ -79,13 +80,18 @@ def synthetic(
         areas = checks.area_index(population, area)
         total_x = np.sum(w * checks.numbers(rows, auxiliary, where))
         if total_x == 0:
-            raise ValueError(f"Column {auxiliary!r} adds up to zero, so it cannot form a ratio.")
+            raise ValueError(
+                tr(
+                    "Column {auxiliary!r} adds up to zero, so it cannot form a ratio.",
+                    auxiliary=auxiliary,
+                )
+            )
         ratio = np.sum(w * values) / total_x
         estimate = pd.Series(ratio * checks.numbers(population, auxiliary, areas), areas)
     else:
         estimate = pd.Series(np.average(values, weights=w), checks.area_index(population, area))
 
-    checks.positions(where, estimate.index, "The population")
+    checks.positions(where, estimate.index, tr("The population"))
     with checks.quiet():
         # An area with one unit has no variance, and simply stays out of the average below.
         own = direct(
@@ -97,8 +103,10 @@ def synthetic(
     if not mse > 0:
         mse = np.nan
         checks.warn(
-            "The direct estimates are too noisy to measure the synthetic estimates' error, "
-            "so the mse is missing."
+            tr(
+                "The direct estimates are too noisy to measure the synthetic estimates' error, so "
+                "the mse is missing."
+            )
         )
     table = area_table(
         estimate.index,
@@ -111,7 +119,9 @@ def synthetic(
     if answers.is_yes_or_no and auxiliary is None:
         table[["lower", "upper"]] = table[["lower", "upper"]].clip(0, 1)
     remark_on_negative_limits(table, y, values)
-    return AreaEstimates(table, f"Synthetic estimates of the mean of {y}", _statistic="mean")
+    return AreaEstimates(
+        table, tr("Synthetic estimates of the mean of {y}", y=y), _statistic="mean"
+    )
 
 
 def average_synthetic_mse(y: FloatArray, synthetic: FloatArray, psi: FloatArray) -> float:
@@ -127,26 +137,29 @@ def _mix(
     """Average the group means within each area, weighted by the area's counts."""
     areas, groups = checks.labels(population, area), checks.labels(population, group)
     repeated = pd.MultiIndex.from_arrays([areas.to_flat_index(), groups]).duplicated()
-    advice = "It needs one row per area and group."
     checks.refuse(
         repeated,
         areas,
-        "The population repeats a value of {group!r} for {where}. {advice}",
+        "The population repeats a value of {group!r} for {where}. It needs one row per area and "
+        "group.",
         group=group,
-        advice=advice,
     )
     counts = checks.numbers(population, size, areas)
     checks.refuse(
         counts < 0, areas, "Column {size!r} is negative for {where}. Correct the counts.", size=size
     )
-    advice = "Merge each with a similar group, or make the labels agree."
     unsampled = ~groups.isin(means.index) & (counts > 0)
-    checks.refuse(unsampled, groups, "The sample has no units for {where}. {advice}", advice=advice)
+    checks.refuse(
+        unsampled,
+        groups,
+        "The sample has no units for {where}. Merge each with a similar group, or make the labels "
+        "agree.",
+    )
     checks.refuse(
         ~means.index.isin(groups),
         means.index,
-        "The population has no row for {where}. {advice}",
-        advice=advice,
+        "The population has no row for {where}. Merge each with a similar group, or make the "
+        "labels agree.",
     )
 
     totals = counts * means.reindex(groups, fill_value=0).to_numpy()
