@@ -9,6 +9,13 @@ PATTERNS = [f"{folder}/[0-9][0-9]_*.ipynb" for folder in ("notebooks", "exercise
 PATTERNS += [f"{folder}/case_[0-9]_*.ipynb" for folder in ("exercises", "solutions")]
 PATTERNS += ["docs/*.*", "datasets/*.*", "datasets/*/*.*", "LICENSE", "notebooks/primer.ipynb"]
 PATTERNS += ["notebooks/outline.toml", "notebooks/checking_tables.ipynb"]
+# Each language that has a catalogue has an edition, such as notebooks/es.
+PATTERNS += [
+    pattern.replace("/", f"/{catalogue.stem}/", 1)
+    for catalogue in Path(__file__).parent.glob("sae_teach/locale/*.po")
+    for pattern in PATTERNS
+    if pattern.startswith(("notebooks/", "exercises/", "solutions/", "docs/"))
+]
 
 
 class Course(BuildHookInterface):

@@ -1,6 +1,7 @@
 """Set the course up, and open it or test it.
 
     python start.py [JupyterLab options]    open the first lesson
+    python start.py --language es           open it in Spanish
     python start.py test [pytest options]   run the tests
     python start.py COMMAND ...             run a command of sae-teach, such as progress or site
     python start.py nbgrader ...            run nbgrader
@@ -9,6 +10,7 @@
 Everything is installed in the folder .venv, beside this file. Deleting that folder undoes it.
 """
 
+import argparse
 import hashlib
 import os
 import re
@@ -19,7 +21,7 @@ import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-FIRST_LESSON = "notebooks/00_start_here.ipynb"
+FIRST_LESSON = "00_start_here.ipynb"
 # A notebook's cells must stay together, so each core takes whole files.
 IN_PARALLEL = [f"--numprocesses={min(os.cpu_count() or 1, 4)}", "--dist=loadfile"]
 # Each command of sae-teach, and the extra that it needs.
@@ -125,7 +127,13 @@ def install(root: Path, extra: str = "") -> Path:
 
 def lab_arguments(root: Path, options: "list[str]") -> "list[str]":
     """JupyterLab's own defaults, a token and the loopback address, are left alone."""
-    ours = [f"--ServerApp.root_dir={root}", f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}"]
+    editions = sorted(path.parent.name for path in ROOT.glob(f"notebooks/[!.]*/{FIRST_LESSON}"))
+    parser = argparse.ArgumentParser("python start.py", add_help=False, allow_abbrev=False)
+    parser.add_argument("--language", choices=["en", *editions], default="en")
+    chosen, options = parser.parse_known_args(options)
+    folder = "notebooks" if chosen.language == "en" else f"notebooks/{chosen.language}"
+    ours = [f"--ServerApp.root_dir={root}"]
+    ours.append(f"--LabApp.default_url=/lab/tree/{folder}/{FIRST_LESSON}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         ours.append("--allow-root")
     if os.name != "nt":  # a login shell would reset the PATH, and lose the environment
@@ -166,10 +174,11 @@ def main(options: "list[str]") -> int:
     if options and options[0] in COMMANDS:
         os.environ["SAE_TEACH_START"] = os.path.abspath(__file__)  # for its advice on commands
         return run(install(ROOT, COMMANDS[options[0]]), ["-m", "sae_teach", *options])
+    arguments = lab_arguments(ROOT, options)
     python = install(ROOT)
     os.chdir(ROOT)
     say("Starting JupyterLab. To stop it, press Ctrl+C here, twice.")
-    return run(python, lab_arguments(ROOT, options))
+    return run(python, arguments)
 
 
 if __name__ == "__main__":

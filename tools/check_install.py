@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-LESSONS = {"wheel": "15_your_own_data", "git": "08_fay_herriot"}
+LESSONS = {"wheel": "15_your_own_data", "git": "es/08_fay_herriot"}
 
 
 def run(*command: object, folder: Path) -> str:
@@ -47,13 +47,13 @@ def check(kind: str, source: list[str], scratch: Path) -> None:
     programs = scratch / kind / ("Scripts" if os.name == "nt" else "bin")
     run(programs / "pip", "install", "--no-compile", *source, folder=scratch)
     course = scratch / f"course from {kind}"
-    run(programs / "sae-teach", "init", course, folder=scratch)
-    for name in ("notebooks", "exercises", "solutions"):
+    run(programs / "sae-teach", "init", course, "--language", "es", folder=scratch)
+    for name in (f"{f}{es}" for f in ("notebooks", "exercises", "solutions") for es in ("", "/es")):
         ours, theirs = ({p.name for p in (r / name).glob("*.ipynb")} for r in (ROOT, course))
         if ours != theirs:
             sys.exit(f"The {kind} install lacks {ours - theirs} in {name}.")
     run(programs / "sae-teach", "update", course, folder=scratch)
-    lesson = course / "notebooks" / f"{LESSONS[kind]}.ipynb"
+    lesson = course / f"notebooks/{LESSONS[kind]}.ipynb"
     run(programs / "jupyter-execute", lesson, folder=scratch)
     report = run(programs / "sae-teach", "progress", folder=course).splitlines()[-1]
     print(f"Installed from {kind}, and ran {lesson.name}. {report}", flush=True)

@@ -7,6 +7,7 @@ import json
 import subprocess
 from pathlib import Path, PurePosixPath
 
+from sae_teach._language import languages
 from sae_teach.course._copies import HISTORY, digest
 from sae_teach.course._materials import patterns
 
@@ -24,8 +25,9 @@ def main() -> None:
         for line in git("ls-tree", "-rz", commit).decode().split("\0")[:-1]:
             about, name = line.split("\t")
             versions.add((name, about.split()[2]))
+    ours = {pattern for language in languages() for pattern in patterns(True, language)}
     for name, blob in versions:
-        if any(PurePosixPath(f"/{name}").match(f"/{pattern}") for pattern in patterns(True)):
+        if any(PurePosixPath(f"/{name}").match(f"/{pattern}") for pattern in ours):
             found = digest(name, git("cat-file", "blob", blob))
             history[name] = sorted({*history.get(name, []), found})
     lines = (f" {json.dumps(name)}: {json.dumps(history[name])}" for name in sorted(history))

@@ -10,11 +10,12 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from sae_teach._language import ENGLISH, languages, speaking
+from sae_teach._language import ENGLISH, current_language, languages, speaking, tr, tr_count
 from sae_teach.course import _advice
 from sae_teach.course._copies import EARLIER, copy_course, update_course
 from sae_teach.course._learner_progress import report_progress
 from sae_teach.course.cases.job import CASES
+from sae_teach.course.editions import in_edition, missing_edition
 from sae_teach.course.instructor import commands as instructor
 
 _FIRST_LESSON = "notebooks/00_start_here.ipynb"
@@ -64,7 +65,7 @@ def _run(options: argparse.Namespace, rest: list[str]) -> int:
         print(f"sae-teach: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("\nStopped. Run the same command to carry on.", file=sys.stderr)
+        print("\n" + tr("Stopped. Run the same command to carry on."), file=sys.stderr)
         return 130
     return 0
 
@@ -121,25 +122,44 @@ def _parser() -> argparse.ArgumentParser:
 def _init(folder: Path, solutions: bool) -> None:
     added, differing = copy_course(folder, solutions)
     program = _advice.command("sae-teach")
-    print(f"Added {len(added)} file{'' if len(added) == 1 else 's'} to {folder}.")
+    flag = "" if current_language() == ENGLISH else f" --language {current_language()}"
+    print(
+        tr_count(
+            "Added {count} file to {folder}.",
+            "Added {count} files to {folder}.",
+            len(added),
+            folder=folder,
+        )
+    )
     if differing:
-        print("These differ from the course's, and are kept:")
+        print(tr("These differ from the course's, and are kept:"))
         print("\n".join(f"  {name}" for name in differing))
-        print(f'To renew those that you have not changed: {program} update "{folder}"')
-    print(f'To start: {program} lab "{folder}"')
+        command = f'{program} update "{folder}"{flag}'
+        print(tr("To renew those that you have not changed: {command}", command=command))
+    print(tr("To start: {command}", command=f'{program} lab "{folder}"{flag}'))
 
 
 def _update(folder: Path) -> None:
     done = update_course(folder)
-    print(f"Renewed {len(done.renewed)} files, and added {len(done.added)}.")
+    print(
+        tr(
+            "Renewed {renewed} files, and added {added}.",
+            renewed=len(done.renewed),
+            added=len(done.added),
+        )
+    )
     if done.renewed:
-        print(f"The earlier copies are in {folder / EARLIER}, which you may delete.")
+        print(
+            tr("The earlier copies are in {folder}, which you may delete.", folder=folder / EARLIER)
+        )
     for name, offer in done.offered.items():
-        print(f"{name} has your work, and is kept. The new version is {offer}")
+        print(
+            tr("{name} has your work, and is kept. The new version is {new}", name=name, new=offer)
+        )
     for name in done.failed:
-        print(f"{name} could not be read or written. Close it, and run this again.")
+        print(tr("{name} could not be read or written. Close it, and run this again.", name=name))
     if done.failed:
-        raise ValueError("The update is not complete.")
+        raise ValueError(tr("The update is not complete."))
 
 
 def _site(out: Path, course: Path | None, solutions: bool, repository: str | None) -> None:
@@ -152,7 +172,8 @@ def _site(out: Path, course: Path | None, solutions: bool, repository: str | Non
 
     for warning in build_site(out, course, solutions, repository):
         print(warning, file=sys.stderr)
-    print(f"Wrote the site. Open {out / 'index.html'}")
+    front = out / ("" if current_language() == ENGLISH else current_language()) / "index.html"
+    print(tr("Wrote the site. Open {page}", page=front))
 
 
 def _lab(folder: Path, options: list[str]) -> int:
@@ -162,8 +183,11 @@ def _lab(folder: Path, options: list[str]) -> int:
             "Write JupyterLab's options with an equals sign, as in --port=8890."
         )
     ours = [f"--ServerApp.root_dir={folder.resolve()}"]
-    if (folder / _FIRST_LESSON).exists():
-        ours.append(f"--LabApp.default_url=/lab/tree/{_FIRST_LESSON}")
+    first = in_edition(_FIRST_LESSON, current_language())
+    if (folder / first).exists():
+        ours.append(f"--LabApp.default_url=/lab/tree/{first}")
+    elif first != _FIRST_LESSON:
+        raise missing_edition(folder)
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         ours.append("--allow-root")
     given = {option.partition("=")[0] for option in options}

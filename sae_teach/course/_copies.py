@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
+from sae_teach._language import current_language, languages
 from sae_teach._paths import course_root
 from sae_teach._writing import keep_copy, write_whole
 from sae_teach.course._materials import course_files
@@ -71,7 +72,7 @@ def copy_course(folder: Path, solutions: bool) -> tuple[list[str], list[str]]:
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file. Name a folder.")
     record, added, differing = _Record(folder), [], []
-    for name, source in course_files(solutions).items():
+    for name, source in course_files(solutions, current_language()).items():
         path, new = folder / name, source.read_bytes()
         if not os.path.lexists(path):
             write_whole(path, new, overwrite=False)
@@ -100,7 +101,11 @@ def update_course(folder: Path) -> Update:
     if folder.samefile(course_root()):
         raise ValueError(f"{folder.resolve()} is the course's own source. Renew it with git.")
     record, done, history = _Record(folder), Update(), json.loads(HISTORY.read_bytes())
-    for name, source in course_files((folder / "solutions").is_dir()).items():
+    files: dict[str, Path] = {}
+    for language in languages():
+        if language == current_language() or (folder / "notebooks" / language).is_dir():
+            files |= course_files((folder / "solutions").is_dir(), language)
+    for name, source in files.items():
         new, given = source.read_bytes(), record.given.get(name, [])
         new_digest = digest(name, new)
         known = {*history.get(name, []), *given, new_digest}

@@ -3,8 +3,9 @@
 import posixpath
 import re
 from collections.abc import Callable
+from pathlib import Path
 
-from sae_teach._language import ENGLISH
+from sae_teach._language import ENGLISH, current_language, tr
 
 FOLDERS = ("notebooks", "exercises", "solutions", "docs")
 _LINK = re.compile(r"\]\((?P<file>(?!\w+:)[^)\s#]*\.[a-z]+|(?=#))(?P<anchor>#[^)\s]*)?\)")
@@ -19,6 +20,13 @@ def in_edition(name: str, language: str) -> str:
 def in_english(name: str, language: str) -> str:
     """The reverse of `in_edition`."""
     return re.sub(f"^({'|'.join(FOLDERS)})/{re.escape(language)}/", r"\1/", name)
+
+
+def missing_edition(folder: Path) -> ValueError:
+    command = f'sae-teach init "{folder}" --language {current_language()}'
+    return ValueError(
+        tr("This copy has no lessons in this language. To add them: {command}", command=command)
+    )
 
 
 def relinked(text: str, old: str, new: str, moved: Callable[[str, str], tuple[str, str]]) -> str:

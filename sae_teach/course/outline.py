@@ -4,7 +4,9 @@ import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from sae_teach._language import current_language, tr
 from sae_teach._paths import course_root
+from sae_teach.course.editions import in_edition
 
 FILE = "notebooks/outline.toml"
 
@@ -35,12 +37,13 @@ class Outline:
 
     @property
     def sections(self) -> dict[str, list[Entry]]:
-        return {"Start": self.start, **self.parts, "Templates": self.templates}
+        return {tr("Start"): self.start, **self.parts, tr("Templates"): self.templates}
 
 
 def read_outline(course: Path) -> Outline:
     """A copy that has no outline, such as one from release 0.2.0, gets the installed course's."""
-    file = course / FILE if (course / FILE).is_file() else course_root() / FILE
+    name = in_edition(FILE, current_language())
+    file = course / name if (course / name).is_file() else course_root() / name
 
     def entries(lines: dict[str, dict]) -> list[Entry]:
         return [Entry(name, **line) for name, line in lines.items()]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
-from sae_teach._language import phrase, tr
+from sae_teach._language import tr
 from sae_teach._numbers import number_text
 from sae_teach._results import Z95, AreaEstimates, area_table
 from sae_teach._types import FloatArray, Seed
@@ -139,13 +139,13 @@ def cv_classes(result: Result, limits: Sequence[float]) -> pd.Series:
         raise ValueError("limits must be rising fractions, such as [0.15, 0.25] for 15% and 25%.")
     shown = [f"{100 * limit:g}%" for limit in limits]
     names = [
-        f"under {shown[0]}",
-        *(f"{a} to {b}" for a, b in pairwise(shown)),
-        f"{shown[-1]} or more",
+        tr("under {limit}", limit=shown[0]),
+        *(tr("{low} to {high}", low=a, high=b) for a, b in pairwise(shown)),
+        tr("{limit} or more", limit=shown[-1]),
     ]
     cv = checks.column(table, "cv").to_numpy(dtype=float)
     codes = np.where(np.isnan(cv), len(names), np.searchsorted(limits, cv, side="right"))
-    names.append(phrase("no CV"))
+    names.append(tr("no CV"))
     return pd.Series(pd.Categorical.from_codes(codes, names), areas, name="class")
 
 

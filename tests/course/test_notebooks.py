@@ -20,6 +20,9 @@ LESSONS = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
 UNNUMBERED = [ROOT / f"notebooks/{name}.ipynb" for name in ("primer", "checking_tables")]
 SOLUTIONS = sorted((ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
 CASES = sorted((ROOT / "solutions").glob("case_*.ipynb"))
+ENGLISH = [*LESSONS, *UNNUMBERED, *SOLUTIONS, *CASES]
+EDITIONS = [each for path in ENGLISH for each in sorted(path.parent.glob(f"??/{path.name}"))]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("d*/*.md"), *ROOT.glob("docs/??/*.md")]
 
 
 def read(path):
@@ -34,7 +37,7 @@ def each(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda p: f"{p.parent.name}/{p.name[:6]}")
 
 
-@each([*LESSONS, *UNNUMBERED, *SOLUTIONS, *CASES])
+@each([*ENGLISH, *EDITIONS])
 def test_stored_outputs_are_small_clean_and_described(path):
     notebook = read(path)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
@@ -132,7 +135,7 @@ def test_a_sheet_with_somebodys_work_is_never_replaced(tmp_path):
     assert read(path).cells[-1].source == "my answer"
 
 
-@each([*LESSONS, *UNNUMBERED, *SOLUTIONS, *CASES, *ROOT.glob("*.md"), *ROOT.glob("d*/*.md")])
+@each([*ENGLISH, *EDITIONS, *PAGES])
 def test_links_lead_somewhere(path):
     text = source(path, "markdown") if path.suffix == ".ipynb" else path.read_text(encoding="utf-8")
     text = re.sub(r"```.*?```|`[^`\n]*`|\$\$.*?\$\$", "", text, flags=re.S)

@@ -86,7 +86,16 @@ def test_options_pass_through_and_security_defaults_stay(root, monkeypatch, user
     assert arguments[-2:] == ["--no-browser", "--port=8890"]
     assert ("--allow-root" in arguments) == (user == 0)
     assert not any("token" in each or each.startswith("--ip") for each in arguments)
-    assert (root / start.FIRST_LESSON).exists()
+    assert (root / "notebooks" / start.FIRST_LESSON).exists()
+
+
+def test_the_language_chooses_the_first_lesson_and_is_not_passed_on(root, capsys):
+    arguments = start.lab_arguments(root, ["--language", "es", "--no-browser"])
+    assert "--LabApp.default_url=/lab/tree/notebooks/es/00_start_here.ipynb" in arguments
+    assert arguments[-1] == "--no-browser" and "--language" not in arguments
+    with pytest.raises(SystemExit):
+        start.lab_arguments(root, ["--language=xx"])
+    assert "xx" in capsys.readouterr().err
 
 
 def test_every_command_is_passed_on_from_the_users_own_folder(monkeypatch, tmp_path):

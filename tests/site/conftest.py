@@ -16,8 +16,9 @@ from sae_teach.course._cli import main
 def site(tmp_path_factory):
     out, said = tmp_path_factory.mktemp("www") / "my course", io.StringIO()
     with contextlib.redirect_stderr(said):
-        assert main(["site", str(out), "--repository", "https://github.com/owner/name"]) == 0
-    assert said.getvalue() == "Writing the pages.\n"  # and no warning
+        options = ["--repository", "https://github.com/owner/name", "--language", "es"]
+        assert main(["site", str(out), *options]) == 0
+    assert said.getvalue() == "Writing the pages.\nEscribiendo las páginas.\n"  # and no warning
     return out
 
 

@@ -18,7 +18,8 @@ def messages() -> list[Passage]:
     found = [(path, text) for path in sorted(package.rglob("*.py")) for text in _in_code(path)]
     found += [(path, text) for path in sorted(package.rglob("*.html")) for text in _in_page(path)]
     for path in sorted(package.rglob("*.md")):
-        found += [(path, text) for text in path.read_text(encoding="utf-8").strip().split("\n\n")]
+        paragraphs = path.read_text(encoding="utf-8").strip().split("\n\n")
+        found += [(path, text) for text in paragraphs if not text.startswith(("<", "{", "---"))]
     for module in lessons.modules("exercises").values():
         judges = [*module.EXERCISES.values(), *vars(module).values()]
         said = (each.feedback for each in judges if hasattr(type(each), "feedback"))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
+from sae_teach._language import current_language, tr
 from sae_teach.course._copies import is_edited
 from sae_teach.course._materials import course_files
 from sae_teach.course._sheets import is_case, is_untouched
+from sae_teach.course.editions import in_edition, in_english, relinked
 from sae_teach.course.outline import Outline
 from sae_teach.course.site._lessons import Notebook, read_notebook
 from sae_teach.course.site._markdown import links_in
@@ -18,14 +20,34 @@ _OTHERS = ("docs/*.*", "datasets/README.md", "datasets/licenses/*")
 
 @dataclass
 class Contents:
-    """Everything is named by its path within the course's folder."""
+    """Everything is named by its English edition's path within the course's folder."""
 
+    course: Path
     notebooks: dict[str, Notebook] = field(default_factory=dict)
     files: list[str] = field(default_factory=list)
     report: list[str] = field(default_factory=list)
 
     def __contains__(self, name: str) -> bool:
         return name in self.notebooks or name in self.files
+
+    def source(self, name: str) -> str:
+        """The file in the current language, or else the English one."""
+        own = in_edition(name, current_language())
+        return own if (self.course / own).is_file() else name
+
+    def text(self, name: str) -> str:
+        return self.for_page((self.course / self.source(name)).read_text("utf-8-sig"), name)
+
+    def for_page(self, text: str, name: str) -> str:
+        """Every language's site has the English site's folders, so its links change."""
+        if self.source(name) == name:
+            return text
+        return relinked(
+            text,
+            self.source(name),
+            name,
+            lambda file, anchor: (in_english(file, current_language()), anchor),
+        )
 
     def within(self, folder: str) -> list[Notebook]:
         names = sorted(name for name in self.notebooks if name.startswith(f"{folder}/"))
@@ -35,47 +57,55 @@ class Contents:
 def choose(course: Path, outline: Outline, solutions: bool) -> Contents:
     """The course's own files, the lessons with their sheets, and whatever those link to."""
     folders = ["notebooks", "exercises", "solutions"] if solutions else ["notebooks", "exercises"]
-    paths = [
-        p for each in (*_OTHERS, *(f"{f}/*.ipynb" for f in folders)) for p in course.glob(each)
-    ]
-    offered = {p.relative_to(course).as_posix() for p in paths if p.is_file() and p.name[0] != "."}
-    ours = course_files(solutions=True)
+    language, patterns = current_language(), [*_OTHERS, *(f"{f}/*.ipynb" for f in folders)]
+    patterns += [in_edition(each, language) for each in patterns]
+    paths = [p for each in patterns for p in course.glob(each) if p.is_file() and p.name[0] != "."]
+    offered = {in_english(path.relative_to(course).as_posix(), language) for path in paths}
+    ours = course_files(True, language)
     lessons = {entry.name for entries in outline.sections.values() for entry in entries}
-    lessons |= _numbered(course)
+    lessons |= _numbered(course, "notebooks/") | _numbered(
+        course, in_edition("notebooks/", language)
+    )
     sheets = {f"{folder}/{lesson}.ipynb" for folder in folders for lesson in lessons}
 
-    contents, waiting = Contents(), sorted(offered & {*ours, *sheets})
+    contents, waiting = Contents(course), sorted(offered & {*ours, *sheets})
     changed, worked = [], []
     while waiting:
         name = waiting.pop(0)
         if name in contents or name in worked:
             continue
         if name.endswith(".ipynb"):
-            notebook = read_notebook(course / name)
+            file = contents.source(name)
+            notebook = read_notebook(course / file)
             if name.startswith("exercises/") and _has_answers(notebook):
                 worked.append(name)
-                if name not in ours or _has_answers(notebook := read_notebook(ours[name])):
+                if file not in ours or _has_answers(notebook := read_notebook(ours[file])):
                     continue
-            elif name in ours and is_edited(name, (course / name).read_bytes(), ours[name]):
+            elif file in ours and is_edited(file, (course / file).read_bytes(), ours[file]):
                 changed.append(name)
-            contents.notebooks[name] = notebook
+            contents.notebooks[name] = Notebook(course / name, notebook.content)
+            for cell in notebook.cells:
+                if cell.cell_type == "markdown":
+                    cell.source = contents.for_page(cell.source, name)
             texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
         else:
             contents.files.append(name)
-            texts = [(course / name).read_text("utf-8-sig")] if name.endswith(".md") else []
+            texts = [contents.text(name)] if name.endswith(".md") else []
         targets = (target_of(link, name) for text in texts for link in links_in(text))
         waiting += [each for each in targets if each in offered or _is_attachment(course, each)]
 
     chosen = {*contents.notebooks, *contents.files}
     lists = {
-        "Published, besides the course's own files": chosen - set(ours),
-        "Published with your changes and their outputs": changed,
-        "Published blank, because they may hold answers": chosen & set(worked),
-        "Left out, because they may hold answers": set(worked) - chosen,
-        "Left out, because no page links to them": offered - chosen - set(worked),
+        tr("Published, besides the course's own files"): chosen - set(ours),
+        tr("Published with your changes and their outputs"): changed,
+        tr("Published blank, because they may hold answers"): chosen & set(worked),
+        tr("Left out, because they may hold answers"): set(worked) - chosen,
+        tr("Left out, because no page links to them"): offered - chosen - set(worked),
     }
     contents.report = [
-        "\n  ".join([f"{title}:", *sorted(names)]) for title, names in lists.items() if names
+        "\n  ".join([f"{title}:", *sorted(map(contents.source, names))])
+        for title, names in lists.items()
+        if names
     ]
     return contents
 
@@ -88,9 +118,9 @@ def target_of(link: str, page: str) -> str:
     return posixpath.normpath(posixpath.join(posixpath.dirname(page), path))
 
 
-def _numbered(course: Path) -> set[str]:
+def _numbered(course: Path, folder: str) -> set[str]:
     """A name that adds something to another's, as 04_composite-Copy1 does, is not a lesson's."""
-    names = {path.stem for path in course.glob("notebooks/[0-9][0-9]*.ipynb")}
+    names = {path.stem for path in course.glob(f"{folder}[0-9][0-9]*.ipynb")}
     return {name for name in names if not name.startswith(tuple(names - {name}))}
 
 

@@ -11,19 +11,18 @@ from urllib.parse import quote, urlsplit
 import nbformat
 from nbformat.v4 import new_markdown_cell
 
+from sae_teach._language import phrase, tr
 from sae_teach.course.site._lessons import Notebook
 
-_NEEDS = "**To run this notebook** you need Python 3.11 or newer, and the package `sae_teach`."
-_FROM_A_COPY = (
+_NEEDS = phrase(
+    "**To run this notebook** you need Python 3.11 or newer, and the package `sae_teach`."
+)
+_FROM_A_COPY = phrase(
     "It is not on PyPI. Ask whoever published this site for a copy of the course's repository, and "
     "run `python start.py` in it. That installs everything and opens JupyterLab, where you can "
     "open this file."
 )
-_FROM_GIT = """Run this once in a new cell, and then restart the kernel. It needs git.
-
-```
-%pip install {}
-```"""
+_FROM_GIT = phrase("Run this once in a new cell, and then restart the kernel. It needs git.")
 
 
 class Repository(NamedTuple):
@@ -49,8 +48,10 @@ def read_repository(address: str) -> Repository:
 def write_download(notebook: Notebook, folder: Path, repository: Repository | None) -> str:
     """Returns the link. A sheet is saved under another name than its lesson."""
     content = copy.deepcopy(notebook.content)
-    how = _FROM_GIT.format(repository.pip) if repository else _FROM_A_COPY
-    note = new_markdown_cell(f"{_NEEDS} {how}", id="installing")
+    how = tr(_FROM_A_COPY)
+    if repository:
+        how = f"{tr(_FROM_GIT)}\n\n```\n%pip install {repository.pip}\n```"
+    note = new_markdown_cell(f"{tr(_NEEDS)} {how}", id="installing")
     if content.nbformat_minor < 5:
         del note["id"]
     content.cells.insert(1 if notebook.opening else 0, note)
@@ -60,6 +61,5 @@ def write_download(notebook: Notebook, folder: Path, repository: Repository | No
     # From a disk, a browser shows a linked file and does not save it. site.js then loads this.
     Path(f"{file}.js").write_text(f"saeDownload({json.dumps(text)});", encoding="utf-8")
     name = notebook.name if folder.name == "notebooks" else f"{notebook.name}_{folder.name}"
-    return (
-        f'<a href="{quote(file.name)}" download="{escape(name)}.ipynb">Download this notebook</a>'
-    )
+    words = tr("Download this notebook")
+    return f'<a href="{quote(file.name)}" download="{escape(name)}.ipynb">{words}</a>'

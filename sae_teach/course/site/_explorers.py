@@ -16,6 +16,7 @@ from sae_teach.course._processes import worker_pool
 from sae_teach.course.site._figures import Box
 from sae_teach.course.site._lessons import Stops
 from sae_teach.course.site._positions import is_slider, positions
+from sae_teach.lessons.explorer import options_of
 
 _FOLDER = "_explorers"
 
@@ -83,7 +84,7 @@ def _control(control: Any, values: list[Any]) -> str:
     if not is_slider(control):
         options = (
             f"<option{' selected' if i == start else ''}>{escape(each)}</option>"
-            for i, each in enumerate(shown)
+            for i, each in enumerate(options_of(control).values())
         )
         return f"<label>{label}<select>{''.join(options)}</select></label>"
     return (

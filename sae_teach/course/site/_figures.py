@@ -14,6 +14,7 @@ from nbformat import NotebookNode
 from PIL import Image, ImageDraw, ImageFont
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach.course.site._markdown import CODE
 from sae_teach.plots.style import small_png
 
@@ -52,7 +53,9 @@ def covered(png: bytes, boxes: list[Box], alt: str, out: Path) -> str:
     for left, top, right, bottom in boxes:
         pen.rectangle((left + 1, top - 1, right + 1, bottom - 1), fill="#eeeeee")
         pen.text(((left + right) / 2, (top + bottom) / 2), "?", "#777777", font, anchor="mm")
-    return _image(small_png(picture), f"{alt} Part of it is covered." if boxes else alt, out)
+    return _image(
+        small_png(picture), f"{alt} {tr('Part of it is covered.')}" if boxes else alt, out
+    )
 
 
 def _image(content: bytes, alt: str, out: Path) -> str:

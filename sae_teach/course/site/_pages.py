@@ -13,6 +13,7 @@ import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach.course.outline import Outline
 from sae_teach.course.site._contents import Contents, target_of
 from sae_teach.course.site._downloads import Repository, write_download
@@ -23,25 +24,25 @@ from sae_teach.course.site._markdown import LINK, as_html, for_a_page, with_form
 
 _MANUAL = ["choosing", "installing", "cases", "teaching", "grading", "hosting", "site", "files"]
 _REFERENCE = {
-    "design": "Samples and direct estimates",
-    "shrinkage": "Shrinkage",
-    "models": "Models",
-    "models.area": "The formulas of area-level models",
-    "models.unit": "The formulas of unit-level models",
-    "evaluate": "Scores and checks",
-    "data": "Datasets",
-    "files": "Your own files",
-    "plots": "Figures",
-    "report": "Exports",
-    "explore": "Explorers",
-    "course": "Exercises, cases and templates",
+    "design": phrase("Samples and direct estimates"),
+    "shrinkage": phrase("Shrinkage"),
+    "models": phrase("Models"),
+    "models.area": phrase("The formulas of area-level models"),
+    "models.unit": phrase("The formulas of unit-level models"),
+    "evaluate": phrase("Scores and checks"),
+    "data": phrase("Datasets"),
+    "files": phrase("Your own files"),
+    "plots": phrase("Figures"),
+    "report": phrase("Exports"),
+    "explore": phrase("Explorers"),
+    "course": phrase("Exercises, cases and templates"),
+    "": phrase("Results and warnings"),
 }
 FRONT_EXPLORER = "shrinking_sample"
 
 
 @dataclass
 class Pages:
-    course: Path
     stage: Path
     out: Path
     contents: Contents
@@ -52,10 +53,9 @@ class Pages:
     def write(self) -> None:
         for name in self.contents.files:
             (self.stage / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(self.course / name, self.stage / name)
+            shutil.copyfile(self.contents.course / self.contents.source(name), self.stage / name)
             if name.endswith(".md"):
-                text = (self.course / name).read_text(encoding="utf-8-sig")
-                self._save(name, self._linked(for_a_page(text), name))
+                self._save(name, self._linked(for_a_page(self.contents.text(name)), name))
         for name, notebook in self.contents.notebooks.items():
             self._notebook(name.partition("/")[0], notebook)
         manual = sorted(name[:-3] for name in self.contents.files if name.endswith(".md"))
@@ -103,11 +103,11 @@ class Pages:
         name = quote(notebook.name)
         links = [write_download(notebook, self.out / folder, self.repository)]
         if self.repository:
-            file = quote(f"{folder}/{notebook.path.name}", safe="")
+            file = quote(self.contents.source(f"{folder}/{notebook.path.name}"), safe="")
             address = f"{self.repository.binder}?labpath={file}"
-            links.append(f'<a href="{escape(address)}">Run it on Binder</a>')
+            links.append(f'<a href="{escape(address)}">{tr("Run it on Binder")}</a>')
         if folder == "notebooks" and notebook.is_lesson:
-            links.append(f'<a href="../slides/{name}.html">Slides</a>')
+            links.append(f'<a href="../slides/{name}.html">{tr("Slides")}</a>')
         title = next((c for c in page.cells if c.cell_type == "markdown"), new_markdown_cell())
         title.source = re.sub(r"^# .*", "", title.source, count=1, flags=re.M)
         heading = f'# {notebook.title}\n\n<p class="formats">{" ".join(links)}</p>'
@@ -122,7 +122,7 @@ class Pages:
         """A page for each part of the package, from the docstrings."""
         seen: set[str] = set()
         pages = {}
-        for package, title in {**_REFERENCE, "": "Results and warnings"}.items():
+        for package, title in _REFERENCE.items():
             module = import_module(f"sae_teach.{package}".rstrip("."))
             names = [n for n in module.__all__ if n not in seen and callable(getattr(module, n))]
             names = [
@@ -136,7 +136,7 @@ class Pages:
                 if set(names) <= set(import_module("sae_teach").__all__)
                 else module.__name__
             )
-            lines = [title, "=" * len(title), "", f".. currentmodule:: {top}"]
+            lines = [tr(title), "=" * len(tr(title)), "", f".. currentmodule:: {top}"]
             for name in names:
                 is_class = isinstance(getattr(module, name), type)
                 lines += [
@@ -157,13 +157,14 @@ class Pages:
             title: [left.pop(entry.name) for entry in entries if entry.name in left]
             for title, entries in self.outline.sections.items()
         }
-        parts.setdefault("Other lessons", []).extend(left.values())
+        parts.setdefault(tr("Other lessons"), []).extend(left.values())
         return {title: notebooks for title, notebooks in parts.items() if notebooks}
 
     def _front(self, manual: list[str], reference: list[str]) -> None:
-        front = self._linked(Path(__file__).with_name("front.md").read_text("utf-8"), "index.md")
+        paragraphs = Path(__file__).with_name("front.md").read_text("utf-8").strip().split("\n\n")
+        front = self._linked("\n\n".join(map(tr, paragraphs)), "index.md")
         explorer = self.explorers[FRONT_EXPLORER].html.replace('"../', '"')
-        text = [front.format(explorer=f"<div>{explorer}</div>")]
+        text = [front.format(explorer=f"<div>{explorer}</div>"), ""]
         entries = (entry for part in self.outline.sections.values() for entry in part)
         asked = {entry.name: entry.question or f"{entry.teaches}." for entry in entries}
         trees: dict[str, list[str]] = {}
@@ -175,18 +176,20 @@ class Pages:
                 text.append(f"- [{lesson.title}](<notebooks/{lesson.path.name}>)<br>{question}")
             text.append("")
         groups = {
-            folder.capitalize(): [f"{folder}/{each.name}" for each in self.contents.within(folder)]
+            folder: [f"{folder}/{each.name}" for each in self.contents.within(folder)]
             for folder in ("exercises", "solutions")
         }
-        trees["More"] = []
-        for title, pages in {**groups, "Manual": manual, "Reference": reference}.items():
+        titles = {"exercises": tr("Exercises"), "solutions": tr("Solutions")}
+        titles |= {"manual": tr("Manual"), "reference": tr("Reference")}
+        more = trees[tr("More")] = []
+        for name, pages in {**groups, "manual": manual, "reference": reference}.items():
             if pages:
                 listed = "\n".join(pages)
                 self._save(
-                    f"{title.lower()}.md",
-                    f"# {title}\n\n```{{toctree}}\n:maxdepth: 1\n{listed}\n```\n",
+                    f"{name}.md",
+                    f"# {titles[name]}\n\n```{{toctree}}\n:maxdepth: 1\n{listed}\n```\n",
                 )
-                trees["More"].append(title.lower())
+                more.append(name)
         for caption, pages in trees.items():
             text += ["```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```", ""]
         self._save("index.md", "\n".join(text))

@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from sae_teach import _checks as checks
+from sae_teach.lessons.explorer import options_of
 
 MOST_FRAMES = 450
 
 
 def every_position(control: Any) -> list[Any]:
     if hasattr(control, "options"):
-        return list(control.options)
+        return list(options_of(control))
     if not hasattr(control, "step"):
         return [False, True]
     count = round((control.max - control.min) / control.step)

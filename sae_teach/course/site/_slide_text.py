@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from nbformat import NotebookNode
 
+from sae_teach._language import tr
 from sae_teach.course._sheets import has_tag
 from sae_teach.course.site._lessons import Notebook, unwrapped, without_label
 from sae_teach.course.site._markdown import CODE, with_dollars
 
 _ROOM = 71  # on one slide, in words. A line break costs four.
-_END = r"(?<!\b\w\.\w\.)(?:(?<=[.?])|(?<=[.?]\))|(?<=[.?]\*\*))\s+(?=[A-Z(*$`])"
+_END = r"(?<!\b\w\.\w\.)(?:(?<=[.?])|(?<=[.?]\))|(?<=[.?]\*\*))\s+(?=[A-ZÀ-Þ¿¡«(*$`])"
 
 
 class Slide(NamedTuple):
@@ -50,11 +51,11 @@ def text_slides(cell: NotebookNode, section: str, lesson: Notebook) -> Iterator[
     text, wanted = open_text(cell.source), slide_options(cell, lesson)
     formulas, title = _formulas(text), [section, *headings(text)][-1]
     if cell.source == lesson.opening and not any("body" in each for each in wanted):
-        yield from _texts("The question", lesson.question)
+        yield from _texts(tr("The question"), lesson.question)
         if aims := [point.rstrip(";.") for point in list_items(text)]:
-            yield Slide("By the end you will be able to", bullets(aims))
+            yield Slide(tr("By the end you will be able to"), bullets(aims))
     elif not wanted and has_tag(cell, "predict"):
-        yield Slide("Predict", without_label(text.strip()))
+        yield Slide(tr("Predict"), without_label(text.strip()))
     elif not wanted and has_tag(cell, "summary"):
         yield Slide(title, bullets(list_items(text)))
     elif not wanted and formulas:

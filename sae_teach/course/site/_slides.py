@@ -11,6 +11,7 @@ from urllib.parse import quote
 from nbformat import NotebookNode
 
 from sae_teach import _checks as checks
+from sae_teach._language import current_language, tr
 from sae_teach.course._sheets import has_tag
 from sae_teach.course.site._explorers import Drawn
 from sae_teach.course.site._figures import covered, figure_html, title_height, with_pictures
@@ -28,17 +29,17 @@ from sae_teach.course.site._slide_text import (
 
 _REVEAL = ["dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js", "LICENSE"]
 _DECK = """<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><title>{title}</title>
+<html lang="{language}"><head><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <link rel="stylesheet" href="../_static/reveal/reveal.css">
 <link rel="stylesheet" href="../_static/math.css">
 <link rel="stylesheet" href="../_static/explorer.css">
 <link rel="stylesheet" href="../_static/slides.css">
-<script src="../_static/explorer.js"></script></head>
+<script src="../_static/words.js"></script><script src="../_static/explorer.js"></script></head>
 <body><main class="reveal"><div class="slides">
 <section><div class="slide"><h1>{title}</h1>
-<p class="aside screen-only"><a href="../notebooks/{name}.html">The lesson</a> ·
-<a href="{name}.html?print-pdf">To print</a> · Arrow keys turn the slides, and S opens the notes</p>
+<p class="aside screen-only"><a href="../notebooks/{name}.html">{lesson}</a> ·
+<a href="{name}.html?print-pdf">{printing}</a> · {keys}</p>
 </div><aside class="notes">{notes}</aside></section>
 {slides}
 </div></main>
@@ -58,9 +59,13 @@ def copy_reveal(out: Path) -> None:
 def write_deck(lesson: Notebook, explorers: dict[str, Drawn], notes: Notes, out: Path) -> None:
     slides = list(_lesson_slides(lesson, explorers, notes, out))
     for line in notes.to_discuss:
-        slides.append(Slide("To discuss", bullets(sentences(line)), "\n\n".join(notes.answers)))
+        slides.append(Slide(tr("To discuss"), bullets(sentences(line)), "\n\n".join(notes.answers)))
     deck = _DECK.format(
         title=escape(lesson.title),
+        language=current_language(),
+        lesson=tr("The lesson"),
+        printing=tr("To print"),
+        keys=tr("Arrow keys turn the slides, and S opens the notes"),
         name=quote(lesson.name),
         notes=as_html("\n\n".join(notes.lines)),
         slides="\n".join(_section(s, number, lesson) for number, s in enumerate(slides, start=2)),

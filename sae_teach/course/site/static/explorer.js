@@ -65,7 +65,7 @@
         picture.src = image.src;
         readout.textContent = lines[n];
       } catch {
-        if (turn === asked) readout.textContent = "This picture could not be loaded. The one shown is for an earlier position.";
+        if (turn === asked) readout.textContent = saeWords.unloaded;
       }
     }
 

@@ -52,10 +52,10 @@
       link.href = `${section.page.split("/").map(encodeURIComponent).join("/")}#${section.anchor}`;
       return element("li", link, excerpt(section, wanted));
     });
-    const said = query ? `Pages with “${query}”: ${items.length}` : "Type a few words in the search box.";
+    const said = query ? saeWords.found.replace("{count}", items.length).replace("{query}", () => query) : saeWords.type;
     const list = element("ul", ...items);
     list.className = "search";
     document.querySelector("input[name=q]").value = query;
-    document.getElementById("search-results").append(element("h1", "Search"), element("p", said), list);
+    document.getElementById("search-results").append(element("h1", saeWords.search), element("p", said), list);
   };
 })();

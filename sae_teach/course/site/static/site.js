@@ -6,7 +6,7 @@
 
   // A figure grows where it stands, so that an explorer's controls stay within reach.
   function makeEnlargeable(picture) {
-    const [box, button] = [element("div", "picture"), element("button", "enlarge", "Enlarge")];
+    const [box, button] = [element("div", "picture"), element("button", "enlarge", saeWords.enlarge)];
     button.type = "button";
     picture.replaceWith(box, button);
     box.append(picture);
@@ -14,7 +14,7 @@
       const width = Math.max(picture.naturalWidth || picture.getAttribute("width"), 1.5 * picture.width);
       const large = box.classList.toggle("large");
       picture.style.width = large ? `${width}px` : "";
-      button.textContent = large ? "Make smaller" : "Enlarge";
+      button.textContent = large ? saeWords.smaller : saeWords.enlarge;
       box.scrollLeft = share * box.scrollWidth - box.clientWidth / 2;
       markScrolling();
     }
@@ -30,7 +30,7 @@
       if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
       else box.removeAttribute("tabindex");
       if (scrolls && !signs.has(box) && box.matches(".table-wrapper, .math-wrapper, .output:has(table), .output pre")) {
-        signs.set(box, element("div", "scrolls", "Scroll sideways to see the rest →"));
+        signs.set(box, element("div", "scrolls", `${saeWords.scroll} →`));
         box.before(signs.get(box));
       }
       if (signs.has(box)) signs.get(box).hidden = !scrolls;
@@ -44,7 +44,8 @@
   }
 
   // The theme opens a menu by a hidden checkbox, which the keyboard cannot reach.
-  function makeMenu(box, menu) {
+  function makeMenu(box, menu, name) {
+    box.ariaLabel = name;
     const buttons = all(`label[for=${box.id}]:not(.overlay)`);
     const announce = () => buttons.forEach((each) => each.setAttribute("aria-expanded", box.checked));
     const outside = ({ relatedTarget }) => relatedTarget && !menu.contains(relatedTarget);
@@ -85,8 +86,9 @@
   document.addEventListener("DOMContentLoaded", () => {
     all("article img").filter((each) => !each.closest("a")).forEach(makeEnlargeable);
     all("article code .pre").forEach(allowBreaks);
-    makeMenu(document.getElementById("__navigation"), document.querySelector(".sidebar-drawer"));
-    makeMenu(document.getElementById("__toc"), document.querySelector(".toc-drawer"));
+    makeMenu(document.getElementById("__navigation"), document.querySelector(".sidebar-drawer"), saeWords.menu);
+    makeMenu(document.getElementById("__toc"), document.querySelector(".toc-drawer"), saeWords.contents);
+    all(".theme-toggle").forEach((button) => (button.ariaLabel = saeWords.colours));
     if (location.protocol === "file:") all(".formats a[download]").forEach((a) => a.addEventListener("click", downloadFromDisk));
   });
   window.addEventListener("load", markScrolling);
