@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sae_teach._language import tr
 from sae_teach.data import load
 from sae_teach.lessons._controls import counter, steps
 from sae_teach.lessons._schools import SEED, Schools
@@ -23,10 +24,10 @@ def shrinking_sample() -> Explorer:
     figure, panels = canvas(3, height=3.6)
     direct_map, model_map, true_map = (
         MapLayer(panel, shapes, title, (520, 830))
-        for panel, title in zip(panels, ["Direct", "Model", "Truth"], strict=True)
+        for panel, title in zip(panels, [tr("Direct"), tr("Model"), tr("Truth")], strict=True)
     )
     true_map.show(np.append(schools.truth, np.nan)[position])
-    map_legend(figure, true_map, "Mean school score (points)", clipped=True, missing=True)
+    map_legend(figure, true_map, tr("Mean school score (points)"), clipped=True, missing=True)
 
     def update(n: int, sample: int) -> str:
         rows = orders[sample - 1][:n]
@@ -37,21 +38,22 @@ def shrinking_sample() -> Explorer:
         direct_map.show(np.append(y, np.nan)[position])
         model_map.show(np.append(model, np.nan)[position])
         misses = [np.abs(each - schools.truth)[counts > 0].mean() for each in (y, model)]
-        return (
-            f"With {n:,} schools, {np.sum(counts == 0)} of the {len(y)} counties have no direct "
-            f"estimate. In the others it misses the truth by {misses[0]:.0f} points on average, "
-            f"and the model by {misses[1]:.0f}."
-        )
+        return tr(
+            "With {n:,} schools, {missing} of the {count} counties have no direct "
+            "estimate. In the others it misses the truth by {direct:.0f} points on average, "
+            "and the model by {model:.0f}.",
+            n=n, missing=np.sum(counts == 0), count=len(y), direct=misses[0], model=misses[1],
+        )  # fmt: skip
 
     sizes = [50, 75, 100, 150, 200, 300, 400, 600, 800, 1200, 1600, 2400, 3200, 4800]
     return Explorer(
         figure,
         {
-            "n": steps("Schools in the sample", 200, sizes),
-            "sample": counter("Which random sample", 1, 1, len(orders)),
+            "n": steps(tr("Schools in the sample"), 200, sizes),
+            "sample": counter(tr("Which random sample"), 1, 1, len(orders)),
         },
         update,
         [*direct_map.artists, *model_map.artists],
-        "Three maps of California's counties: direct estimates, model estimates and the truth.",
+        tr("Three maps of California's counties: direct estimates, model estimates and the truth."),
         stops={"n": [1600], "sample": [3, 8]},
     )

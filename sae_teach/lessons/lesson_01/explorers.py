@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sae_teach._language import phrase, tr
 from sae_teach.lessons._controls import menu, slider, steps
 from sae_teach.lessons._schools import SEED, Schools
 from sae_teach.lessons.explorer import Explorer
@@ -30,12 +31,12 @@ def sample_size() -> Explorer:
 
     figure, panels = canvas(2, sharey=True)
     shown = np.arange(200)
-    dots = [panel.plot([], [], **DIRECT.points(3), label="direct")[0] for panel in panels]
-    zeros = [panel.axhline(0, **TRUTH.curve(linewidth=1), label="truth") for panel in panels]
-    (gaps,) = panels[1].plot([], [], "|", color="#666666", label="no school sampled")
-    xlabel, limits = "Sample (the first 200)", {"xlim": (-3, 202), "ylim": (-370, 260)}
-    label_axes(panels[0], xlabel, "Estimate − truth (points)", "The whole state", **limits)
-    label_axes(panels[1], xlabel, "", "The chosen county", **limits)
+    dots = [panel.plot([], [], **DIRECT.points(3), label=tr("direct"))[0] for panel in panels]
+    zeros = [panel.axhline(0, **TRUTH.curve(linewidth=1), label=tr("truth")) for panel in panels]
+    (gaps,) = panels[1].plot([], [], "|", color="#666666", label=tr("no school sampled"))
+    xlabel, limits = tr("Sample (the first 200)"), {"xlim": (-3, 202), "ylim": (-370, 260)}
+    label_axes(panels[0], xlabel, tr("Estimate − truth (points)"), tr("The whole state"), **limits)
+    label_axes(panels[1], xlabel, "", tr("The chosen county"), **limits)
     legend_below(figure)
 
     def update(n: int, county: str) -> str:
@@ -44,19 +45,23 @@ def sample_size() -> Explorer:
         for marks, error in zip(dots, (whole, part), strict=True):
             marks.set_data(shown, error[shown])
         gaps.set_data(shown, np.where(np.isnan(part[shown]), -350, np.nan))
-        return (
-            f"With {n:,} schools the state's RMSE is {np.sqrt(np.mean(whole**2)):.1f} points. "
-            f"{county} ({true_size[county]:,} schools) gets no school at all in "
-            f"{1 - len(found) / _SAMPLES:.0%} of {_SAMPLES:,} samples; in the rest its RMSE is "
-            f"{np.sqrt(np.mean(found**2)):.1f} points."
-        )
+        return tr(
+            "With {n:,} schools the state's RMSE is {state_rmse:.1f} points. "
+            "{county} ({size:,} schools) gets no school at all in "
+            "{missed:.0%} of {samples:,} samples; in the rest its RMSE is {rmse:.1f} points.",
+            n=n, state_rmse=np.sqrt(np.mean(whole**2)), county=county, size=true_size[county],
+            missed=1 - len(found) / _SAMPLES, samples=_SAMPLES, rmse=np.sqrt(np.mean(found**2)),
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"n": steps("Schools in the sample, n", 200, sizes), "county": menu("County", counties)},
+        {
+            "n": steps(tr("Schools in the sample, n"), 200, sizes),
+            "county": menu(tr("County"), counties),
+        },
         update,
         [*dots, *zeros, gaps],
-        "The error in each of 200 samples, for the state and for one county.",
+        tr("The error in each of 200 samples, for the state and for one county."),
     )
 
 
@@ -64,7 +69,10 @@ def size_measure() -> Explorer:
     """Sampling in proportion to size against equal probabilities, as the size measure worsens."""
     schools = Schools().table.dropna(subset="enrolment")
     enrolment, N, draws = schools["enrolment"].to_numpy(), len(schools), 100
-    outcomes = {"students tested": schools["tested"], "school score": schools["score"]}
+    outcomes = {
+        phrase("students tested"): schools["tested"],
+        phrase("school score"): schools["score"],
+    }
     shares = {name: (y / y.sum()).to_numpy() for name, y in outcomes.items()}
     rng = np.random.default_rng(SEED)
     disturbance, shown = rng.standard_normal(N), rng.choice(N, 500, replace=False)
@@ -84,21 +92,21 @@ def size_measure() -> Explorer:
 
     figure, (left, right) = canvas(2)
     (cloud,) = left.plot([], [], **MODEL.points(3, alpha=0.5))
-    left.plot([0.03, 20], [0.03, 20], **TRUTH.curve(linewidth=1), label="exactly proportional")
+    left.plot([0.03, 20], [0.03, 20], **TRUTH.curve(linewidth=1), label=tr("exactly proportional"))
     label_axes(
-        left, "Size measure (1 = average)", "Outcome (1 = average)",
-        "500 schools (noise: simulated data)", xlim=(0.03, 20), ylim=(0.1, 8),
+        left, tr("Size measure (1 = average)"), tr("Outcome (1 = average)"),
+        tr("500 schools (noise: simulated data)"), xlim=(0.03, 20), ylim=(0.1, 8),
     )  # fmt: skip
     log_axis(left.xaxis)
     log_axis(left.yaxis)
     empty = np.zeros(len(edges) - 1)
     by_size = right.stairs(
-        empty, edges, fill=True, color=MODEL.colour, label="proportional to size"
+        empty, edges, fill=True, color=MODEL.colour, label=tr("proportional to size")
     )
-    by_lot = right.stairs(empty, edges, color=DIRECT.colour, lw=2, label="equal probabilities")
+    by_lot = right.stairs(empty, edges, color=DIRECT.colour, lw=2, label=tr("equal probabilities"))
     label_axes(
-        right, "Error in the estimated total (%)", "Share of 1,000 samples (%)",
-        "Samples of 100 draws", xlim=(-42, 42), ylim=(0, 65),
+        right, tr("Error in the estimated total (%)"), tr("Share of 1,000 samples (%)"),
+        tr("Samples of 100 draws"), xlim=(-42, 42), ylim=(0, 65),
     )  # fmt: skip
     legend_below(figure)
 
@@ -109,20 +117,25 @@ def size_measure() -> Explorer:
         cloud.set_data(N * p[shown], N * share[shown])
         by_size.set_data(heights)
         by_lot.set_data(equal[outcome][0])
-        return (
-            f"The correlation of size with {outcome} is {np.corrcoef(p, share)[0, 1]:.2f}. The "
-            f"total's standard error is {error:.1f}% when drawing by size, against "
-            f"{equal[outcome][1]:.1f}% with equal probabilities."
-        )
+        return tr(
+            "The correlation of size with {outcome} is {correlation:.2f}. The "
+            "total's standard error is {by_size:.1f}% when drawing by size, against "
+            "{equal:.1f}% with equal probabilities.",
+            outcome=tr(outcome), correlation=np.corrcoef(p, share)[0, 1], by_size=error,
+            equal=equal[outcome][1],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "noise": slider("Noise added to log enrolment", 0, 0, 1.2, 0.05),
-            "outcome": menu("Outcome to total", outcomes),
+            "noise": slider(tr("Noise added to log enrolment"), 0, 0, 1.2, 0.05),
+            "outcome": menu(tr("Outcome to total"), outcomes),
         },
         update,
         [cloud, by_size, by_lot],
-        "Outcome against size measure, beside histograms of the total's error under two designs.",
+        tr(
+            "Outcome against size measure, beside histograms of the total's error under two "
+            "designs."
+        ),
         stops={"noise": [0.65, 1]},
     )
