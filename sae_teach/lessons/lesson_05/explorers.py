@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray
 from sae_teach.data import ecuador_case
 from sae_teach.design import neighbours, ring_distances
@@ -27,12 +28,12 @@ from sae_teach.plots.style import (
 from sae_teach.shrinkage import SpatialComposite, spatial_composite
 
 _IN_WORDS = {
-    "direct": "direct",
-    "1-Comp-1": "plain shrinkage",
-    "1-Comp-2": "2 rings",
-    "1-Comp-3": "3 rings",
-    "2-Comp-1": "census, no map",
-    "2-Comp-2": "census, 2 rings",
+    "direct": phrase("direct"),
+    "1-Comp-1": phrase("plain shrinkage"),
+    "1-Comp-2": phrase("2 rings"),
+    "1-Comp-3": phrase("3 rings"),
+    "2-Comp-1": phrase("census, no map"),
+    "2-Comp-2": phrase("census, 2 rings"),
 }
 
 
@@ -55,16 +56,18 @@ def neighbour_likeness() -> Explorer:
         return np.array([[composite(each, se, H)[1] for each in likenesses] for H in (1, 3)])
 
     figure, (left, right) = canvas(2, width_ratios=[3, 2])
-    (truth,) = left.plot([], [], **TRUTH.curve(linewidth=1.2), label="truth")
-    (direct,) = left.plot([], [], **DIRECT.points(4), label="direct")
-    (rings,) = left.plot([], [], **MODEL.points(5), label="with rings")
-    label_axes(left, "Town, along the road", "Value", "One survey (simulated data)")
+    (truth,) = left.plot([], [], **TRUTH.curve(linewidth=1.2), label=tr("truth"))
+    (direct,) = left.plot([], [], **DIRECT.points(4), label=tr("direct"))
+    (rings,) = left.plot([], [], **MODEL.points(5), label=tr("with rings"))
+    label_axes(left, tr("Town, along the road"), tr("Value"), tr("One survey (simulated data)"))
     left.set(xlim=(-1, 40), ylim=(-10, 110))
     right.axhline(1, **DIRECT.curve(linewidth=1))
-    (plain,) = right.plot([], [], **PURPLE.curve(), label="plain shrinkage")
-    (gain,) = right.plot([], [], **MODEL.curve(), label="rings")
+    (plain,) = right.plot([], [], **PURPLE.curve(), label=tr("plain shrinkage"))
+    (gain,) = right.plot([], [], **MODEL.curve(), label=tr("rings"))
     cursor = right.axvline(0, **GUIDE)
-    label_axes(right, "Correlation of neighbours", "MSE, relative to direct", "All surveys")
+    label_axes(
+        right, tr("Correlation of neighbours"), tr("MSE, relative to direct"), tr("All surveys")
+    )
     right.set(xlim=(-0.02, 0.97), ylim=(0, 1.05))
     legend_below(figure)
 
@@ -77,21 +80,21 @@ def neighbour_likeness() -> Explorer:
         plain.set_data(likenesses, curves(se)[0])
         gain.set_data(likenesses, curves(se)[1])
         cursor.set_xdata([likeness, likeness])
-        return (
-            f"A town in the middle gives its two neighbours {weights[20, [19, 21]].sum():.0%} of "
-            f"the weight. With rings the MSE is {ratio:.0%} of the direct one. With plain "
-            f"shrinkage it is {composite(likeness, se, 1)[1]:.0%}."
-        )
+        return tr(
+            "A town in the middle gives its two neighbours {weight:.0%} of the weight. With rings "
+            "the MSE is {rings:.0%} of the direct one. With plain shrinkage it is {plain:.0%}.",
+            weight=weights[20, [19, 21]].sum(), rings=ratio, plain=composite(likeness, se, 1)[1],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "likeness": slider("Correlation of neighbours", 0.9, 0, 0.95, 0.05),
-            "se": slider("Standard error of a direct estimate", 10, 2, 20, 2),
+            "likeness": slider(tr("Correlation of neighbours"), 0.9, 0, 0.95, 0.05),
+            "se": slider(tr("Standard error of a direct estimate"), 10, 2, 20, 2),
         },
         update,
         [truth, direct, rings, plain, gain, cursor],
-        "True, direct and composite values along a road, beside the MSE against correlation.",
+        tr("True, direct and composite values along a road, beside the MSE against correlation."),
         stops={"likeness": [0.3], "se": [4]},
     )
 
@@ -111,12 +114,15 @@ def ring_weights() -> Explorer:
 
     colours = {"own": DIRECT.colour, "ring 1": "#08519c", "ring 2": "#4292c6"}
     colours |= {"ring 3": "#9ecae1", "ring 4": "#eff3ff"}
+    labels = [tr("own"), *(tr("ring {number}", number=h) for h in range(1, 5))]
+    shown = dict(zip(labels, colours.values(), strict=True))
     figure, (left, right) = canvas(2, height=3.9)
-    layer = class_layer(left, provinces, "Borders crossed, up to H", colours)
-    bars = right.bar(list(colours), np.zeros(5), color=list(colours.values()), edgecolor="#777777")
+    layer = class_layer(left, provinces, tr("Borders crossed, up to H"), colours)
+    bars = right.bar(labels, np.zeros(5), color=list(colours.values()), edgecolor="#777777")
     right.axhline(0, color="black", linewidth=0.8)
-    label_axes(right, "", "Weight", "1 person in 10,000 (simulated data)", ylim=(-0.3, 1.05))
-    legend_below(figure, class_legend(colours, missing=False))
+    weight = tr("weight").capitalize()  # the catalogue's "Weight" is a survey weight
+    label_axes(right, "", weight, tr("1 person in 10,000 (simulated data)"), ylim=(-0.3, 1.05))
+    legend_below(figure, class_legend(shown, missing=False))
 
     def update(H: int, province: str, sample: int) -> str:
         layer.show(np.minimum(distances.loc[province].to_numpy(), H))
@@ -124,24 +130,25 @@ def ring_weights() -> Explorer:
         weights, row = fit.weights.loc[province], fit.table.loc[province]
         for bar, name in zip(bars, colours, strict=True):
             bar.set_height(weights.get(name, 0))
-        return (
-            f"{province} has {n[province]} people in the sample. Its direct estimate of "
-            f"{row['direct']:.0%} gets a weight of {weights['own']:.2f} and ring 1 gets "
-            f"{weights['ring 1']:.2f}. With all its rings, the composite is "
-            f"{row['estimate']:.0%}. The truth is "
-            f"{provinces.loc[province, 'census']:.0%}."
-        )
+        return tr(
+            "{province} has {people} people in the sample. Its direct estimate of {direct:.0%} "
+            "gets a weight of {own:.2f} and ring 1 gets {ring:.2f}. With all its rings, the "
+            "composite is {composite:.0%}. The truth is {truth:.0%}.",
+            province=province, people=n[province], direct=row["direct"], own=weights["own"],
+            ring=weights["ring 1"], composite=row["estimate"],
+            truth=provinces.loc[province, "census"],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "H": counter("Number of rings, H", 3, 1, 4),
-            "province": menu("Province", provinces.sort_values("N").index),
-            "sample": counter("Which random sample", 1, 1, len(samples)),
+            "H": counter(tr("Number of rings, H"), 3, 1, 4),
+            "province": menu(tr("Province"), provinces.sort_values("N").index),
+            "sample": counter(tr("Which random sample"), 1, 1, len(samples)),
         },
         update,
         [layer.shapes, *bars],
-        "A map of one province's rings, beside the weight on each ring.",
+        tr("A map of one province's rings, beside the weight on each ring."),
         stops={"sample": [4]},
     )
 
@@ -160,19 +167,21 @@ def ring_errors() -> Explorer:
     relative = mse / mse[:, :, :1]
 
     figure, (left, right) = canvas(2)
-    looks = styles(names)
+    looks, labels = styles(names), [tr(name) for name in names]
     lines = [
-        left.plot([], [], **look.curve(marker=look.marker, ms=4), label=name)[0]
-        for name, look in zip(names, looks, strict=True)
+        left.plot([], [], **look.curve(marker=look.marker, ms=4), label=label)[0]
+        for label, look in zip(labels, looks, strict=True)
     ]
     cursor = left.axvline(200, **GUIDE)
     label_axes(
-        left, "One person sampled in every", "MSE, relative to direct", "Simulated data",
-        xlim=(170, 12_000), ylim=(0, 1.2),
+        left, tr("One person sampled in every"), tr("MSE, relative to direct"),
+        tr("Simulated data"), xlim=(170, 12_000), ylim=(0, 1.2),
     )  # fmt: skip
     log_axis(left.xaxis)
-    bars = right.barh(names, np.zeros(len(names)), color=[look.colour for look in looks])
-    label_axes(right, "MSE, relative to direct", "", "At the chosen fraction", xlim=(0, 1.2))
+    bars = right.barh(labels, np.zeros(len(names)), color=[look.colour for look in looks])
+    label_axes(
+        right, tr("MSE, relative to direct"), "", tr("At the chosen fraction"), xlim=(0, 1.2)
+    )
     right.invert_yaxis()
     legend_below(figure)
 
@@ -183,19 +192,22 @@ def ring_errors() -> Explorer:
             line.set_data(one_in, curve)
             bar.set_width(value)
         cursor.set_xdata([every, every])
-        return (
-            f"With one person in {every:,}, over 100 samples, the MSE relative to direct is "
-            f"{here[1]:.2f} for plain shrinkage, {here[3]:.2f} with three rings, and "
-            f"{here[4]:.2f} with the old census and no map."
-        )
+        return tr(
+            "With one person in {every:,}, over 100 samples, the MSE relative to direct is "
+            "{plain:.2f} for plain shrinkage, {rings:.2f} with three rings, and {census:.2f} with "
+            "the old census and no map.",
+            every=every, plain=here[1], rings=here[3], census=here[4],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "every": steps("One person sampled in every", 200, one_in),
-            "noise": steps("Age of the census (noise in its odds)", 0.15, noises),
+            "every": steps(tr("One person sampled in every"), 200, one_in),
+            "noise": steps(tr("Age of the census (noise in its odds)"), 0.15, noises),
         },
         update,
         [*lines, cursor, *bars],
-        "Six estimators' MSE against the sampling fraction, and as bars at the chosen fraction.",
+        tr(
+            "Six estimators' MSE against the sampling fraction, and as bars at the chosen fraction."
+        ),
     )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import stratified_sample
@@ -40,16 +41,18 @@ def _people(rng: np.random.Generator, case: int) -> tuple[pd.DataFrame]:
 def _unlucky_area(answer: Any) -> str | None:
     theta = np.asarray(answer, dtype=float)
     if theta.shape != (20,) or not np.isfinite(theta).all():
-        return "Give an array of 20 finite true values."
+        return tr("Give an array of 20 finite true values.")
     y = theta + np.random.default_rng(1961).standard_normal((20_000, 20))
     gamma = np.maximum(0, 1 - 18 / np.sum(y**2, axis=1))
     if np.mean((gamma * y[:, 0] - theta[0]) ** 2) > 3:
         return None
     if np.sum(theta[1:] ** 2) > 5:
-        return "The other areas are far from the target too, so little shrinkage happens."
+        return tr("The other areas are far from the target too, so little shrinkage happens.")
     if abs(theta[0]) > 5:
-        return "The first area is so far out that it switches the shrinkage off. Bring it nearer."
-    return "The first area is too near the target for shrinkage to hurt it that much."
+        return tr(
+            "The first area is so far out that it switches the shrinkage off. Bring it nearer."
+        )
+    return tr("The first area is too near the target for shrinkage to hurt it that much.")
 
 
 _WAITS = [23.1, 18.4, 26.0, 21.7, 15.9, 24.8, 19.5, 203.0, 28.2, 17.3, 22.6, 20.9]

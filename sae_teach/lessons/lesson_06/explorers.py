@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import gammaln, xlogy
 
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.lessons._controls import counter, menu, slider
@@ -34,18 +35,18 @@ def shrinkage_factor() -> Explorer:
         return float(np.sum((shrunk(gamma) - theta) ** 2))
 
     figure, (left, right) = canvas(2, height=4.2, width_ratios=[5, 4])
-    left.plot(early, rows, **DIRECT.points(fillstyle="none"), label="direct (first 45 at-bats)")
-    left.plot(later, rows, **TRUTH.points(), label="truth (rest of the season)")
+    left.plot(early, rows, **DIRECT.points(fillstyle="none"), label=tr("direct (first 45 at-bats)"))
+    left.plot(later, rows, **TRUTH.points(), label=tr("truth (rest of the season)"))
     (misses,) = left.plot([], [], color=MODEL.colour, linewidth=1, alpha=0.6)
-    (dots,) = left.plot([], [], **MODEL.points(), label="shrunk")
+    (dots,) = left.plot([], [], **MODEL.points(), label=tr("shrunk"))
     left.set_yticks(rows, batters["batter"], fontsize=9)
-    label_axes(left, "Batting average (hits per at-bat)", ylim=(len(y), -1))
+    label_axes(left, tr("Batting average (hits per at-bat)"), ylim=(len(y), -1))
     right.plot(grid, [loss(gamma) for gamma in grid], **MODEL.curve())
     (dot,) = right.plot([], [], **MODEL.points(10), clip_on=False)
     label_axes(
         right,
-        "Shrinkage factor, γ",
-        "Total squared error (arcsine scale)",
+        tr("Shrinkage factor, γ"),
+        tr("Total squared error (arcsine scale)"),
         xlim=(0, 1),
         ylim=(0, 19),
     )
@@ -58,18 +59,19 @@ def shrinkage_factor() -> Explorer:
         misses.set_data(np.column_stack([average, later, gaps]).ravel(), np.repeat(rows, 3))
         dot.set_data([factor], [loss(factor)])
         better = np.sum(np.abs(shrunk(factor) - theta) < np.abs(y - theta) - 1e-12)
-        return (
-            f"At γ = {factor:.2f} the total squared error is {loss(factor):.1f}, against "
-            f"{loss(1):.1f} with no shrinkage. {better} of the {len(y)} batters are closer to "
-            "their truth than their direct estimate is."
-        )
+        return tr(
+            "At γ = {factor:.2f} the total squared error is {shrunk:.1f}, against {direct:.1f} "
+            "with no shrinkage. {better} of the {batters} batters are closer to their truth than "
+            "their direct estimate is.",
+            factor=factor, shrunk=loss(factor), direct=loss(1), better=better, batters=len(y),
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"factor": slider("Shrinkage factor, γ (1 = direct)", 0.5, 0, 1, 0.01)},
+        {"factor": slider(tr("Shrinkage factor, γ (1 = direct)"), 0.5, 0, 1, 0.01)},
         update,
         [misses, dots, dot],
-        "Each batter's direct, shrunk and later average, beside the total squared error.",
+        tr("Each batter's direct, shrunk and later average, beside the total squared error."),
         stops={"factor": [0.2]},
     )
 
@@ -92,21 +94,21 @@ def stein_risk() -> Explorer:
     most, grid = 40, np.linspace(0, 3, 61)
     noise = np.random.default_rng(1961).standard_normal((4000, most))
     noise = (noise - noise.mean(axis=0)) / noise.std(axis=0)  # so the direct MSE is exactly 1
-    layouts = ["all equally far", "one far, the others on it"]
+    layouts = [phrase("all equally far"), phrase("one far, the others on it")]
 
     figure, (left, right) = canvas(2)
-    left.axhline(1, **DIRECT.curve(), label="direct")
+    left.axhline(1, **DIRECT.curve(), label=tr("direct"))
     (curve,) = left.plot([], [], **MODEL.curve(), label="James-Stein")
     cursor = left.axvline(0, **GUIDE)
     (dot,) = left.plot([], [], **MODEL.points(9), clip_on=False)
     label_axes(
-        left, "Distance from the target (standard errors)", "MSE, relative to direct",
-        "All areas together (exact)", xlim=(0, 3), ylim=(0, 1.1),
+        left, tr("Distance from the target (standard errors)"), tr("MSE, relative to direct"),
+        tr("All areas together (exact)"), xlim=(0, 3), ylim=(0, 1.1),
     )  # fmt: skip
     right.axhline(1, **DIRECT.curve())
     (each,) = right.plot([], [], **MODEL.points())
     label_axes(
-        right, "Area", "MSE, relative to direct", "Area by area (simulated data)",
+        right, tr("Area"), tr("MSE, relative to direct"), tr("Area by area (simulated data)"),
         xlim=(0, most + 1), ylim=(0.03, 15),
     )  # fmt: skip
     log_axis(right.yaxis)
@@ -124,21 +126,22 @@ def stein_risk() -> Explorer:
         cursor.set_xdata([distance, distance])
         dot.set_data([distance], risk[-1:])
         each.set_data(np.arange(1, dimension + 1), mse)
-        return (
-            f"With D = {dimension} at a distance of {distance:.1f}, James-Stein's total MSE is "
-            f"{risk[-1]:.2f} times the direct estimates'. For area 1 alone it is about "
-            f"{mse[0]:.1f} times."
-        )
+        return tr(
+            "With D = {areas} at a distance of {distance:.1f}, James-Stein's total MSE is "
+            "{total:.2f} times the direct estimates'. For area 1 alone it is about {first:.1f} "
+            "times.",
+            areas=dimension, distance=distance, total=risk[-1], first=mse[0],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "dimension": counter("Number of areas, D", 10, 1, most),
-            "distance": slider("Distance from the target", 1, 0, 3, 0.1),
-            "layout": menu("How the truths lie around it", layouts, start=1),
+            "dimension": counter(tr("Number of areas, D"), 10, 1, most),
+            "distance": slider(tr("Distance from the target"), 1, 0, 3, 0.1),
+            "layout": menu(tr("How the truths lie around it"), layouts, start=1),
         },
         update,
         [curve, cursor, dot, each],
-        "James-Stein's relative MSE against distance from the target, and for each area.",
+        tr("James-Stein's relative MSE against distance from the target, and for each area."),
         stops={"dimension": [2, 3, 5, 9, 20, 39], "distance": [2]},
     )
