@@ -3,6 +3,7 @@
 import numpy as np
 
 from sae_teach._checks import quiet
+from sae_teach._language import phrase, tr
 from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample
 from sae_teach.lessons._controls import counter, menu, steps
@@ -19,24 +20,24 @@ def cluster_size() -> Explorer:
     count = len(scores) // size
     scores = scores[: count * size]
     clusters = {
-        "neighbouring schools": scores.reshape(count, size),
-        "schools grouped at random": rng.permutation(scores).reshape(count, size),
+        phrase("neighbouring schools"): scores.reshape(count, size),
+        phrase("schools grouped at random"): rng.permutation(scores).reshape(count, size),
     }
     order, within = rng.permutation(count), rng.random((count, size)).argsort(axis=1)
     sizes = np.arange(1, size + 1)
 
     figure, (left, right) = canvas(2)
-    (dots,) = left.plot([], [], **DIRECT.points(3), label="sampled school")
+    (dots,) = left.plot([], [], **DIRECT.points(3), label=tr("sampled school"))
     label_axes(
-        left, "Sampled clusters, from the lowest mean to the highest", "Score (points)",
-        "One sample", xlim=(0, 1), xticks=[], ylim=(330, 980),
+        left, tr("Sampled clusters, from the lowest mean to the highest"), tr("Score (points)"),
+        tr("One sample"), xlim=(0, 1), xticks=[], ylim=(330, 980),
     )  # fmt: skip
-    (curve,) = right.plot([], [], **MODEL.curve(), label="true standard error")
-    (naive,) = right.plot([], [], **SKY.curve(), label="if they were a simple random sample")
+    (curve,) = right.plot([], [], **MODEL.curve(), label=tr("true standard error"))
+    (naive,) = right.plot([], [], **SKY.curve(), label=tr("if they were a simple random sample"))
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
     label_axes(
-        right, "Schools sampled per cluster", "Standard error (points)", "The state's mean",
-        xlim=(1, size), ylim=(0, 36), xticks=[1, 5, 10, 15, 20],
+        right, tr("Schools sampled per cluster"), tr("Standard error (points)"),
+        tr("The state's mean"), xlim=(1, size), ylim=(0, 36), xticks=[1, 5, 10, 15, 20],
     )  # fmt: skip
     legend_below(figure)
 
@@ -53,22 +54,26 @@ def cluster_size() -> Explorer:
         naive.set_data(sizes, np.sqrt(simple))
         dot.set_data([m], [np.sqrt(real[m - 1])])
         deff, total = real[m - 1] / simple[m - 1], m * len(chosen)
-        return (
-            f"A budget of {budget} buys {len(chosen)} clusters of {m}: {total} schools, worth "
-            f"{total / deff:.0f} drawn at random (design effect {deff:.1f}). The standard error is "
-            f"{np.sqrt(real[m - 1]):.1f} points, and is least with {real.argmin() + 1} per cluster."
-        )
+        return tr(
+            "A budget of {budget} buys {clusters} clusters of {m}: {total} schools, worth "
+            "{effective:.0f} drawn at random (design effect {deff:.1f}). The standard error is "
+            "{se:.1f} points, and is least with {best} per cluster.",
+            budget=budget, clusters=len(chosen), m=m, total=total, effective=total / deff,
+            deff=deff, se=np.sqrt(real[m - 1]), best=real.argmin() + 1,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "m": counter("Schools sampled per cluster, m", 15, 1, size),
-            "travel": steps("Cost of a cluster (a school costs 1)", 10, [1, 2, 5, 10, 20, 40]),
-            "kind": menu("Clusters", clusters),
+            "m": counter(tr("Schools sampled per cluster, m"), 15, 1, size),
+            "travel": steps(tr("Cost of a cluster (a school costs 1)"), 10, [1, 2, 5, 10, 20, 40]),
+            "kind": menu(tr("Clusters"), clusters),
         },
         update,
         [dots, curve, naive, dot],
-        "One two-stage sample, beside its standard error against the schools taken per cluster.",
+        tr(
+            "One two-stage sample, beside its standard error against the schools taken per cluster."
+        ),
         stops={"m": [2, 5], "travel": [2, 5, 20]},
     )
 
@@ -84,17 +89,19 @@ def publishable_counties() -> Explorer:
             result = direct(sample, "english_learners", area="county", fpc="fpc", areas=truth.index)
             tables[n] = result.table
 
-    colours = {"published": MODEL.colour, "published, interval misses": RED.colour}
-    colours["withheld"] = "#f4f4f4"
+    colours = {tr("published"): MODEL.colour, tr("published, interval misses"): RED.colour}
+    colours[tr("withheld")] = "#f4f4f4"
     figure, (left, right) = canvas(2, height=3.9, width_ratios=[2, 3])
-    layer = class_layer(left, shapes, "Which counties are published", colours)
+    layer = class_layer(left, shapes, tr("Which counties are published"), colours)
     looks = [MODEL.points(), RED.points(7), DIRECT.points(4, color="#999999", fillstyle="none")]
     marks = [right.plot([], [], **look)[0] for look in looks]
     cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
     limits = {"xlim": (-2, 82), "ylim": (-3, 104)}
-    label_axes(right, "Estimated CV (%)", "Absolute error (% of truth, at most 100)", **limits)
+    label_axes(
+        right, tr("Estimated CV (%)"), tr("Absolute error (% of truth, at most 100)"), **limits
+    )
     shown = [(right.plot([], [], **look)[0], n) for look, n in zip(looks, colours, strict=True)]
-    legend_below(figure, [*shown, *class_legend({}, missing=True), (cursor, "the limit")])
+    legend_below(figure, [*shown, *class_legend({}, missing=True), (cursor, tr("the limit"))])
 
     def update(limit: int, n: int, least: int) -> str:
         table = tables[n]
@@ -106,20 +113,21 @@ def publishable_counties() -> Explorer:
         for k, mark in enumerate(marks):
             mark.set_data(np.minimum(cv[kind == k], 80), np.minimum(error[kind == k], 100))
         cursor.set_xdata([limit, limit])
-        return (
-            f"With {n:,} schools and a limit of {limit}%, {passes.sum()} of {truth.count()} "
-            f"counties are published. The 95% interval misses the truth in {misses.sum()} of them."
-        )
+        return tr(
+            "With {n:,} schools and a limit of {limit}%, {published} of {counties} "
+            "counties are published. The 95% interval misses the truth in {misses} of them.",
+            n=n, limit=limit, published=passes.sum(), counties=truth.count(), misses=misses.sum(),
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "limit": counter("Publish if the CV is under (%)", 25, 5, 60),
-            "n": steps("Schools in the sample", 400, tables),
-            "least": counter("and the county has at least (schools)", 2, 2, 15),
+            "limit": counter(tr("Publish if the CV is under (%)"), 25, 5, 60),
+            "n": steps(tr("Schools in the sample"), 400, tables),
+            "least": counter(tr("and the county has at least (schools)"), 2, 2, 15),
         },
         update,
         [*layer.artists, *marks, cursor],
-        "A map of the counties that are published, beside each one's CV against its error.",
+        tr("A map of the counties that are published, beside each one's CV against its error."),
         stops={"limit": [10], "least": [4, 10]},
     )

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from sae_teach._language import phrase, tr
 from sae_teach._types import BoolArray, FloatArray
 from sae_teach.data.espac import espac_simulated, refusal_chance
 from sae_teach.design import selection_zones
@@ -54,7 +55,10 @@ def hartley_rho() -> Explorer:
     start = (np.cumsum(frame.M) - frame.M)[:, None]
     rows = start + rng.integers(frame.M[:, None], size=(150, len(frame.M), 5))
     moments, errors = {}, {}
-    cases = {"pigs; a short list": ("pigs", 100), "farmland; a very long list": ("farmland", 3)}
+    cases = {
+        phrase("pigs; a short list"): ("pigs", 100),
+        phrase("farmland; a very long list"): ("farmland", 3),
+    }
     for name, (y, cutoff) in cases.items():
         listed = frame.listed(cutoff)
         a, ab = frame.totals(y, ~listed), frame.totals(y, listed)
@@ -67,12 +71,16 @@ def hartley_rho() -> Explorer:
     figure, (left, right) = canvas(2)
     edges = np.arange(-30, 31)
     bars = left.stairs(
-        np.zeros(len(edges) - 1), edges, fill=True, color=MODEL.colour, label="Hartley's estimate"
+        np.zeros(len(edges) - 1),
+        edges,
+        fill=True,
+        color=MODEL.colour,
+        label=tr("Hartley's estimate"),
     )
-    zero = left.axvline(0, **TRUTH.curve(linewidth=1), label="truth")
+    zero = left.axvline(0, **TRUTH.curve(linewidth=1), label=tr("truth"))
     label_axes(
-        left, "Error (% of the total; end bars: 29 or more)", "Samples",
-        "150 samples (simulated data)", xlim=(-31, 31), ylim=(0, 90),
+        left, tr("Error (% of the total; end bars: 29 or more)"), tr("Samples"),
+        tr("150 samples (simulated data)"), xlim=(-31, 31), ylim=(0, 90),
     )  # fmt: skip
     (curve,) = right.plot([], [], **MODEL.curve())
     (dot,) = right.plot([], [], **MODEL.points(9), clip_on=False)
@@ -80,8 +88,8 @@ def hartley_rho() -> Explorer:
     label_axes(
         right,
         "ρ",
-        "Variance, relative to ρ = 0",
-        "Over all possible samples",
+        tr("Variance, relative to ρ = 0"),
+        tr("Over all possible samples"),
         xlim=(0, 1),
         ylim=(0.05, 2000),
     )
@@ -96,21 +104,22 @@ def hartley_rho() -> Explorer:
         bars.set_data(np.histogram(np.clip(error, edges[0], edges[-1]), edges)[0])
         curve.set_data(grid, variance[:-1] / v_a)
         dot.set_data([rho], [variance[-1] / v_a])
-        return (
-            f"At ρ = {rho:.2f} the CV of the total is {np.sqrt(variance[-1]):.2f}%, and the "
-            f"variance is {variance[-1] / v_a:.2f} times the screening estimator's. The best ρ is "
-            f"{max(0, min(1, -c / v_ab)):.2f}."
-        )
+        return tr(
+            "At ρ = {rho:.2f} the CV of the total is {cv:.2f}%, and the variance is {ratio:.2f} "
+            "times the screening estimator's. The best ρ is {best:.2f}.",
+            rho=rho, cv=np.sqrt(variance[-1]), ratio=variance[-1] / v_a,
+            best=max(0, min(1, -c / v_ab)),
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "rho": slider("Weight on the area frame's overlap, ρ", 0.2, 0, 1, 0.01),
-            "outcome": menu("Outcome", moments),
+            "rho": slider(tr("Weight on the area frame's overlap, ρ"), 0.2, 0, 1, 0.01),
+            "outcome": menu(tr("Outcome"), moments),
         },
         update,
         [bars, zero, curve, dot],
-        "A histogram of the total's error in 150 samples, beside its variance against rho.",
+        tr("A histogram of the total's error in 150 samples, beside its variance against rho."),
     )
 
 
@@ -130,13 +139,21 @@ def list_cutoff() -> Explorer:
     shares = [pigs[frame.listed(cutoff)].sum() / pigs.sum() for cutoff in cutoffs]
 
     figure, (left, right) = canvas(2)
-    left.plot(farms, national, **MODEL.curve(marker="o", ms=3), label="nation")
+    left.plot(farms, national, **MODEL.curve(marker="o", ms=3), label=tr("nation"))
     (dot,) = left.plot([], [], **MODEL.points(10))
-    label_axes(left, "Farms on the list", "CV of total pigs (%)", "Simulated data", ylim=(0, None))
+    label_axes(
+        left,
+        tr("Farms on the list"),
+        tr("CV of total pigs (%)"),
+        tr("Simulated data"),
+        ylim=(0, None),
+    )
     log_axis(left.xaxis)
-    (dots,) = right.plot([], [], **PURPLE.points(), label="provinces")
+    (dots,) = right.plot([], [], **PURPLE.points(), label=tr("provinces"))
     right.axhline(15, **GUIDE, label="15%")
-    label_axes(right, "Pigs in the province (thousands)", "CV (%)", xlim=(1, 400), ylim=(1, 600))
+    label_axes(
+        right, tr("Pigs in the province (thousands)"), tr("CV (%)"), xlim=(1, 400), ylim=(1, 600)
+    )
     log_axis(right.xaxis)
     log_axis(right.yaxis)
     legend_below(figure)
@@ -145,18 +162,19 @@ def list_cutoff() -> Explorer:
         i = cutoffs.index(cutoff)
         dot.set_data([farms[i]], [national[i]])
         dots.set_data(totals / 1000, provinces[i])
-        return (
-            f"The list has {farms[i]:,} farms, with {shares[i]:.0%} of the pigs. The national CV "
-            f"is {national[i]:.1f}%. The CV is under 15% in {np.sum(provinces[i] < 15)} of the "
-            f"{len(totals)} provinces."
-        )
+        return tr(
+            "The list has {farms:,} farms, with {share:.0%} of the pigs. The national CV is "
+            "{cv:.1f}%. The CV is under 15% in {precise} of the {provinces} provinces.",
+            farms=farms[i], share=shares[i], cv=national[i], precise=np.sum(provinces[i] < 15),
+            provinces=len(totals),
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"cutoff": steps("List farms with at least (registered pigs)", 2000, cutoffs)},
+        {"cutoff": steps(tr("List farms with at least (registered pigs)"), 2000, cutoffs)},
         update,
         [dot, dots],
-        "The national CV against the length of the list, beside each province's CV.",
+        tr("The national CV against the length of the list, beside each province's CV."),
     )
 
 
@@ -169,15 +187,15 @@ def refusals() -> Explorer:
     luck, base = rng.random(y.shape), frame.M / 5
     # Zones are merged within provinces, so that every group keeps some respondents.
     groups = np.eye(frame.province.max() + 1)[frame.province] * base[:, None]
-    kinds = {"at random": 0.0, "more often with more pigs": 0.5}
+    kinds = {phrase("at random"): 0.0, phrase("more often with more pigs"): 0.5}
     relative = {name: refusal_chance(y, 0.01, power) / 0.01 for name, power in kinds.items()}
 
     figure, (panel,) = canvas()
-    panel.axhline(0, **TRUTH.curve(linewidth=1), label="truth")
-    (raw,) = panel.plot([], [], **DIRECT.points(4), label="not adjusted")
-    (fixed,) = panel.plot([], [], **MODEL.points(), label="adjusted")
+    panel.axhline(0, **TRUTH.curve(linewidth=1), label=tr("truth"))
+    (raw,) = panel.plot([], [], **DIRECT.points(4), label=tr("not adjusted"))
+    (fixed,) = panel.plot([], [], **MODEL.points(), label=tr("adjusted"))
     label_axes(
-        panel, "Sample", "Error in unlisted farms' pigs (%)", "Simulated data",
+        panel, tr("Sample"), tr("Error in unlisted farms' pigs (%)"), tr("Simulated data"),
         xlim=(-1, samples), ylim=(-75, 25),
     )  # fmt: skip
     legend_below(figure)
@@ -189,16 +207,20 @@ def refusals() -> Explorer:
         errors = [100 * (each.sum(axis=1) / pigs.sum() - 1) for each in (seen, alpha1 * seen)]
         raw.set_data(range(samples), errors[0])
         fixed.set_data(range(samples), errors[1])
-        return (
-            f"With {rate}% of segments refusing, the average error is {errors[0].mean():+.0f}% "
-            f"without the adjustment and {errors[1].mean():+.0f}% with it."
-        )
+        return tr(
+            "With {rate}% of segments refusing, the average error is {raw:+.0f}% without the "
+            "adjustment and {adjusted:+.0f}% with it.",
+            rate=rate, raw=errors[0].mean(), adjusted=errors[1].mean(),
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"rate": counter("Segments that refuse (%)", 10, 0, 40), "who": menu("They refuse", kinds)},
+        {
+            "rate": counter(tr("Segments that refuse (%)"), 10, 0, 40),
+            "who": menu(tr("They refuse"), kinds),
+        },
         update,
         [raw, fixed],
-        "The error in 60 samples, with and without the adjustment for refusals.",
+        tr("The error in 60 samples, with and without the adjustment for refusals."),
         stops={"rate": [30]},
     )
