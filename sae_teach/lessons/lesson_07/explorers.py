@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib import colormaps
 from scipy.special import expit, logit
 
+from sae_teach._language import phrase, tr
 from sae_teach.data import costa_rica_simulated, load
 from sae_teach.lessons._controls import counter, menu, slider, steps
 from sae_teach.lessons.explorer import Explorer
@@ -27,12 +28,14 @@ def census_weight() -> Explorer:
     figure, (left, right) = canvas(2, width_ratios=[2, 3])
     left.plot(grid, curve - curve.max(), **MODEL.curve())
     cursor = left.axvline(0, **GUIDE)
-    label_axes(left, "σ²ᵤ", "Log-likelihood, below its peak", xlim=(-0.01, 0.61), ylim=(-100, 4))
-    right.plot([0, 80], [0, 80], **GUIDE, label="census")
-    right.plot(x, 100 * p[-1], **DIRECT.points(4, fillstyle="none"), label="direct")
+    label_axes(
+        left, "σ²ᵤ", tr("Log-likelihood, below its peak"), xlim=(-0.01, 0.61), ylim=(-100, 4)
+    )
+    right.plot([0, 80], [0, 80], **GUIDE, label=tr("census"))
+    right.plot(x, 100 * p[-1], **DIRECT.points(4, fillstyle="none"), label=tr("direct"))
     (pulls,) = right.plot([], [], color="#aaaaaa", linewidth=0.7)
-    (dots,) = right.plot([], [], **MODEL.points(4.5), label="shrunk")
-    label_axes(right, "Poor in the census (%)", "Poor in 2004 (%)", "Simulated data")
+    (dots,) = right.plot([], [], **MODEL.points(4.5), label=tr("shrunk"))
+    label_axes(right, tr("Poor in the census (%)"), tr("Poor in 2004 (%)"), tr("Simulated data"))
     legend_below(figure)
 
     def update(sigma2_u: float) -> str:
@@ -44,18 +47,19 @@ def census_weight() -> Explorer:
         )
         dots.set_data(x, estimate)
         rmse = np.sqrt(np.mean((estimate - 100 * truth[-1]) ** 2))
-        return (
-            f"At σ²ᵤ = {sigma2_u:.2f} the median weight on the survey is "
-            f"{np.median(fit.gamma[-1, sampled]):.2f}, and the true RMSE in 2004 is {rmse:.1f} "
-            f"points. The likelihood peaks at {grid[curve.argmax()]:.2f}."
-        )
+        return tr(
+            "At σ²ᵤ = {sigma2_u:.2f} the median weight on the survey is {weight:.2f}, and the true "
+            "RMSE in 2004 is {rmse:.1f} points. The likelihood peaks at {peak:.2f}.",
+            sigma2_u=sigma2_u, weight=np.median(fit.gamma[-1, sampled]), rmse=rmse,
+            peak=grid[curve.argmax()],
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"sigma2_u": slider("Variance around the census, σ²ᵤ", 0.05, 0, 0.6, 0.01)},
+        {"sigma2_u": slider(tr("Variance around the census, σ²ᵤ"), 0.05, 0, 0.6, 0.01)},
         update,
         [cursor, pulls, dots],
-        "The likelihood, beside each canton's direct and shrunk rate against its census rate.",
+        tr("The likelihood, beside each canton's direct and shrunk rate against its census rate."),
     )
 
 
@@ -67,33 +71,34 @@ def poverty_by_year() -> Explorer:
     poorest = rates.loc[ever].sort_values(2000)
 
     figure, (left, right) = canvas(2, height=3.9, width_ratios=[5, 4])
-    layer = MapLayer(left, shapes, "Published estimates", (5, 65), colormaps["viridis_r"])
-    map_legend(figure, layer, "Poor households (%)", clipped=False, missing=True, beside=left)
+    layer = MapLayer(left, shapes, tr("Published estimates"), (5, 65), colormaps["viridis_r"])
+    map_legend(figure, layer, tr("Poor households (%)"), clipped=False, missing=True, beside=left)
     bars = right.barh(poorest.index, poorest[2000], color=MODEL.colour)
-    label_axes(right, "Poor households (%)", "", "The poorest cantons", xlim=(0, 70))
+    label_axes(right, tr("Poor households (%)"), "", tr("The poorest cantons"), xlim=(0, 70))
 
     def update(year: int) -> str:
         layer.show(rates[year].reindex(shapes["canton"]).to_numpy())
         for bar, value in zip(bars, poorest[year], strict=True):
             bar.set_width(value)
         top = ", ".join(f"{name} ({value}%)" for name, value in rates[year].nlargest(3).items())
-        return (
-            f"In {year} the poorest cantons are {top}. The least poor is {rates[year].idxmin()} "
-            f"({rates[year].min()}%)."
-        )
+        return tr(
+            "In {year} the poorest cantons are {poorest}. The least poor is {name} ({rate}%).",
+            year=year, poorest=top, name=rates[year].idxmin(), rate=rates[year].min(),
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"year": counter("Year", 2000, 2000, 2004)},
+        {"year": counter(tr("Year"), 2000, 2000, 2004)},
         update,
         [*layer.artists, *bars],
-        "A map of poverty in Costa Rica's cantons, beside bars for the poorest.",
+        tr("A map of poverty in Costa Rica's cantons, beside bars for the poorest."),
     )
 
 
 def census_drift() -> Explorer:
     """How fast the truth leaves the census, against each anchor's error and coverage by year."""
-    drifts, gaps = [0.0, 0.1, 0.2, 0.3], {"measures something else": 0.42, "was exact in 2000": 0.0}
+    drifts = [0.0, 0.1, 0.2, 0.3]
+    gaps = {phrase("measures something else"): 0.42, phrase("was exact in 2000"): 0.0}
 
     def scores(drift: float, gap: float) -> dict[str, pd.DataFrame]:
         # Twelve simulated countries are fitted as one, which is quicker and much the same.
@@ -118,8 +123,10 @@ def census_drift() -> Explorer:
         for anchor, look in zip(ANCHORS, styles(ANCHORS), strict=True)
     }
     years = {"xlim": (1999.8, 2004.2), "xticks": range(2000, 2005)}
-    label_axes(panels[0], "Year", "RMSE (points)", "Simulated data", ylim=(0, 8), **years)
-    label_axes(panels[1], "Year", "Coverage of 95% intervals", ylim=(0.5, 1.01), **years)
+    label_axes(
+        panels[0], tr("Year"), tr("RMSE (points)"), tr("Simulated data"), ylim=(0, 8), **years
+    )
+    label_axes(panels[1], tr("Year"), tr("Coverage of 95% intervals"), ylim=(0.5, 1.01), **years)
     panels[1].axhline(0.95, **GUIDE)
     legend_below(figure)
 
@@ -129,16 +136,19 @@ def census_drift() -> Explorer:
             error.set_data(found[anchor].index, np.sqrt(found[anchor]["squared"]))
             coverage.set_data(found[anchor].index, found[anchor]["covered"])
         last = {anchor: each.loc[2004] for anchor, each in found.items()}
-        parts = [f"{a}: {r['squared'] ** 0.5:.1f} and {r['covered']:.0%}" for a, r in last.items()]
-        return f"RMSE in points and coverage in 2004, by anchor. {'; '.join(parts)}."
+        listed = "; ".join(
+            tr("{anchor}: {rmse:.1f} and {coverage:.0%}", anchor=a, rmse=mse**0.5, coverage=share)
+            for a, (mse, share) in last.items()
+        )
+        return tr("RMSE in points and coverage in 2004, by anchor. {scores}.", scores=listed)
 
     return Explorer(
         figure,
         {
-            "drift": steps("Extra yearly drift in the true logits", 0.0, drifts),
-            "census": menu("The census", gaps, start=1),
+            "drift": steps(tr("Extra yearly drift in the true logits"), 0.0, drifts),
+            "census": menu(tr("The census"), gaps, start=1),
         },
         update,
         [line for pair in lines.values() for line in pair],
-        "The RMSE and the coverage of three priors, year by year.",
+        tr("The RMSE and the coverage of three priors, year by year."),
     )
