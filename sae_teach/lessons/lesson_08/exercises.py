@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach import _checks as checks
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design import direct, simple_random_sample, smooth_variances, stratified_sample
@@ -50,13 +51,13 @@ def _vanishing_point(answer: Any) -> str | None:
 
     factor = as_number(answer)
     if factor is None or factor <= 0:
-        return "The answer should be a single number above 0."
+        return tr("The answer should be a single number above 0.")
     if vanishes(factor + 0.1):
         already = factor > 0.1 and vanishes(factor - 0.1)
-        return "A smaller factor already gives 0. Find the smallest." if already else None
+        return tr("A smaller factor already gives 0. Find the smallest.") if already else None
     if vanishes((factor + 0.1) ** 2):
-        return "σ²ᵤ is still positive there. Did you multiply the standard errors, not ψ?"
-    return "σ²ᵤ is still positive there. Go further."
+        return tr("σ²ᵤ is still positive there. Did you multiply the standard errors, not ψ?")
+    return tr("σ²ᵤ is still positive there. Go further.")
 
 
 _SWAPPED = "Your weight is on the synthetic estimate. γ goes on the direct one."

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.lessons._controls import counter, slider, steps
@@ -47,13 +48,15 @@ def area_variance() -> Explorer:
     left.plot(grid, [below_peak(s, "ml") for s in grid], **PURPLE.curve(), label="ML")
     cursor = left.axvline(0, **GUIDE)
     (dot,) = left.plot([], [], **MODEL.points(9), clip_on=False)
-    label_axes(left, "σ²ᵤ", "Log-likelihood, below its peak", xlim=(0, 0.1))
+    label_axes(left, "σ²ᵤ", tr("Log-likelihood, below its peak"), xlim=(0, 0.1))
     (weights,) = middle.plot([], [], **MODEL.points(4))
-    label_axes(middle, "Standard error, √ψ", "Weight on direct, γ", xlim=(0, 0.3), ylim=(-0.03, 1))
-    right.plot(milk["area"], y, **DIRECT.points(4, fillstyle="none"), label="direct")
-    (line,) = right.plot([], [], **SYNTHETIC.curve(drawstyle="steps-mid"), label="synthetic")
+    label_axes(
+        middle, tr("Standard error, √ψ"), tr("Weight on direct, γ"), xlim=(0, 0.3), ylim=(-0.03, 1)
+    )
+    right.plot(milk["area"], y, **DIRECT.points(4, fillstyle="none"), label=tr("direct"))
+    (line,) = right.plot([], [], **SYNTHETIC.curve(drawstyle="steps-mid"), label=tr("synthetic"))
     (dots,) = right.plot([], [], **MODEL.points(4.5), label="BLUP")
-    label_axes(right, "Area", "Spending on milk")
+    label_axes(right, tr("Area"), tr("Spending on milk"))
     legend_below(figure)
 
     def update(sigma2_u: float) -> str:
@@ -65,17 +68,18 @@ def area_variance() -> Explorer:
         weights.set_data(np.sqrt(psi), gamma)
         line.set_data(milk["area"], synthetic)
         dots.set_data(milk["area"], gamma * y + (1 - gamma) * synthetic)
-        return (
-            f"At σ²ᵤ = {sigma2_u:.3f} the weights run from {gamma.min():.2f} to {gamma.max():.2f}, "
-            f"and the REML log-likelihood is {abs(drop):.2f} below its peak."
-        )
+        return tr(
+            "At σ²ᵤ = {sigma2_u:.3f} the weights run from {low:.2f} to {high:.2f}, "
+            "and the REML log-likelihood is {drop:.2f} below its peak.",
+            sigma2_u=sigma2_u, low=gamma.min(), high=gamma.max(), drop=abs(drop),
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"sigma2_u": slider("Random-effect variance, σ²ᵤ", 0.06, 0, 0.1, 0.001)},
+        {"sigma2_u": slider(tr("Random-effect variance, σ²ᵤ"), 0.06, 0, 0.1, 0.001)},
         update,
         [cursor, dot, weights, line, dots],
-        "The likelihood, the weight of each area, and the estimates for the 43 milk areas.",
+        tr("The likelihood, the weight of each area, and the estimates for the 43 milk areas."),
         stops={"sigma2_u": [0.007, 0.019, 0.04]},
     )
 
@@ -94,18 +98,24 @@ def mse_parts() -> Explorer:
         gamma = shrinkage_weight(sigma2_u, psi)
         return np.array([gamma, (1 - gamma) * p / D, (1 - gamma) * 4 / D]) * psi
 
-    looks = {"g1: random effect": MODEL, "g2: estimating β": PURPLE, "2 g3: estimating σ²ᵤ": SKY}
+    looks = {
+        tr("g1: random effect"): MODEL,
+        tr("g2: estimating β"): PURPLE,
+        tr("2 g3: estimating σ²ᵤ"): SKY,
+    }
     figure, (left, right) = canvas(2, width_ratios=[3, 2])
-    left.plot(grid, within / grid, **DIRECT.curve(), label="direct variance, ψ")
+    left.plot(grid, within / grid, **DIRECT.curve(), label=tr("direct variance, ψ"))
     lines = [left.plot([], [], **look.curve(), label=name)[0] for name, look in looks.items()]
     cursor = left.axvline(1, **GUIDE)
-    label_axes(left, "Schools sampled per area", "MSE (points²)", xlim=(1, 200), ylim=(0.5, 20000))
+    label_axes(
+        left, tr("Schools sampled per area"), tr("MSE (points²)"), xlim=(1, 200), ylim=(0.5, 20000)
+    )
     log_axis(left.xaxis)
     log_axis(left.yaxis)
     right.bar([0], [100], color=DIRECT.colour)
     bars = [right.bar([1], [0], color=look.colour)[0] for look in looks.values()]
-    right.set_xticks([0, 1], ["direct", "Fay-Herriot"])
-    label_axes(right, "At the chosen sample size", "MSE (% of direct)", ylim=(0, 105))
+    right.set_xticks([0, 1], [tr("direct"), "Fay-Herriot"])
+    label_axes(right, tr("At the chosen sample size"), tr("MSE (% of direct)"), ylim=(0, 105))
     legend_below(figure)
 
     def update(n: int, areas: int) -> str:
@@ -117,21 +127,26 @@ def mse_parts() -> Explorer:
         shares = 100 * values[:, -1] / (within / n)
         for bar, share, top in zip(bars, shares, shares.cumsum(), strict=True):
             bar.set(y=top - share, height=share)
-        return (
-            f"With {n} sampled in each of {areas} areas, γ is {shares[0] / 100:.2f}. The parts are "
-            f"g1 = {g1:,.0f}, g2 = {g2:,.0f} and 2 g3 = {two_g3:,.0f}: together "
-            f"{shares.sum():.0f}% of the direct variance."
-        )
+        return tr(
+            "With {n} sampled in each of {areas} areas, γ is {gamma:.2f}. The parts are "
+            "g1 = {g1:,.0f}, g2 = {g2:,.0f} and 2 g3 = {two_g3:,.0f}: together "
+            "{percent:.0f}% of the direct variance.",
+            n=n, areas=areas, gamma=shares[0] / 100, g1=g1, g2=g2, two_g3=two_g3,
+            percent=shares.sum(),
+        )  # fmt: skip
 
     sizes = [1, 2, 3, 4, 6, 8, 12, 16, 25, 40, 60, 100, 150, 200]
     return Explorer(
         figure,
         {
-            "n": steps("Schools sampled per area", 4, sizes),
-            "areas": counter("Number of areas, D", len(X), 8, 200),
+            "n": steps(tr("Schools sampled per area"), 4, sizes),
+            "areas": counter(tr("Number of areas, D"), len(X), 8, 200),
         },
         update,
         [*lines, cursor, *bars],
-        "The parts of the MSE against the sample size, and their sum beside the direct variance.",
+        tr(
+            "The parts of the MSE against the sample size, and their sum beside the direct "
+            "variance."
+        ),
         stops={"n": [2, 8]},
     )

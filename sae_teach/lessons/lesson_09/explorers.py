@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_teach._checks import quiet
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray
 from sae_teach.data import load, mexico_simulated, mexico_survey_simulated
 from sae_teach.design import direct, smooth_variances
@@ -76,45 +77,49 @@ def covariate_choice() -> Explorer:
     vif_bars = left.barh(names, np.zeros(len(names)), color=SKY.colour)
     left.axvline(10, **GUIDE)
     left.invert_yaxis()
-    label_axes(left, "Variance inflation factor (VIF)", xlim=(0, 14))
+    label_axes(left, tr("Variance inflation factor (VIF)"), xlim=(0, 14))
     vif_texts = [left.text(0, row, "", va="center") for row in range(len(names))]
-    error_bars = right.bar(["sampled", "unsampled"], [0, 0], color=SKY.colour, zorder=1)
+    error_bars = right.bar([tr("sampled"), tr("unsampled")], [0, 0], color=SKY.colour, zorder=1)
     marks = []
     for chosen, style in [([], "--"), (_REAL, ":")]:
         marks.append(right.hlines(fit(chosen)[1], [-0.45, 0.55], [0.45, 1.45], "black", ls=style))
-    right.text(1, fit([])[1][1] + 40, "no covariate", ha="center")
-    true_five = right.text(1, reference_errors[1] + 60, "the true five", ha="center")
-    label_axes(right, "Municipalities", "True RMSE (pesos)", "Simulated data", ylim=(0, 2800))
+    right.text(1, fit([])[1][1] + 40, tr("no covariate"), ha="center")
+    true_five = right.text(1, reference_errors[1] + 60, tr("the true five"), ha="center")
+    label_axes(
+        right, tr("Municipalities"), tr("True RMSE (pesos)"), tr("Simulated data"), ylim=(0, 2800)
+    )
 
     def update(**on: bool) -> str:
         chosen = [name for name in names if on[name]]
         (aic, errors), vif = fit(chosen), variance_inflation(standard.loc[s, chosen])
-        aic_text.set_text(f"AIC minus that of the true five: {aic - reference:+.1f}")
+        aic_text.set_text(tr("AIC minus that of the true five: {gap:+.1f}", gap=aic - reference))
         for bar, text, name in zip(vif_bars, vif_texts, names, strict=True):
             bar.set_width(vif.get(name, 0))
             text.set_x(min(bar.get_width(), 12.5) + 0.2)
-            text.set_text(f"{bar.get_width():.1f}" if on[name] else "not in the model")
+            text.set_text(f"{bar.get_width():.1f}" if on[name] else tr("not in the model"))
         for bar, error in zip(error_bars, errors, strict=True):
             bar.set_height(error)
-        return (
-            f"The AIC is {aic - reference:+.1f} from that of the five true covariates, and the "
-            f"largest VIF is {max(vif, default=1):.1f}. The true RMSE is {errors[0]:,.0f} pesos "
-            f"in sampled municipalities and {errors[1]:,.0f} in the others."
-        )
+        return tr(
+            "The AIC is {gap:+.1f} from that of the five true covariates, and the "
+            "largest VIF is {vif:.1f}. The true RMSE is {sampled:,.0f} pesos "
+            "in sampled municipalities and {others:,.0f} in the others.",
+            gap=aic - reference, vif=max(vif, default=1), sampled=errors[0], others=errors[1],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {name: switch(name, name in _REAL[:2]) for name in names},
         update,
         [aic_text, *vif_bars, *vif_texts, *error_bars, *marks, true_five],
-        "The AIC, and bars of each covariate's VIF and of the true RMSE.",
+        tr("The AIC, and bars of each covariate's VIF and of the true RMSE."),
     )
 
 
 def smoothed_variances() -> Explorer:
     """From raw variances to smoothed ones, against the true RMSE."""
     table = _municipalities()
-    methods, shares = ["pooled CV", "log-linear", "the paper's"], np.linspace(0, 1, 11)
+    methods = [phrase("pooled CV"), phrase("log-linear"), phrase("the paper's")]
+    shares = np.linspace(0, 1, 11)
     y, X = table["estimate"].to_numpy(), np.column_stack([np.ones(len(table)), table[_REAL]])
     several = table["n_psu"].to_numpy() > 1
 
@@ -132,13 +137,15 @@ def smoothed_variances() -> Explorer:
     figure, (left, right) = canvas(2)
     psus = table["n_psu"] * np.random.default_rng(1).uniform(0.93, 1.07, len(table))
     (dots,) = left.plot([], [], **DIRECT.points(3, alpha=0.6))
-    label_axes(left, "PSUs sampled", "CV given to the model (%)", "Simulated data")
+    label_axes(left, tr("PSUs sampled"), tr("CV given to the model (%)"), tr("Simulated data"))
     left.set(xlim=(0.8, 160), ylim=(0, 75))
     log_axis(left.xaxis)
     for (method, curve), look in zip(curves.items(), (MODEL, PURPLE, SKY), strict=True):
-        right.plot(shares, curve, **look.curve(), label=method)
+        right.plot(shares, curve, **look.curve(), label=tr(method))
     (dot,) = right.plot([], [], "o", color="black", markersize=8)
-    label_axes(right, "Share of smoothing", "True RMSE (pesos)", "With two PSUs or more")
+    label_axes(
+        right, tr("Share of smoothing"), tr("True RMSE (pesos)"), tr("With two PSUs or more")
+    )
     legend_below(figure)
 
     def update(share: float, method: str) -> str:
@@ -146,20 +153,21 @@ def smoothed_variances() -> Explorer:
         dots.set_data(psus, np.minimum(cv, 74))
         dot.set_data([share], [rmse])
         two = cv[table["n_psu"] == 2]
-        return (
-            f"Municipalities with two PSUs get CVs from {two.min():.0f}% to {two.max():.0f}%. "
-            f"The true RMSE of those with two or more is {rmse:,.0f} pesos."
-        )
+        return tr(
+            "Municipalities with two PSUs get CVs from {low:.0f}% to {high:.0f}%. "
+            "The true RMSE of those with two or more is {rmse:,.0f} pesos.",
+            low=two.min(), high=two.max(), rmse=rmse,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "share": slider("Smoothing (0 = raw, 1 = smoothed)", 0, 0, 1, 0.1),
-            "method": menu("Method", methods),
+            "share": slider(tr("Smoothing (0 = raw, 1 = smoothed)"), 0, 0, 1, 0.1),
+            "method": menu(tr("Method"), methods),
         },
         update,
         [dots, dot],
-        "Each municipality's CV against its number of PSUs, beside the true RMSE.",
+        tr("Each municipality's CV against its number of PSUs, beside the true RMSE."),
     )
 
 
@@ -167,10 +175,10 @@ def national_map() -> Explorer:
     """The municipalities that pass a limit on the CV."""
     table, shapes = _municipalities(), load("mexico_municipalities")
     model = fay_herriot(table, _FORMULA, variance="pooled CV", transform="sqrt").table
-    tables = {"Fay-Herriot": model, "direct": table}
-    colours = {"published": MODEL.colour, "withheld": DIRECT.colour, "no CV": "#e8e8e8"}
+    tables = {"Fay-Herriot": model, phrase("direct"): table}
+    colours = {tr("published"): MODEL.colour, tr("withheld"): DIRECT.colour, tr("no CV"): "#e8e8e8"}
     figure, (panel,) = canvas(height=4.3, width=7)
-    layer = class_layer(panel, shapes, "Which are published (simulated data)", colours)
+    layer = class_layer(panel, shapes, tr("Which are published (simulated data)"), colours)
     layer.shapes.set(linewidth=0, antialiased=False)  # 2,465 outlines would double the time
     legend_below(figure, class_legend(colours, missing=False))
 
@@ -178,19 +186,20 @@ def national_map() -> Explorer:
         cv = 100 * tables[estimator]["cv"].to_numpy()
         layer.show(np.select([cv < limit, cv >= limit], [0, 1], 2))
         share = table["dwellings"][cv < limit].sum() / table["dwellings"].sum()
-        return (
-            f"With a limit of {limit}%, {np.sum(cv < limit):,} of the {len(cv):,} municipalities "
-            f"are published, with {share:.0%} of the dwellings."
-        )
+        return tr(
+            "With a limit of {limit}%, {count:,} of the {total:,} municipalities "
+            "are published, with {share:.0%} of the dwellings.",
+            limit=limit, count=np.sum(cv < limit), total=len(cv), share=share,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "limit": counter("Publish if the CV is under (%)", 25, 10, 50),
-            "estimator": menu("Estimator", tables),
+            "limit": counter(tr("Publish if the CV is under (%)"), 25, 10, 50),
+            "estimator": menu(tr("Estimator"), tables),
         },
         update,
         [layer.shapes],
-        "A map of Mexico's municipalities, published or withheld.",
+        tr("A map of Mexico's municipalities, published or withheld."),
         stops={"limit": [14, 35, 45]},
     )
