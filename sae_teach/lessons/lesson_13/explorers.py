@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib import colormaps
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.data import load
 from sae_teach.design.adjacency import spatial_weights
@@ -38,16 +39,16 @@ def spatial_correlation() -> Explorer:
 
     figure, (left, right) = canvas(2, height=4)
     layer = MapLayer(
-        left, shapes, "Random effects (simulated data)", (-2.5, 2.5), colormaps["RdBu_r"]
+        left, shapes, tr("Random effects (simulated data)"), (-2.5, 2.5), colormaps["RdBu_r"]
     )
-    map_legend(figure, layer, "Standard deviations", clipped=True, missing=False, beside=left)
+    map_legend(figure, layer, tr("Standard deviations"), clipped=True, missing=False, beside=left)
     (curve,) = right.plot([], [], **MODEL.curve())
     (dot,) = right.plot([], [], **MODEL.points(9))
     right.axhline(100, **GUIDE)
     label_axes(
         right,
-        "Spatial parameter, ρ",
-        "MSE (% of ordinary Fay-Herriot's)",
+        tr("Spatial parameter, ρ"),
+        tr("MSE (% of ordinary Fay-Herriot's)"),
         xlim=(-0.55, 1),
         ylim=(0, 110),
     )
@@ -61,20 +62,23 @@ def spatial_correlation() -> Explorer:
         here = np.interp(rho, grid, share)
         curve.set_data(grid, share)
         dot.set_data([rho], [here])
-        return (
-            f"At ρ = {rho:.2f} this map has a Moran's I of {z @ W @ z / D:.2f}. With known "
-            f"parameters, the spatial model's MSE is {here:.0f}% of the ordinary model's."
-        )
+        return tr(
+            "At ρ = {rho:.2f} this map has a Moran's I of {moran:.2f}. With known "
+            "parameters, the spatial model's MSE is {share:.0f}% of the ordinary model's.",
+            rho=rho, moran=z @ W @ z / D, share=here,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "rho": slider("Spatial parameter, ρ", 0.8, -0.5, 0.95, 0.05),
-            "psi": steps("Sampling variance ÷ effects' variance", 1.0, [0.1, 0.3, 1.0, 3.0, 10.0]),
+            "rho": slider(tr("Spatial parameter, ρ"), 0.8, -0.5, 0.95, 0.05),
+            "psi": steps(
+                tr("Sampling variance ÷ effects' variance"), 1.0, [0.1, 0.3, 1.0, 3.0, 10.0]
+            ),
         },
         update,
         [layer.shapes, curve, dot],
-        "A map of correlated random effects, and the gain from modelling the correlation.",
+        tr("A map of correlated random effects, and the gain from modelling the correlation."),
         stops={"rho": [0, 0.4, 0.5, 0.7]},
     )
 
@@ -117,23 +121,23 @@ def covariate_noise() -> Explorer:
     figure, (left, right) = canvas(2)
     others = np.setdiff1d(np.arange(len(N)), five)
     left.plot(pictures[0][others], schools.truth[others], "o", color="#999999", markersize=3.5)
-    (dots,) = left.plot([], [], **RED.points(8), label="the five")
+    (dots,) = left.plot([], [], **RED.points(8), label=tr("the five"))
     label_axes(
         left,
-        "Estimated 1999 score (points)",
-        "True 2000 score (points)",
-        "One sample",
+        tr("Estimated 1999 score (points)"),
+        tr("True 2000 score (points)"),
+        tr("One sample"),
         xlim=(380, 880),
     )
-    looks = {"direct": DIRECT, "Fay-Herriot": MODEL, "Ybarra-Lohr": PURPLE}
+    looks = {tr("direct"): DIRECT, "Fay-Herriot": MODEL, "Ybarra-Lohr": PURPLE}
     for (name, look), curve in zip(looks.items(), rmse.T, strict=True):
         right.plot(sizes, curve, **look.curve(), label=name)
     cursor = right.axvline(2, **GUIDE)
     label_axes(
         right,
-        "Schools in the second survey",
-        "RMSE in the five (points)",
-        "100 samples",
+        tr("Schools in the second survey"),
+        tr("RMSE in the five (points)"),
+        tr("100 samples"),
         ylim=(0, 35),
     )
     log_axis(right.xaxis)
@@ -143,16 +147,19 @@ def covariate_noise() -> Explorer:
         i = sizes.index(size)
         dots.set_data(pictures[i][five], schools.truth[five])
         cursor.set_xdata([size, size])
-        return (
-            f"With a covariate from a sample of {size}, the five counties' RMSE is "
-            "{:.0f} direct, {:.0f} by Fay-Herriot and {:.0f} by Ybarra-Lohr.".format(*rmse[i])
-        )
+        return tr(
+            "With a covariate from a sample of {size}, the five counties' RMSE is "
+            "{direct:.0f} direct, {ordinary:.0f} by Fay-Herriot and {careful:.0f} by Ybarra-Lohr.",
+            size=size, direct=rmse[i, 0], ordinary=rmse[i, 1], careful=rmse[i, 2],
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"size": steps("Schools in each, second survey", 2, sizes)},
+        {"size": steps(tr("Schools in each, second survey"), 2, sizes)},
         update,
         [dots, cursor],
-        "The noisy covariate against the truth, and three estimators' RMSEs against its sample.",
+        tr(
+            "The noisy covariate against the truth, and three estimators' RMSEs against its sample."
+        ),
         stops={"size": [4]},
     )
