@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sae_teach._language import phrase, tr
 from sae_teach._results import Z95
 from sae_teach.data import load
 from sae_teach.design import direct, smooth_variances, stratified_sample
@@ -35,9 +36,9 @@ def _income_models() -> dict[str, Profile]:
     table = direct(sample, "income", area="state", stratum="state", fpc="fpc").table.assign(N=N)
     mean, psi = table["estimate"], smooth_variances(table, size="N", method="pooled_cv")
     choices = {
-        "total income on log(people)": (N * mean, N**2 * psi, np.log(N)),
-        "total income on people": (N * mean, N**2 * psi, N),
-        "mean income on education": (mean, psi, education),
+        phrase("total income on log(people)"): (N * mean, N**2 * psi, np.log(N)),
+        phrase("total income on people"): (N * mean, N**2 * psi, N),
+        phrase("mean income on education"): (mean, psi, education),
     }
     models = {}
     for name, (y, variance, x) in choices.items():
@@ -52,22 +53,24 @@ def box_cox_lambda() -> Explorer:
     models = _income_models()
 
     figure, (left, middle, right) = canvas(3)
-    (cloud,) = left.plot([], [], **DIRECT.points(4), label="direct estimates")
-    (line,) = left.plot([], [], **SYNTHETIC.curve(), label="fitted line")
+    (cloud,) = left.plot([], [], **DIRECT.points(4), label=tr("direct estimates"))
+    (line,) = left.plot([], [], **SYNTHETIC.curve(), label=tr("fitted line"))
     label_axes(
-        left, "Covariate (standardised)", "T(y) (standardised)", "Transformed data",
+        left, tr("Covariate (standardised)"), tr("T(y) (standardised)"), tr("Transformed data"),
         xlim=(-3.5, 4), ylim=(-7, 6),
     )  # fmt: skip
     middle.axline((0, 0), slope=1, **GUIDE)
     (quantiles,) = middle.plot([], [], **MODEL.points(4))
     label_axes(
-        middle, "Expected if normal", "Residuals (standardised)", "Q-Q plot",
+        middle, tr("Expected if normal"), tr("Residuals (standardised)"), tr("Q-Q plot"),
         xlim=(-2.7, 2.7), ylim=(-6, 6),
     )  # fmt: skip
-    right.axhline(-(Z95**2) / 2, **PURPLE.curve(linewidth=1), label="95% cut-off for λ")
+    right.axhline(-(Z95**2) / 2, **PURPLE.curve(linewidth=1), label=tr("95% cut-off for λ"))
     (profile,) = right.plot([], [], **MODEL.curve())
     cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
-    label_axes(right, "λ", "Log-likelihood, below its peak", "Profile", xlim=(-2, 2), ylim=(-75, 3))
+    label_axes(
+        right, "λ", tr("Log-likelihood, below its peak"), tr("Profile"), xlim=(-2, 2), ylim=(-75, 3)
+    )
     legend_below(figure)
     curves = {name: each.curve - each.curve.max() for name, each in models.items()}
 
@@ -83,23 +86,29 @@ def box_cox_lambda() -> Explorer:
         profile.set_data(curves[model].index, curves[model])
         cursor.set_xdata([lam, lam])
         drop = chosen.curve.max() - chosen.loglik(lam)
-        verdict = f"This λ is {'inside' if drop <= Z95**2 / 2 else 'outside'} the 95% interval."
         if abs(chosen.best) == 2:
-            verdict = "That is the edge of the range, so the profile is no guide."
-        return (
-            f"At λ = {lam:.2f} the log-likelihood is {abs(drop):.1f} below its highest point, at "
-            f"λ = {chosen.best:.2f}. {verdict}"
-        )
+            verdict = tr("That is the edge of the range, so the profile is no guide.")
+        elif drop <= Z95**2 / 2:
+            verdict = tr("This λ is inside the 95% interval.")
+        else:
+            verdict = tr("This λ is outside the 95% interval.")
+        return tr(
+            "At λ = {lam:.2f} the log-likelihood is {drop:.1f} below its highest point, at "
+            "λ = {best:.2f}. {verdict}",
+            lam=lam, drop=abs(drop), best=chosen.best, verdict=verdict,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "lam": slider("Box-Cox λ (1 = none, 0 = log)", 1, -2, 2, 0.05),
-            "model": menu("Model", models),
+            "lam": slider(tr("Box-Cox λ (1 = none, 0 = log)"), 1, -2, 2, 0.05),
+            "model": menu(tr("Model"), models),
         },
         update,
         [cloud, line, quantiles, profile, cursor],
-        "Transformed state incomes against a covariate, a Q-Q plot, and the profile likelihood.",
+        tr(
+            "Transformed state incomes against a covariate, a Q-Q plot, and the profile likelihood."
+        ),
         stops={"lam": [0, 0.8]},
     )
 
@@ -109,7 +118,7 @@ def back_transformation() -> Explorer:
     centre, grid = 1000.0, np.linspace(0, 1, 51)
     half = np.random.default_rng(SEED).standard_normal(10_000)
     noise = np.concatenate([half, -half])
-    scales = {"log": transformation("log"), "square root": transformation("sqrt")}
+    scales = {phrase("log"): transformation("log"), phrase("square root"): transformation("sqrt")}
     edges = np.arange(25, 4000, 50)
 
     def truths(scale: str, spread: float) -> tuple[np.ndarray, float]:
@@ -126,18 +135,18 @@ def back_transformation() -> Explorer:
 
     figure, (left, right) = canvas(2)
     bars = left.stairs(np.zeros(len(edges) - 1), edges, fill=True, color="#bbbbbb")
-    naive = left.axvline(centre, **PURPLE.curve(), label="naive")
-    corrected = left.axvline(centre, **MODEL.curve(linewidth=3), label="corrected")
-    true_mean = left.axvline(centre, **TRUTH.curve(linewidth=1.2), label="mean of the truths")
+    naive = left.axvline(centre, **PURPLE.curve(), label=tr("naive"))
+    corrected = left.axvline(centre, **MODEL.curve(linewidth=3), label=tr("corrected"))
+    true_mean = left.axvline(centre, **TRUTH.curve(linewidth=1.2), label=tr("mean of the truths"))
     label_axes(
-        left, "True income (dollars a week)", "Areas, relative to the tallest bar",
-        "Areas with one prediction (simulated data)", xlim=(0, 4000), ylim=(0, 1.05),
+        left, tr("True income (dollars a week)"), tr("Areas, relative to the tallest bar"),
+        tr("Areas with one prediction (simulated data)"), xlim=(0, 4000), ylim=(0, 1.05),
     )  # fmt: skip
     lines = [right.plot([], [], **look.curve())[0] for look in (PURPLE, MODEL)]
     cursor = right.axvline(0, **GUIDE | {"linewidth": 2})
     label_axes(
-        right, "Uncertainty left", "Relative bias (%)", "Against the mean of the truths",
-        xlim=(0, 1), ylim=(-42, 5),
+        right, tr("Uncertainty left"), tr("Relative bias (%)"),
+        tr("Against the mean of the truths"), xlim=(0, 1), ylim=(-42, 5),
     )  # fmt: skip
     legend_below(figure)
 
@@ -150,19 +159,20 @@ def back_transformation() -> Explorer:
         for line, values in zip(lines, biases[scale], strict=True):
             line.set_data(grid, values)
         cursor.set_xdata([spread, spread])
-        return (
-            f"The truths average {theta.mean():,.0f} dollars. The naive estimate is {centre:,.0f}, "
-            f"which is {1 - centre / theta.mean():.1%} too low; the corrected one is {fixed:,.0f}."
-        )
+        return tr(
+            "The truths average {mean:,.0f} dollars. The naive estimate is {naive:,.0f}, which is "
+            "{shortfall:.1%} too low; the corrected one is {corrected:,.0f}.",
+            mean=theta.mean(), naive=centre, shortfall=1 - centre / theta.mean(), corrected=fixed,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "spread": slider("Uncertainty left (roughly a CV)", 0.5, 0.1, 1, 0.02),
-            "scale": menu("Transformation", scales),
+            "spread": slider(tr("Uncertainty left (roughly a CV)"), 0.5, 0.1, 1, 0.02),
+            "scale": menu(tr("Transformation"), scales),
         },
         update,
         [bars, naive, corrected, true_mean, *lines, cursor],
-        "A histogram of true values with two estimates of their mean, beside each one's bias.",
+        tr("A histogram of true values with two estimates of their mean, beside each one's bias."),
         stops={"spread": [0.2, 0.4]},
     )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray
 from sae_teach.data import cundinamarca_simulated
 from sae_teach.lessons._controls import menu, steps
@@ -63,21 +64,25 @@ class _Worlds:
 def lambda_and_error() -> Explorer:
     """A transformation's family and lambda, against the estimated CV and the true RMSE."""
     worlds, lams = _Worlds(870, 1), [-0.5, -0.25, 0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0]
-    families = {"Box-Cox": "box_cox", "dual": "dual", "log-shift (λ in millions)": "log_shift"}
+    families = {
+        "Box-Cox": "box_cox",
+        "dual": "dual",
+        phrase("log-shift (λ in millions)"): "log_shift",
+    }
     scores = {
         label: np.array([worlds.scores(working_scale(name, lam, 0, 1)) for lam in lams])
         for label, name in families.items()
     }
     figure, panels = canvas(2)
-    looks = {"estimated CV": PURPLE, "true RMSE": MODEL}
+    looks = {tr("estimated CV"): PURPLE, tr("true RMSE"): MODEL}
     lines = [
         [p.plot([], [], **s.curve(), label=name)[0] for p in panels] for name, s in looks.items()
     ]
     cursors = [panel.axvline(0, **GUIDE) for panel in panels]
-    panels[0].axhline(worlds.direct, **DIRECT.curve(linewidth=5, alpha=0.6), label="direct")
-    titles = ["37 sampled", "79 unsampled: a 10 times larger axis"]
+    panels[0].axhline(worlds.direct, **DIRECT.curve(linewidth=5, alpha=0.6), label=tr("direct"))
+    titles = [tr("37 sampled"), tr("79 unsampled: a 10 times larger axis")]
     for panel, title, top in zip(panels, titles, [2, 20], strict=True):
-        label_axes(panel, "λ", "% of the income (simulated data)", title)
+        label_axes(panel, "λ", tr("% of the income (simulated data)"), title)
         panel.set(xlim=(-0.55, 2.05), ylim=(0, top))
     legend_below(figure)
 
@@ -88,26 +93,28 @@ def lambda_and_error() -> Explorer:
         for cursor in cursors:
             cursor.set_xdata([lam, lam])
         (cv, cv_out), (error, error_out) = scores[family][lams.index(lam)]
-        return (
-            f"At λ = {lam:g} the sampled municipalities have an estimated CV of {cv:.2f}% and a "
-            f"true RMSE of {error:.2f}%. For the unsampled they are {cv_out:.1f}% and "
-            f"{error_out:.1f}%."
-        )
+        return tr(
+            "At λ = {lam:g} the sampled municipalities have an estimated CV of {cv:.2f}% and a "
+            "true RMSE of {rmse:.2f}%. For the unsampled they are {cv_out:.1f}% and "
+            "{rmse_out:.1f}%.",
+            lam=lam, cv=cv, rmse=error, cv_out=cv_out, rmse_out=error_out,
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"lam": steps("λ", 1.0, lams), "family": menu("Family", families)},
+        {"lam": steps("λ", 1.0, lams), "family": menu(tr("Family"), families)},
         update,
         [*lines[0], *lines[1], *cursors],
-        "The estimated CV and the true RMSE against lambda, for sampled and unsampled areas.",
+        tr("The estimated CV and the true RMSE against lambda, for sampled and unsampled areas."),
         stops={"lam": [0]},
     )
 
 
 def sample_size_gain() -> Explorer:
     """The sample size, against what each transformation gains."""
-    sizes, spreads = [3, 10, 30, 100, 870], {"twofold, as in the thesis": 1, "twentyfold": 3}
-    scales = {"untransformed": None, "square root": "sqrt", "log": "log"}
+    sizes = [3, 10, 30, 100, 870]
+    spreads = {phrase("twofold, as in the thesis"): 1, phrase("twentyfold"): 3}
+    scales = {tr("untransformed"): None, tr("square root"): "sqrt", tr("log"): "log"}
 
     def errors(worlds: _Worlds) -> FloatArray:
         found = [worlds.scores(working_scale(name, None, 0, 1))[1] for name in scales.values()]
@@ -123,15 +130,18 @@ def sample_size_gain() -> Explorer:
         left.plot([], [], **look.curve(marker=look.marker), label=name)[0]
         for name, look in zip(scales, looks, strict=True)
     ]
-    left.axhline(1, **DIRECT.curve(), label="direct")
+    left.axhline(1, **DIRECT.curve(), label=tr("direct"))
     cursor = left.axvline(3, **GUIDE)
-    label_axes(left, "Households per municipality", "RMSE, relative to direct", "37 sampled")
+    label_axes(
+        left, tr("Households per municipality"), tr("RMSE, relative to direct"), tr("37 sampled")
+    )
     left.set(xlim=(2.5, 1000), ylim=(0.4, 1.25))
     log_axis(left.xaxis)
     bars = right.bar(list(scales), [0, 0, 0], color=[look.colour for look in looks])
     label_axes(
-        right, "", "True RMSE (% of the income)", "79 unsampled (simulated data)", ylim=(0, 110)
-    )
+        right, "", tr("True RMSE (% of the income)"), tr("79 unsampled (simulated data)"),
+        ylim=(0, 110),
+    )  # fmt: skip
     legend_below(figure)
 
     def update(households: int, incomes: str) -> str:
@@ -140,19 +150,21 @@ def sample_size_gain() -> Explorer:
             line.set_data(sizes, results[incomes][:, i, 0])
             bar.set_height(here[i, 1])
         cursor.set_xdata([households, households])
-        return (
-            f"With {households} households, the sampled areas' RMSE is {here[0, 0]:.2f} times the "
-            f"direct one untransformed, and {here[2, 0]:.2f} on the log scale. The unsampled "
-            f"areas' RMSEs are {here[0, 1]:.0f}% and {here[2, 1]:.0f}%."
-        )
+        return tr(
+            "With {households} households, the sampled areas' RMSE is {plain:.2f} times the "
+            "direct one untransformed, and {log:.2f} on the log scale. The unsampled "
+            "areas' RMSEs are {plain_out:.0f}% and {log_out:.0f}%.",
+            households=households, plain=here[0, 0], log=here[2, 0],
+            plain_out=here[0, 1], log_out=here[2, 1],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "households": steps("Households per municipality", 870, sizes),
-            "incomes": menu("Municipal incomes differ about", spreads, start=-1),
+            "households": steps(tr("Households per municipality"), 870, sizes),
+            "incomes": menu(tr("Municipal incomes differ about"), spreads, start=-1),
         },
         update,
         [*lines, cursor, *bars],
-        "Three scales' RMSEs against the sample size, and in the unsampled areas.",
+        tr("Three scales' RMSEs against the sample size, and in the unsampled areas."),
     )
