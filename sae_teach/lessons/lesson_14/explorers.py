@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 
+from sae_teach._language import phrase, tr
 from sae_teach.data import load
 from sae_teach.design import stratified_sample
 from sae_teach.lessons._controls import counter, menu
@@ -32,7 +33,12 @@ def poverty_fund() -> Explorer:
     poor = people.income < 400
     truth, D = 100 * people.means(poor), len(people.names)
     X = np.column_stack([np.ones(D), people.means(people.X[:, 1])])
-    looks, found = {"direct": DIRECT, "Fay-Herriot": MODEL, "empirical best": PURPLE}, []
+    looks = {
+        phrase("direct"): DIRECT,
+        phrase("Fay-Herriot"): MODEL,
+        phrase("empirical best"): PURPLE,
+    }
+    found = []
     for _ in range(60):
         rows = people.sample(rng)
         share, n = people.means(poor, rows), np.bincount(people.state[rows])
@@ -46,25 +52,26 @@ def poverty_fund() -> Explorer:
     reached = np.array([((ranks < k) & (true_rank < k)).sum(axis=2).mean(axis=0) for k in ks])
 
     figure, (left, right) = canvas(2)
-    (rest,) = left.plot([], [], "o", color="#bbbbbb", markersize=4, label="other states")
-    (funded,) = left.plot([], [], "o", color="black", markersize=5, label="funded")
-    (missed,) = left.plot([], [], **RED.points(7), label="poor, and missed")
-    edge = left.axvline(0, color=RED.colour, linewidth=1, label="the k poorest start here")
+    (rest,) = left.plot([], [], "o", color="#bbbbbb", markersize=4, label=tr("other states"))
+    (funded,) = left.plot([], [], "o", color="black", markersize=5, label=tr("funded"))
+    (missed,) = left.plot([], [], **RED.points(7), label=tr("poor, and missed"))
+    edge = left.axvline(0, color=RED.colour, linewidth=1, label=tr("the k poorest start here"))
     label_axes(
         left,
-        "True headcount (%)",
-        "The chosen method's estimate (%)",
-        "One sample",
+        tr("True headcount (%)"),
+        tr("The chosen method's estimate (%)"),
+        tr("One sample"),
         xlim=(5, 28),
         ylim=(-2, 45),
     )
     for (name, look), curve in zip(looks.items(), reached.T, strict=True):
-        right.plot(ks, 100 * curve / ks, **look.curve(), label=name)
-    right.plot(ks, 100 * ks / D, "--", color="#666666", linewidth=1, label="lottery")
-    cursor = right.axvline(1, **GUIDE, label="chosen k")
+        right.plot(ks, 100 * curve / ks, **look.curve(), label=tr(name))
+    right.plot(ks, 100 * ks / D, "--", color="#666666", linewidth=1, label=tr("lottery"))
+    cursor = right.axvline(1, **GUIDE, label=tr("chosen k"))
     label_axes(
-        right, "States funded, k", "Of the k poorest, reached (%)", "60 samples", ylim=(0, 100)
-    )
+        right, tr("States funded, k"), tr("Of the k poorest, reached (%)"),
+        tr("{count} samples", count=len(found)), ylim=(0, 100),
+    )  # fmt: skip
     legend_below(figure)
 
     def update(k: int, method: str) -> str:
@@ -75,17 +82,21 @@ def poverty_fund() -> Explorer:
         edge.set_xdata([truth[deserving].min() - 0.05] * 2)
         cursor.set_xdata([k, k])
         own, area_level, unit_level = reached[k - 1]
-        return (
-            f"Of the {k} poorest, the direct estimates reach {own:.1f} on average, Fay-Herriot "
-            f"{area_level:.1f}, empirical best {unit_level:.1f} and a lottery {k * k / D:.1f}."
-        )
+        return tr(
+            "Of the {k} poorest, the direct estimates reach {own:.1f} on average, Fay-Herriot "
+            "{area_level:.1f}, empirical best {unit_level:.1f} and a lottery {lottery:.1f}.",
+            k=k, own=own, area_level=area_level, unit_level=unit_level, lottery=k * k / D,
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"k": counter("States funded, k", 10, 1, 25), "method": menu("Left panel shows", looks)},
+        {
+            "k": counter(tr("States funded, k"), 10, 1, 25),
+            "method": menu(tr("Left panel shows"), looks),
+        },
         update,
         [rest, funded, missed, edge, cursor],
-        "The states that a fund reaches and misses, and each method's success against k.",
+        tr("The states that a fund reaches and misses, and each method's success against k."),
         stops={"k": [2, 3, 5, 7, 9, 20]},
     )
 
@@ -97,11 +108,15 @@ def map_classes() -> Explorer:
     rows = drawn["index"].to_numpy()
     y, psi = schools.county_means(schools.score, rows), 1 / schools.counts(rows) - 1 / schools.N
     model = eblup(y, schools.meals_line(), schools.within_variance(rows) * psi, "reml")
-    values = {"Direct": y, "Fay-Herriot": model.estimate, "Truth": schools.truth}
+    values = {tr("Direct"): y, "Fay-Herriot": model.estimate, tr("Truth"): schools.truth}
     rules = {
-        "equal steps from 450 to 850": lambda _, k: np.linspace(450, 850, k + 1),
-        "equal steps over each map's range": lambda v, k: np.linspace(v.min(), v.max(), k + 1),
-        "equally many counties in each": lambda v, k: np.quantile(v, np.linspace(0, 1, k + 1)),
+        phrase("equal steps from 450 to 850"): lambda _, k: np.linspace(450, 850, k + 1),
+        phrase("equal steps over each map's range"): lambda v, k: np.linspace(
+            v.min(), v.max(), k + 1
+        ),
+        phrase("equally many counties in each"): lambda v, k: np.quantile(
+            v, np.linspace(0, 1, k + 1)
+        ),
     }
     figure, _ = canvas(height=4.1)
     figure.clear()
@@ -112,7 +127,7 @@ def map_classes() -> Explorer:
     swatches, limits = [], []
     for key in (axes[name] for name in "ABC"):
         key.set(xlim=(0, 1), ylim=(-1.2, 1), xticks=[], yticks=[], frame_on=False)
-        label_axes(key, "Mean school score (points)")
+        label_axes(key, tr("Mean school score (points)"))
         swatches.append(key.bar(np.zeros(7), np.ones(7), align="edge"))
         limits.append([key.text(0, -0.3, "", ha="center", va="top") for _ in range(6)])
     legend_below(figure, class_legend({}, missing=True))
@@ -131,16 +146,20 @@ def map_classes() -> Explorer:
                 pd.Series(codes / (classes - 1), schools.names).reindex(shapes.index).to_numpy()
             )
             lowest.append(np.sum(codes == 0))
-        return (
-            f"Counties in the lowest class: {lowest[0]} on the direct map, {lowest[1]} on the "
-            f"model's and {lowest[2]} in truth."
-        )
+        return tr(
+            "Counties in the lowest class: {direct} on the direct map, {model} on the "
+            "model's and {truth} in truth.",
+            direct=lowest[0], model=lowest[1], truth=lowest[2],
+        )  # fmt: skip
 
     return Explorer(
         figure,
-        {"classes": counter("Number of classes", 3, 2, 7), "rule": menu("Class limits", rules, -1)},
+        {
+            "classes": counter(tr("Number of classes"), 3, 2, 7),
+            "rule": menu(tr("Class limits"), rules, -1),
+        },
         update,
         list(chain(*(layer.artists for layer in layers), *swatches, *limits)),
-        "Maps of the direct, model and true mean school scores, in classes.",
+        tr("Maps of the direct, model and true mean school scores, in classes."),
         stops={"classes": [4]},
     )

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray
 from sae_teach.design import direct, smooth_variances, stratified_sample
 from sae_teach.lessons._controls import counter, menu, steps, switch
@@ -26,9 +27,9 @@ def prior_and_posterior() -> Explorer:
     worlds = rng.normal(0, np.sqrt(_SIGMA_U**2 + psi), (5, len(psi)))
     grid = np.arange(0.25, 150, 0.5)
     priors = {
-        "flat: no opinion": np.ones(len(grid)),
-        "expects about 10 or less": np.exp(-0.5 * (grid / 10) ** 2),
-        "expects about 60": np.exp(-0.5 * ((grid - 60) / 10) ** 2),
+        phrase("flat: no opinion"): np.ones(len(grid)),
+        phrase("expects about 10 or less"): np.exp(-0.5 * (grid / 10) ** 2),
+        phrase("expects about 60"): np.exp(-0.5 * ((grid - 60) / 10) ** 2),
     }
 
     def likelihood(y: FloatArray, D: int) -> FloatArray:
@@ -39,11 +40,13 @@ def prior_and_posterior() -> Explorer:
 
     curves = {(k + 1, D): likelihood(y, D) for (k, y), D in product(enumerate(worlds), sizes)}
     figure, (panel,) = canvas(width=7.4)
-    (before,) = panel.plot([], [], **SYNTHETIC.curve(linestyle="--"), label="prior")
-    (after,) = panel.plot([], [], **MODEL.curve(linewidth=2.5), label="posterior")
-    (peak,) = panel.plot([], [], **RED.points(10), clip_on=False, label="REML's single value")
-    panel.axvline(_SIGMA_U, **TRUTH.curve(linewidth=1.2), label="true σᵤ")
-    label_axes(panel, "σᵤ (points)", "Height, relative to the curve's peak", "Simulated data")
+    (before,) = panel.plot([], [], **SYNTHETIC.curve(linestyle="--"), label=tr("prior"))
+    (after,) = panel.plot([], [], **MODEL.curve(linewidth=2.5), label=tr("posterior"))
+    (peak,) = panel.plot([], [], **RED.points(10), clip_on=False, label=tr("REML's single value"))
+    panel.axvline(_SIGMA_U, **TRUTH.curve(linewidth=1.2), label=tr("true σᵤ"))
+    label_axes(
+        panel, tr("σᵤ (points)"), tr("Height, relative to the curve's peak"), tr("Simulated data")
+    )
     panel.set(xlim=(0, 100), ylim=(0, 1.06))
     legend_below(figure)
 
@@ -54,21 +57,22 @@ def prior_and_posterior() -> Explorer:
         reml = grid[curves[world, areas].argmax()]
         peak.set_data([reml], [0])
         low, high = grid[np.searchsorted(height.cumsum() / height.sum(), [0.025, 0.975])]
-        return (
-            f"With {areas:,} areas, the posterior puts σᵤ between {low:.0f} and {high:.0f} with a "
-            f"chance of 95%. REML picks {reml:.0f}, and the truth is {_SIGMA_U}."
-        )
+        return tr(
+            "With {areas:,} areas, the posterior puts σᵤ between {low:.0f} and {high:.0f} with a "
+            "chance of 95%. REML picks {reml:.0f}, and the truth is {truth}.",
+            areas=areas, low=low, high=high, reml=reml, truth=_SIGMA_U,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "areas": steps("Number of areas", 12, sizes),
-            "prior": menu("Prior for σᵤ", priors),
-            "world": counter("Simulated survey", 1, 1, len(worlds)),
+            "areas": steps(tr("Number of areas"), 12, sizes),
+            "prior": menu(tr("Prior for σᵤ"), priors),
+            "world": counter(tr("Simulated survey"), 1, 1, len(worlds)),
         },
         update,
         [before, after, peak],
-        "The prior and the posterior of the random effects' standard deviation.",
+        tr("The prior and the posterior of the random effects' standard deviation."),
         stops={"areas": [57]},
     )
 
@@ -104,20 +108,23 @@ def interval_repairs() -> Explorer:
     figure, (left, right) = canvas(2, height=4, width_ratios=[6, 1])
     bars = LineCollection([], linewidths=1.6)
     left.add_collection(bars)
-    (hits,) = left.plot([], [], **MODEL.points(4), label="holds the truth")
-    (misses,) = left.plot([], [], **RED.points(6), label="misses it")
-    left.axhline(0, **TRUTH.curve(linewidth=1), label="truth")
+    (hits,) = left.plot([], [], **MODEL.points(4), label=tr("holds the truth"))
+    (misses,) = left.plot([], [], **RED.points(6), label=tr("misses it"))
+    left.axhline(0, **TRUTH.curve(linewidth=1), label=tr("truth"))
     label_axes(
         left,
-        "Counties, by their number of schools",
-        "Interval minus the truth (points)",
-        "This survey",
+        tr("Counties, by their number of schools"),
+        tr("Interval minus the truth (points)"),
+        tr("This survey"),
     )
     left.set(xlim=(-1, len(x)), ylim=(-160, 160))
     left.set_xticks(x[::8], [f"{size:,}" for size in schools.N[order][::8]])
     (overall,) = right.bar([0], [0], color=MODEL.colour)
     promise = right.axhline(95, **TRUTH.curve(linewidth=1))
-    label_axes(right, "", "Coverage (%)", f"{_SURVEYS} surveys", xticks=[], ylim=(0, 100))
+    label_axes(
+        right, "", tr("Coverage (%)"), tr("{count} surveys", count=_SURVEYS),
+        xticks=[], ylim=(0, 100),
+    )  # fmt: skip
     legend_below(figure)
 
     def update(survey: int, function: bool, bayes: bool) -> str:
@@ -130,21 +137,26 @@ def interval_repairs() -> Explorer:
         hits.set_data(x[held], estimate[held])
         misses.set_data(x[~held], estimate[~held])
         overall.set_height(100 * covered.mean())
-        return (
-            f"In survey {survey}, {held.sum()} of the {len(x)} intervals hold the truth, and their "
-            f"mean width is {np.mean(upper - lower):.0f} points. Over {_SURVEYS} surveys the "
-            f"coverage is {covered.mean():.0%}."
-        )
+        return tr(
+            "In survey {survey}, {held} of the {count} intervals hold the truth, and their "
+            "mean width is {width:.0f} points. Over {surveys} surveys the "
+            "coverage is {coverage:.0%}.",
+            survey=survey, held=held.sum(), count=len(x), width=np.mean(upper - lower),
+            surveys=_SURVEYS, coverage=covered.mean(),
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "survey": counter("Survey", 2, 1, _SURVEYS),
-            "function": switch("Variance function", False),
+            "survey": counter(tr("Survey"), 2, 1, _SURVEYS),
+            "function": switch(tr("Variance function"), False),
             "bayes": switch("Bayes", False),
         },
         update,
         [bars, hits, misses, overall, promise],
-        "Each county's 95% interval, measured from its truth, and the coverage over many surveys.",
+        tr(
+            "Each county's 95% interval, measured from its truth, and the coverage over many "
+            "surveys."
+        ),
         stops={"survey": [30]},
     )
