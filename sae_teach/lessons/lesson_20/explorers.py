@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from sae_teach._language import tr
 from sae_teach._results import Z95
 from sae_teach.lessons._controls import slider, steps
 from sae_teach.lessons._schools import SEED
@@ -58,15 +59,17 @@ def area_or_psu() -> Explorer:
     u, v, e = np.random.default_rng(SEED).standard_normal((3, count))
     u, place = np.sort(u), np.arange(1, count + 1)
     figure, (left, right) = canvas(2, width_ratios=[3, 2])
-    looks = {"one level": PURPLE, "two levels": MODEL}
+    looks = {tr("one level"): PURPLE, tr("two levels"): MODEL}
     bars = [left.plot([], [], color=s.colour, linewidth=2.5, alpha=0.8)[0] for s in looks.values()]
-    (truths,) = left.plot([], [], **TRUTH.points(), label="truth")
-    label_axes(left, "Area", "Area effect (points)", "95% intervals (simulated data)")
+    (truths,) = left.plot([], [], **TRUTH.points(), label=tr("truth"))
+    label_axes(left, tr("Area"), tr("Area effect (points)"), tr("95% intervals (simulated data)"))
     left.set(xlim=(0, count + 1), ylim=(-4, 4), xticks=[1, 5, 10, 15, 20])
     curves = [right.plot([], [], **s.curve(), label=name)[0] for name, s in looks.items()]
     right.axhline(95, **GUIDE)
     cursor = right.axvline(0, color="black", linewidth=1)
-    label_axes(right, "PSUs' share of the variance (%)", "Coverage (%)", "Over many areas")
+    label_axes(
+        right, tr("PSUs' share of the variance (%)"), tr("Coverage (%)"), tr("Over many areas")
+    )
     right.set(xlim=(-4, 100), ylim=(40, 102))
     legend_below(figure)
 
@@ -84,20 +87,25 @@ def area_or_psu() -> Explorer:
         for curve, model in zip(curves, models(shares, m), strict=True):
             curve.set_data(100 * shares, model.coverage)
         cursor.set_xdata([100 * share] * 2)
-        return (
-            f"One level: γ = {one.gamma:.2f}, RMSE {one.rmse:.2f}, coverage {one.coverage:.0f}%. "
-            f"Two levels: γ = {two.gamma:.2f}, RMSE {two.rmse:.2f}, coverage {two.coverage:.0f}%."
-        )
+        return tr(
+            "One level: γ = {gamma_one:.2f}, RMSE {rmse_one:.2f}, coverage {coverage_one:.0f}%. "
+            "Two levels: γ = {gamma_two:.2f}, RMSE {rmse_two:.2f}, coverage {coverage_two:.0f}%.",
+            gamma_one=one.gamma, rmse_one=one.rmse, coverage_one=one.coverage,
+            gamma_two=two.gamma, rmse_two=two.rmse, coverage_two=two.coverage,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "share": slider("PSUs' share of the variance", 0, 0, 0.95, 0.05),
-            "m": steps("Units sampled in each of two PSUs", 20, [2, 5, 10, 20, 50]),
+            "share": slider(tr("PSUs' share of the variance"), 0, 0, 0.95, 0.05),
+            "m": steps(tr("Units sampled in each of two PSUs"), 20, [2, 5, 10, 20, 50]),
         },
         update,
         [*bars, truths, *curves, cursor],
-        "Twenty areas' intervals from models with one and two levels, and each model's coverage.",
+        tr(
+            "Twenty areas' intervals from models with one and two levels, and each model's "
+            "coverage."
+        ),
         stops={"share": [0.25, 0.5, 0.9]},
     )
 
@@ -110,18 +118,20 @@ def few_or_many_psus() -> Explorer:
     left.plot(column, row, "s", markersize=23, color="#e4e4e4")
     (dots,) = left.plot([], [], **DIRECT.points(1.8))
     left.set(xlim=(-0.6, 7.6), ylim=(4.6, -0.6), aspect="equal")
-    left.set_title("Some of an area's PSUs,\nand its 40 interviews", fontsize=11)
+    left.set_title(tr("Some of an area's PSUs,\nand its 40 interviews"), fontsize=11)
     left.set_axis_off()
     order = np.random.default_rng(SEED).permutation(n)
     looks = {
-        "direct": DIRECT.curve(marker=DIRECT.marker, markersize=4),
-        "one level": PURPLE.curve(linestyle="-", marker=PURPLE.marker, markersize=4),
-        "what one level claims": PURPLE.curve(linestyle=":"),
-        "two levels": MODEL.curve(marker=MODEL.marker, markersize=4),
+        tr("direct"): DIRECT.curve(marker=DIRECT.marker, markersize=4),
+        tr("one level"): PURPLE.curve(linestyle="-", marker=PURPLE.marker, markersize=4),
+        tr("what one level claims"): PURPLE.curve(linestyle=":"),
+        tr("two levels"): MODEL.curve(marker=MODEL.marker, markersize=4),
     }
     curves = [right.plot([], [], **look, label=name)[0] for name, look in looks.items()]
     cursor = right.axvline(1, color="black", linewidth=1)
-    label_axes(right, "PSUs in the area's sample", "RMSE (points)", xlim=(0.85, 47), ylim=(0, 1.7))
+    label_axes(
+        right, tr("PSUs in the area's sample"), tr("RMSE (points)"), xlim=(0.85, 47), ylim=(0, 1.7)
+    )
     log_axis(right.xaxis)
     legend_below(figure)
 
@@ -139,20 +149,24 @@ def few_or_many_psus() -> Explorer:
             np.add.outer(row[order[:psus]], radius * np.sin(turn)).ravel(),
         )
         i = choices.tolist().index(psus)
-        return (
-            f"PSUs: {psus}. Interviews in each: {m}. They are worth {n / (1 + (m - 1) * icc):.1f} "
-            f"independent ones. The RMSE is {two.rmse[i]:.2f} with two levels. With one it is "
-            f"{one.rmse[i]:.2f}, and it claims {one.claimed[i]:.2f}."
-        )
+        return tr(
+            "PSUs: {psus}. Interviews in each: {each}. They are worth {worth:.1f} "
+            "independent ones. The RMSE is {two:.2f} with two levels. With one it is "
+            "{one:.2f}, and it claims {claimed:.2f}.",
+            psus=psus, each=m, worth=n / (1 + (m - 1) * icc), two=two.rmse[i], one=one.rmse[i],
+            claimed=one.claimed[i],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "psus": steps("PSUs in the area's sample", 2, choices.tolist()),
-            "icc": slider("Intraclass correlation, ICC", 0.2, 0, 0.4, 0.05),
+            "psus": steps(tr("PSUs in the area's sample"), 2, choices.tolist()),
+            "icc": slider(tr("Intraclass correlation, ICC"), 0.2, 0, 0.4, 0.05),
         },
         update,
         [dots, *curves, cursor],
-        "Forty interviews among an area's PSUs, and each estimator's RMSE against their number.",
+        tr(
+            "Forty interviews among an area's PSUs, and each estimator's RMSE against their number."
+        ),
         stops={"icc": [0.05]},
     )

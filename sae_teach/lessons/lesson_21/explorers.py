@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from sae_teach._language import phrase, tr
 from sae_teach.design import stratified_sample
 from sae_teach.lessons._controls import menu, slider, steps
 from sae_teach.lessons._pupils import BANDS, cells, pupils
@@ -30,9 +31,9 @@ def unbalanced_sample() -> Explorer:
     left.bar([0, 1], 100, color="#e4e4e4", width=0.7)
     left.bar(0, 100 * census, color="#777777", width=0.7)
     (bar,) = left.bar(1, 0, color="#777777", width=0.7)
-    left.set_xticks([0, 1], ["Census", "Sample"])
-    label_axes(left, "", "Pupils with a strong GCSE (%)", ylim=(0, 100))
-    looks = {"plain mean": DIRECT, "post-stratified": MODEL}
+    left.set_xticks([0, 1], [tr("Census"), tr("Sample")])
+    label_axes(left, "", tr("Pupils with a strong GCSE (%)"), ylim=(0, 100))
+    looks = {tr("plain mean"): DIRECT, tr("post-stratified"): MODEL}
     curves = [
         right.plot(
             [],
@@ -42,8 +43,13 @@ def unbalanced_sample() -> Explorer:
         )[0]
         for name, s in looks.items()
     ]
-    right.axvline(100 * middle, **TRUTH.curve(linewidth=1), label="truth")
-    label_axes(right, "Estimated rate (%)", "Samples (%)", "2,000 samples of 100 (simulated data)")
+    right.axvline(100 * middle, **TRUTH.curve(linewidth=1), label=tr("truth"))
+    label_axes(
+        right,
+        tr("Estimated rate (%)"),
+        tr("Samples (%)"),
+        tr("2,000 samples of 100 (simulated data)"),
+    )
     right.set(xlim=(0, 90), ylim=(0, 30))
     legend_below(figure)
 
@@ -55,21 +61,23 @@ def unbalanced_sample() -> Explorer:
         for curve, values in zip(curves, (plain, adjusted), strict=True):
             curve.set_data(edges[:-1] + 1, 100 * np.histogram(values, edges)[0] / len(values))
         bar.set_height(100 * share)
-        return (
-            f"The truth is {middle:.0%}. The plain mean averages {plain.mean():.0f}%, with a "
-            f"standard error of {plain.std():.1f} points. The post-stratified estimate averages "
-            f"{adjusted.mean():.0f}%, with a standard error of {adjusted.std():.1f}."
-        )
+        return tr(
+            "The truth is {truth:.0%}. The plain mean averages {plain:.0f}%, with a "
+            "standard error of {plain_se:.1f} points. The post-stratified estimate averages "
+            "{adjusted:.0f}%, with a standard error of {adjusted_se:.1f}.",
+            truth=middle, plain=plain.mean(), plain_se=plain.std(), adjusted=adjusted.mean(),
+            adjusted_se=adjusted.std(),
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "share": slider("The strong group's share of the sample", 0.4, 0.05, 0.95, 0.05),
-            "gap": slider("Gap between the two groups' rates", 0.5, 0, 0.7, 0.1),
+            "share": slider(tr("The strong group's share of the sample"), 0.4, 0.05, 0.95, 0.05),
+            "gap": slider(tr("Gap between the two groups' rates"), 0.5, 0, 0.7, 0.1),
         },
         update,
         [bar, *curves],
-        "A group's share of the census and of the sample, and two estimators' distributions.",
+        tr("A group's share of the census and of the sample, and two estimators' distributions."),
         stops={"share": [0.7]},
     )
 
@@ -96,7 +104,10 @@ def cells_borrow() -> Explorer:
         everybody["authority"]
     )
     large = residuals.mean()[residuals.size() >= sizes[-1]]
-    chosen = {"below the nation": large.idxmin(), "above the nation": large.idxmax()}
+    chosen = {
+        phrase("below the nation"): large.idxmin(),
+        phrase("above the nation"): large.idxmax(),
+    }
     shuffled = everybody.iloc[rng.permutation(len(everybody))]
     rows = {name: shuffled[shuffled["authority"] == code] for name, code in chosen.items()}
     u = np.linspace(-4, 4, 81) * np.sqrt(national.sigma2_u)
@@ -104,14 +115,17 @@ def cells_borrow() -> Explorer:
 
     figure, (panel,) = canvas(width=7.8)
     place = np.append(np.arange(5), 5.6 + np.arange(5))
-    panel.plot(place - 0.1, 100 * expit(regression), **SYNTHETIC.points(), label="regression alone")
-    (model,) = panel.plot([], [], **MODEL.points(7), label="model")
-    (truth,) = panel.plot([], [], **TRUTH.points(7), label="truth")
-    (direct,) = panel.plot([], [], **DIRECT.points(), label="direct")
+    panel.plot(
+        place - 0.1, 100 * expit(regression), **SYNTHETIC.points(), label=tr("regression alone")
+    )
+    (model,) = panel.plot([], [], **MODEL.points(7), label=tr("model"))
+    (truth,) = panel.plot([], [], **TRUTH.points(7), label=tr("truth"))
+    (direct,) = panel.plot([], [], **DIRECT.points(), label=tr("direct"))
     for x in place:
         panel.axvspan(x - 0.3, x + 0.42, color="#e4e4e4", zorder=0)
-    panel.set_xticks(place, [b if b != BANDS[2] else f"{b}\n{s}" for s, b in index])
-    label_axes(panel, "Cell: sex, and GCSE band", "High grades (%)", ylim=(-5, 105))
+    sexes = {"female": tr("female"), "male": tr("male")}
+    panel.set_xticks(place, [b if b != BANDS[2] else f"{b}\n{sexes[s]}" for s, b in index])
+    label_axes(panel, tr("Cell: sex, and GCSE band"), tr("High grades (%)"), ylim=(-5, 105))
     legend_below(figure)
 
     def counts(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -129,20 +143,23 @@ def cells_borrow() -> Explorer:
         direct.set_data(place + 0.22, 100 * yes / np.where(asked > 0, asked, np.nan))
         own = max(1 - p @ (u - p @ u) ** 2 / national.sigma2_u, 0)
         alone, true = N @ expit(regression) / N.sum(), all_yes.sum() / N.sum()
-        return (
-            f"Cells with no sample: {np.sum(asked == 0)} of 10. The sample removes {own:.0%} of "
+        return tr(
+            "Cells with no sample: {empty} of 10. The sample removes {removed:.0%} of "
             "the variance of the authority's effect. The estimate for all its pupils is "
-            f"{N @ rates @ p / N.sum():.1%}, the regression alone gives "
-            f"{alone:.1%}, and the truth is {true:.1%}."
-        )
+            "{estimate:.1%}, the regression alone gives {alone:.1%}, and the truth is {true:.1%}.",
+            empty=np.sum(asked == 0), removed=own, estimate=N @ rates @ p / N.sum(), alone=alone,
+            true=true,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "n": steps("Pupils sampled in the authority", 400, sizes),
-            "authority": menu("An authority that is", chosen),
+            "n": steps(tr("Pupils sampled in the authority"), 400, sizes),
+            "authority": menu(tr("An authority that is"), chosen),
         },
         update,
         [model, truth, direct],
-        "One authority's ten cells, with their direct and model estimates and their true rates.",
+        tr(
+            "One authority's ten cells, with their direct and model estimates and their true rates."
+        ),
     )
