@@ -12,7 +12,7 @@ The public names are those in ``__all__``, here and in each subpackage.
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
-from sae_teach._checks import SmallAreaWarning
+from sae_teach._checks import IntervalWarning, SmallAreaWarning
 from sae_teach._language import set_language
 from sae_teach._results import AreaEstimates
 from sae_teach.data import (
@@ -141,6 +141,7 @@ __all__ = [
     "FayHerriotFit",
     "LogitNormalFit",
     "Matching",
+    "IntervalWarning",
     "ModelFit",
     "Moran",
     "MrpFit",

@@ -22,7 +22,9 @@ Columns = str | Sequence[str] | None
 class SmallAreaWarning(UserWarning):
     """The result is valid, but there is something to know before using it."""
 
-    _code = ""  # names the kind of warning, for code that treats one kind differently
+
+class IntervalWarning(SmallAreaWarning):
+    """A direct estimate's interval has no width, or reaches below 0 for a positive outcome."""
 
 
 class MissingColumnError(ValueError):
@@ -37,15 +39,13 @@ class NotAProportionError(ValueError):
     """A column that must hold proportions has a value outside 0 to 1."""
 
 
-def warn(message: str, code: str = "") -> None:
+def warn(message: str, kind: type[SmallAreaWarning] = SmallAreaWarning) -> None:
     """Warn, pointing at the caller's line and not at one inside the package."""
     package = str(Path(__file__).parent)
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warning = SmallAreaWarning(message)
-    warning._code = code
-    warnings.warn(warning, stacklevel=level)
+    warnings.warn(kind(message), stacklevel=level)
 
 
 @contextmanager

@@ -11,7 +11,6 @@ from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.design._direct import direct
 from sae_teach.design._stages import read_stages
-from sae_teach.design.intervals import about_an_interval
 from sae_teach.design.outcome import read_answers
 
 
@@ -43,7 +42,7 @@ def design_effect(
     with checks.quiet() as remarks:
         table = direct(sample, y, area=area, weight=weight, statistic="mean", **design).table
     for remark in remarks:
-        if not about_an_interval(remark):  # none is reported here
+        if not isinstance(remark, checks.IntervalWarning):  # none is reported here
             checks.warn(str(remark))
     answers = read_answers(sample, y, area, weight, design.get("missing", "fail"))
     index, d, values, w = answers

@@ -9,7 +9,6 @@ from sae_teach._language import tr
 from sae_teach._types import BoolArray, FloatArray
 
 Ends = tuple[FloatArray, FloatArray]
-_ABOUT_AN_INTERVAL = "interval"
 
 
 def t_interval(estimate: FloatArray, variance: FloatArray, df: FloatArray) -> Ends:
@@ -43,11 +42,6 @@ def binomial_interval(yes: FloatArray, no: FloatArray) -> Ends:
     return lower, upper
 
 
-def about_an_interval(warning: checks.SmallAreaWarning) -> bool:
-    """Is this one of the two remarks below? They do not concern a caller that uses no interval."""
-    return warning._code == _ABOUT_AN_INTERVAL
-
-
 def remark_on_zero_width(table: pd.DataFrame, y: str, exact: BoolArray, advice: str) -> None:
     """`exact` marks the areas that were counted in full, which have a right to no width."""
     flat = (table["lower"] == table["upper"]).to_numpy() & ~exact
@@ -60,7 +54,7 @@ def remark_on_zero_width(table: pd.DataFrame, y: str, exact: BoolArray, advice: 
                 where=checks.naming(table.index, flat),
                 advice=advice,
             ),
-            _ABOUT_AN_INTERVAL,
+            checks.IntervalWarning,
         )
 
 
@@ -75,5 +69,5 @@ def remark_on_negative_limits(table: pd.DataFrame, y: str, values: FloatArray) -
                 y=y,
                 where=checks.naming(table.index, below),
             ),
-            _ABOUT_AN_INTERVAL,
+            checks.IntervalWarning,
         )

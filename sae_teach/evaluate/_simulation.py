@@ -12,7 +12,6 @@ from sae_teach._language import tr
 from sae_teach._progress_bar import repeat
 from sae_teach._results import AreaEstimates
 from sae_teach._types import FloatArray, Seed
-from sae_teach.design.intervals import about_an_interval
 from sae_teach.evaluate._study import Study, study_of
 from sae_teach.evaluate._tables import in_order
 
@@ -74,7 +73,7 @@ def simulate(
     labels, warned = [], Counter[str]()
     for replicate in repeat(replicates, tr("Samples"), progress):
         sample, remarks = _run(draw, rng, "draw", replicate)
-        drawing_warned = not all(map(about_an_interval, remarks))
+        drawing_warned = not all(isinstance(each, checks.IntervalWarning) for each in remarks)
         now = _run(truth, sample, "truth", replicate)[0] if callable(truth) else truth
         if not truths:
             areas, indicators = _layout(now)

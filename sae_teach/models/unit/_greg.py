@@ -9,7 +9,6 @@ from sae_teach import _checks as checks
 from sae_teach._language import tr
 from sae_teach._results import AreaEstimates
 from sae_teach.design import direct
-from sae_teach.design.intervals import about_an_interval
 from sae_teach.design.outcome import read_answers
 from sae_teach.models._formula import parse_formula, read_covariates
 from sae_teach.models.unit._census import read_means
@@ -76,7 +75,7 @@ def greg(
         options = {"area": area, "weight": weight, "areas": areas, "missing": "ignore"} | design
         table = direct(rows, parsed.outcome, **options).table
     for remark in remarks:
-        if not about_an_interval(remark):  # those were about the residuals' intervals
+        if not isinstance(remark, checks.IntervalWarning):  # those are about the residuals
             checks.warn(str(remark))
     for name in ("estimate", "lower", "upper"):
         table[name] += synthetic
