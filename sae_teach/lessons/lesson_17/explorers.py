@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import logit, xlog1py, xlogy
 
 from sae_teach import _checks as checks
+from sae_teach._language import phrase, tr
 from sae_teach._results import Z95
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.lessons._controls import counter, menu, slider, steps
@@ -25,7 +26,12 @@ from sae_teach.plots.style import (
     log_axis,
 )
 
-_LOOKS = {"direct": DIRECT, "arcsine": PURPLE, "logit": RED, "binomial": MODEL}
+_LOOKS = {
+    phrase("direct"): DIRECT,
+    phrase("arcsine"): PURPLE,
+    phrase("logit"): RED,
+    phrase("binomial"): MODEL,
+}
 _SURVEYS = 15
 
 
@@ -35,14 +41,14 @@ def one_rate() -> Explorer:
     shown = rate <= 0.4
     figure, (panel,) = canvas(width=7.4)
     looks = {
-        "prior: the other areas": SYNTHETIC.curve(linestyle="--"),
-        "likelihood: its own sample": DIRECT.curve(),
-        "posterior": MODEL.curve(linewidth=2.5),
+        tr("prior: the other areas"): SYNTHETIC.curve(linestyle="--"),
+        tr("likelihood: its own sample"): DIRECT.curve(),
+        tr("posterior"): MODEL.curve(linewidth=2.5),
     }
     lines = [panel.plot([], [], **look, label=name)[0] for name, look in looks.items()]
     (interval,) = panel.plot([], [], **MODEL.curve(linewidth=7, solid_capstyle="butt", alpha=0.6))
-    interval.set_label("95% credible interval")
-    label_axes(panel, "The area's true rate (%)", "Height, relative to the curve's peak")
+    interval.set_label(tr("95% credible interval"))
+    label_axes(panel, tr("The area's true rate (%)"), tr("Height, relative to the curve's peak"))
     panel.set(xlim=(0, 40), ylim=(-0.06, 1.06))
     legend_below(figure)
 
@@ -59,23 +65,24 @@ def one_rate() -> Explorer:
         chance = curves[2] / curves[2].sum()
         low, high = 100 * rate[np.searchsorted(chance.cumsum(), [0.025, 0.975])]
         interval.set_data([low, high], [-0.03, -0.03])
-        capped = f"A sample of {n} cannot hold {count}. " if count > n else ""
-        return (
-            f"{capped}With {yes} of {n}, the direct estimate is {yes / n:.1%}. "
-            f"The posterior's mean is {chance @ rate:.1%}, and its 95% interval, the bar, is "
-            f"{low:.1f}% to {high:.1f}%."
-        )
+        capped = tr("A sample of {n} cannot hold {count}.", n=n, count=count)
+        readout = tr(
+            "With {count} of {n}, the direct estimate is {direct:.1%}. The posterior's mean is "
+            "{mean:.1%}, and its 95% interval, the bar, is {low:.1f}% to {high:.1f}%.",
+            count=yes, n=n, direct=yes / n, mean=chance @ rate, low=low, high=high,
+        )  # fmt: skip
+        return f"{capped} {readout}" if count > n else readout
 
     return Explorer(
         figure,
         {
-            "count": counter("Low earners in the sample", 0, 0, 20),
-            "n": steps("Sample size", 5, [5, 10, 20, 50, 100, 200, 500]),
-            "sigma_u": slider("How much areas differ, σᵤ", 0.5, 0.1, 1.5, 0.1),
+            "count": counter(tr("Low earners in the sample"), 0, 0, 20),
+            "n": steps(tr("Sample size"), 5, [5, 10, 20, 50, 100, 200, 500]),
+            "sigma_u": slider(tr("How much areas differ, σᵤ"), 0.5, 0.1, 1.5, 0.1),
         },
         update,
         [*lines, interval],
-        "The prior, the likelihood and the posterior of one area's rate.",
+        tr("The prior, the likelihood and the posterior of one area's rate."),
         stops={"count": [1, 2, 3, 5], "n": [50, 100, 200], "sigma_u": [1]},
     )
 
@@ -115,15 +122,20 @@ def rarer_rates() -> Explorer:
 
     figure, (left, right) = canvas(2)
     for k, (name, look) in enumerate(_LOOKS.items()):
-        left.plot(level, bias[:, k], **look.curve(marker=look.marker, markersize=4), label=name)
-    label_axes(left, "Mean true rate (%)", "Bias (% of the true rate)", f"{_SURVEYS} surveys")
+        left.plot(level, bias[:, k], **look.curve(marker=look.marker, markersize=4), label=tr(name))
+    label_axes(
+        left,
+        tr("Mean true rate (%)"),
+        tr("Bias (% of the true rate)"),
+        tr("{count} surveys", count=_SURVEYS),
+    )
     left.axhline(0, **GUIDE)
     left.set_xlim(1.8, 70)
     log_axis(left.xaxis)
     cursor = left.axvline(1, color="black", linewidth=1)
     (dots,) = right.plot([], [], **MODEL.points(4))
     right.plot([0, 100], [0, 100], **GUIDE)
-    label_axes(right, "Truth (%)", "Estimate (%)", "The first survey")
+    label_axes(right, tr("Truth (%)"), tr("Estimate (%)"), tr("The first survey"))
     for axis in "xy":
         getattr(right, f"set_{axis}scale")("function", functions=(_signed_root, _signed_square))
         right.set(**{f"{axis}lim": (-0.1, 100), f"{axis}ticks": [0, 2, 10, 25, 50, 100]})
@@ -134,21 +146,23 @@ def rarer_rates() -> Explorer:
         cursor.set_xdata([level[i], level[i]])
         dots.set_data(truths[i], found[i, 0, k, :, 1])
         dots.set(color=_LOOKS[method].colour, marker=_LOOKS[method].marker)
-        return (
-            f"Under {limit} dollars the states' true rates average {level[i]:.1f}%. The {method} "
-            f"estimates average {found[i, :, k, :, 1].mean():.1f}%, and their intervals cover "
-            f"{coverage[i, k]:.0f}% of the truths."
-        )
+        return tr(
+            "Under {limit} dollars the states' true rates average {level:.1f}%. The {method} "
+            "estimates average {mean:.1f}%, and their intervals cover {coverage:.0f}% of the "
+            "truths.",
+            limit=limit, level=level[i], method=tr(method), mean=found[i, :, k, :, 1].mean(),
+            coverage=coverage[i, k],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "limit": steps("Low pay is under (dollars a week)", 800, limits[::-1]),
-            "method": menu("Right panel shows", _LOOKS),
+            "limit": steps(tr("Low pay is under (dollars a week)"), 800, limits[::-1]),
+            "method": menu(tr("Right panel shows"), _LOOKS),
         },
         update,
         [cursor, dots],
-        "Four methods' bias against the true rate, and one survey's estimates.",
+        tr("Four methods' bias against the true rate, and one survey's estimates."),
     )
 
 

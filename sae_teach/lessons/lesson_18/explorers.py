@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy.special import ndtr
 
+from sae_teach._language import phrase, tr
 from sae_teach._types import FloatArray, IntArray
 from sae_teach.lessons._controls import menu, slider, switch
 from sae_teach.lessons._incomes import Incomes
@@ -50,7 +51,7 @@ class _Fit:
 
 def _states(panel: Axes, top: float) -> Line2D:
     panel.plot([1e-9, top], [1e-9, top], **TRUTH.curve(linewidth=1))
-    label_axes(panel, "True rate (%)", "Predicted rate (%)", "The 51 states")
+    label_axes(panel, tr("True rate (%)"), tr("Predicted rate (%)"), tr("The 51 states"))
     panel.set(xlim=(0, top), ylim=(0, top))
     return panel.plot([], [], **MODEL.points(4))[0]
 
@@ -82,7 +83,13 @@ def favouring_the_poor() -> Explorer:
 
     bars = left.stairs(shares(people.income), edges, fill=True, color=DIRECT.colour, alpha=0.8)
     outline = left.stairs(shares(people.income), edges, color="black", linestyle="--")
-    label_axes(left, "Dollars a week", "Share of people (%)", "What the model sees", ylim=(0, 40))
+    label_axes(
+        left,
+        tr("Dollars a week"),
+        tr("Share of people (%)"),
+        tr("What the model sees"),
+        ylim=(0, 40),
+    )
     log_axis(left.xaxis)
     left.set_xticks([100, 500, 2000])
     dots = _states(middle, 50)
@@ -93,8 +100,15 @@ def favouring_the_poor() -> Explorer:
     ]
     right.axhline(0, **GUIDE)
     (cursor,) = right.plot([], [], "o", color="black")
-    label_axes(right, "Oversampling (times)", "Bias (points)", "Bias of the states' rates")
-    names = ["sample (weighted, if ticked)", "truth", "without weights", "with weights"]
+    label_axes(
+        right, tr("Oversampling (times)"), tr("Bias (points)"), tr("Bias of the states' rates")
+    )
+    names = [
+        tr("sample (weighted, if ticked)"),
+        tr("truth"),
+        tr("without weights"),
+        tr("with weights"),
+    ]
     legend_below(figure, zip([bars, outline, *curves], names, strict=True))
 
     def update(favour: float, weights: bool) -> str:
@@ -104,29 +118,44 @@ def favouring_the_poor() -> Explorer:
         dots.set_data(truth, rates[i, 0, k])
         dots.set(color=looks[k].colour, marker=looks[k].marker)
         cursor.set_data([favours[i]], [bias[i, k]])
-        return (
-            f"{(people.income[rows] < 400).mean():.0%} of this sample are poor, against "
-            f"{(people.income < 400).mean():.0%} of the population. "
-            f"{'With' if weights else 'Without'} weights the states' rates have a bias of "
-            f"{bias[i, k]:+.1f} points and an RMSE of "
-            f"{np.sqrt(np.mean((rates[i, :, k] - truth) ** 2)):.1f}, over {_SURVEYS} surveys."
+        poor = tr(
+            "{sample:.0%} of this sample are poor, against {population:.0%} of the population.",
+            sample=(people.income[rows] < 400).mean(),
+            population=(people.income < 400).mean(),
         )
+        errors = (
+            phrase(
+                "With weights the states' rates have a bias of {bias:+.1f} points and an RMSE of "
+                "{rmse:.1f}, over {count} surveys."
+            )
+            if weights
+            else phrase(
+                "Without weights the states' rates have a bias of {bias:+.1f} points and an RMSE "
+                "of {rmse:.1f}, over {count} surveys."
+            )
+        )
+        rmse = np.sqrt(np.mean((rates[i, :, k] - truth) ** 2))
+        return f"{poor} {tr(errors, bias=bias[i, k], rmse=rmse, count=_SURVEYS)}"
 
     return Explorer(
         figure,
         {
-            "favour": slider("Oversampling of low earners (times)", 2.5, 1, 5, 0.5),
-            "weights": switch("Use the weights", False),
+            "favour": slider(tr("Oversampling of low earners (times)"), 2.5, 1, 5, 0.5),
+            "weights": switch(tr("Use the weights"), False),
         },
         update,
         [bars, outline, dots, cursor],
-        "The sample's incomes, each state's predicted and true rate, and the bias by oversampling.",
+        tr(
+            "The sample's incomes, each state's predicted and true rate, and the bias by "
+            "oversampling."
+        ),
     )
 
 
 def error_shape() -> Explorer:
     """The poverty line, against the rates from normal errors and from the residuals."""
-    people, rng, kinds = Incomes(), np.random.default_rng(SEED), ["normal", "residuals"]
+    people, rng = Incomes(), np.random.default_rng(SEED)
+    kinds = [phrase("normal"), phrase("residuals")]
     fits, lines = [_Fit(people, people.sample(rng)) for _ in range(5)], np.arange(200, 1501, 100)
     truths = 100 * np.array([people.means(people.income < line) for line in lines])
     rates = np.array(
@@ -146,16 +175,24 @@ def error_shape() -> Explorer:
     for k, (kind, look) in enumerate(looks.items()):
         left.stairs(100 * heights[kind], edges, color=look.colour, linestyle=look.line, lw=1.5)
         marked = look.curve(marker=look.marker, markersize=4)
-        right.plot(lines, bias[:, k], **marked, label=f"error terms: {kind}")
+        right.plot(lines, bias[:, k], **marked, label=tr("error terms: {kind}", kind=tr(kind)))
     cut = left.axvline(0, color="black", linewidth=1)
-    label_axes(left, "Error term (log scale)", "Chance (%)", "A typical worker", xlim=(-2.4, 2.4))
+    label_axes(
+        left,
+        tr("Error term (log scale)"),
+        tr("Chance (%)"),
+        tr("A typical worker"),
+        xlim=(-2.4, 2.4),
+    )
     dots = _states(middle, 100)
     middle.set(xlim=(1, 100), ylim=(1, 100))
     for axis in (middle.xaxis, middle.yaxis):  # so that low rates and high ones can both be read
         log_axis(axis)
     right.axhline(0, **GUIDE)
     (cursor,) = right.plot([], [], "o", color="black")
-    label_axes(right, "Line (dollars a week)", "Bias (points)", "Bias of the states' rates")
+    label_axes(
+        right, tr("Line (dollars a week)"), tr("Bias (points)"), tr("Bias of the states' rates")
+    )
     legend_below(figure)
 
     def update(line: float, errors: str) -> str:
@@ -168,20 +205,22 @@ def error_shape() -> Explorer:
         dots.set(color=look.colour, marker=look.marker)
         cursor.set_data([lines[i]], [bias[i, k]])
         chance = ndtr(needed / sd) if errors == "normal" else (first.residuals < needed).mean()
-        return (
-            f"A worker who is predicted {np.exp(typical):.0f} dollars is poor if their error term "
-            f"is under {needed:+.2f}, which has a chance of {chance:.0%}. The states' true rates "
-            f"average {truths[i].mean():.1f}%, and the bias is {bias[i, k]:+.1f} points."
-        )
+        return tr(
+            "A worker who is predicted {income:.0f} dollars is poor if their error term is under "
+            "{needed:+.2f}, which has a chance of {chance:.0%}. The states' true rates average "
+            "{level:.1f}%, and the bias is {bias:+.1f} points.",
+            income=np.exp(typical), needed=needed, chance=chance, level=truths[i].mean(),
+            bias=bias[i, k],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "line": slider("Poverty line (dollars a week)", 400, 200, 1500, 100),
-            "errors": menu("Errors", kinds),
+            "line": slider(tr("Poverty line (dollars a week)"), 400, 200, 1500, 100),
+            "errors": menu(tr("Errors"), kinds),
         },
         update,
         [shaded, cut, dots, cursor],
-        "Two shapes of error term, each state's predicted and true rate, and the bias by line.",
+        tr("Two shapes of error term, each state's predicted and true rate, and the bias by line."),
         stops={"line": [500, 700, 1200]},
     )
