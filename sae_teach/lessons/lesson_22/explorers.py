@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sae_teach._language import tr
 from sae_teach._types import FloatArray
 from sae_teach.lessons._controls import counter, slider, steps
 from sae_teach.lessons.explorer import Explorer
@@ -39,17 +40,24 @@ def _raked(mixed: int) -> FloatArray:
 def raking_steps() -> Explorer:
     """The number of steps, against four cells' weights and the margins' gaps from the census."""
     figure, (left, right) = canvas(2, width_ratios=[3, 2])
-    looks = {"young women": MODEL, "old women": RED, "young men": SKY, "old men": PURPLE}
+    looks = {
+        tr("young women"): MODEL,
+        tr("old women"): RED,
+        tr("young men"): SKY,
+        tr("old men"): PURPLE,
+    }
     curves = [
         left.plot([], [], **s.curve(marker=s.marker, markersize=4), label=name)[0]
         for name, s in looks.items()
     ]
-    label_axes(left, "Step", "One person's weight", "Odd steps match sex, and even steps age")
+    label_axes(
+        left, tr("Step"), tr("One person's weight"), tr("Odd steps match sex, and even steps age")
+    )
     left.set(xlim=(-0.5, _STEPS + 0.5), ylim=(0.5, 130), xticks=range(0, _STEPS + 1, 2))
     log_axis(left.yaxis)
-    bars = right.bar(["women", "men", "young", "old"], 0, color="#777777")
+    bars = right.bar([tr("women"), tr("men"), tr("young"), tr("old")], 0, color="#777777")
     right.axhline(0, **GUIDE)
-    label_axes(right, "", "Weighted count minus the census", ylim=(-200, 200))
+    label_axes(right, "", tr("Weighted count minus the census"), ylim=(-200, 200))
     legend_below(figure)
 
     def update(step: int, mixed: int) -> str:
@@ -61,21 +69,25 @@ def raking_steps() -> Explorer:
         for bar, gap in zip(bars, gaps, strict=True):
             bar.set_height(gap)
         n_eff = totals.sum() ** 2 / np.sum(totals * weights[-1])
-        return (
-            f"The largest gap from the census is {np.abs(gaps).max():.1f} people. The weights run "
-            f"from {weights[-1].min():.1f} to {weights[-1].max():.1f}, so the 100 interviews are "
-            f"worth {n_eff:.0f}."
-        )
+        return tr(
+            "The largest gap from the census is {gap:.1f} people. The weights run from "
+            "{lowest:.1f} to {highest:.1f}, so the 100 interviews are worth {n_eff:.0f}.",
+            gap=np.abs(gaps).max(), lowest=weights[-1].min(), highest=weights[-1].max(),
+            n_eff=n_eff,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "step": counter("Steps of raking", 2, 0, _STEPS),
-            "mixed": steps("Old women and young men in the sample", 40, [4, 10, 20, 40, 50]),
+            "step": counter(tr("Steps of raking"), 2, 0, _STEPS),
+            "mixed": steps(tr("Old women and young men in the sample"), 40, [4, 10, 20, 40, 50]),
         },
         update,
         [*curves, *bars],
-        "Four cells' weights at each step of raking, and the four margins' gaps from the census.",
+        tr(
+            "Four cells' weights at each step of raking, and the four margins' gaps from the "
+            "census."
+        ),
         stops={"step": [1, 4, 6]},
     )
 
@@ -86,20 +98,23 @@ def greg_or_model() -> Explorer:
     error, distances = np.linspace(-160, 160, 321), np.linspace(0, 100, 51)
     figure, (left, right) = canvas(2)
     looks = {
-        "direct": DIRECT.curve(linewidth=3.5),
+        tr("direct"): DIRECT.curve(linewidth=3.5),
         "GREG": PURPLE.curve(),
-        "nested-error model": MODEL.curve(),
+        tr("nested-error model"): MODEL.curve(),
     }
     shapes = [left.plot([], [], **look)[0] for look in looks.values()]
-    left.axvline(0, **TRUTH.curve(linewidth=1), label="truth")
-    regression = left.axvline(0, **SYNTHETIC.curve(linewidth=1.5), label="regression alone")
+    left.axvline(0, **TRUTH.curve(linewidth=1), label=tr("truth"))
+    regression = left.axvline(0, **SYNTHETIC.curve(linewidth=1.5), label=tr("regression alone"))
     label_axes(
-        left, "Error (points)", "Height, relative to the peak", "One area, over many samples"
+        left,
+        tr("Error (points)"),
+        tr("Height, relative to the peak"),
+        tr("One area, over many samples"),
     )
     left.set(xlim=(-160, 160), ylim=(0, 1.05))
     curves = [right.plot([], [], **look, label=name)[0] for name, look in looks.items()]
     cursor = right.axvline(0, color="black", linewidth=1)
-    label_axes(right, "Its distance from the regression (points)", "RMSE (points)")
+    label_axes(right, tr("Its distance from the regression (points)"), tr("RMSE (points)"))
     right.set(xlim=(-3, 103), ylim=(0, 100))
     legend_below(figure)
 
@@ -113,19 +128,23 @@ def greg_or_model() -> Explorer:
         regression.set_xdata([-distance, -distance])
         cursor.set_xdata([distance, distance])
         bias = kept[2] * distance
-        return (
-            f"RMSE: direct {spreads[0]:.0f}, GREG {spreads[1]:.0f}, model "
-            f"{np.hypot(bias, spreads[2]):.0f}. Only the model has a bias: {-bias:z.0f}."
-        )
+        return tr(
+            "RMSE: direct {direct:.0f}, GREG {greg:.0f}, model {model:.0f}. Only the model has a "
+            "bias: {bias:z.0f}.",
+            direct=spreads[0], greg=spreads[1], model=np.hypot(bias, spreads[2]), bias=-bias,
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "r_squared": slider("Share of variance that x explains, R²", 0.5, 0, 0.9, 0.1),
-            "distance": steps("The area's distance from the regression", 20, range(0, 101, 20)),
-            "n": steps("Units sampled in the area", 4, [2, 4, 10, 25]),
+            "r_squared": slider(tr("Share of variance that x explains, R²"), 0.5, 0, 0.9, 0.1),
+            "distance": steps(tr("The area's distance from the regression"), 20, range(0, 101, 20)),
+            "n": steps(tr("Units sampled in the area"), 4, [2, 4, 10, 25]),
         },
         update,
         [*shapes, *curves, regression, cursor],
-        "Three estimators' errors in one area, and their RMSEs against its distance from the line.",
+        tr(
+            "Three estimators' errors in one area, and their RMSEs against its distance from the "
+            "line."
+        ),
     )

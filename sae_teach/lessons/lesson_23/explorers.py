@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sae_teach._language import tr
 from sae_teach._results import Z95
 from sae_teach._types import FloatArray
 from sae_teach.lessons._controls import menu, slider, steps
@@ -39,15 +40,19 @@ def persistence() -> Explorer:
 
     figure, (left, right) = canvas(2, width_ratios=[2, 1])
     (bars,) = left.plot([], [], color=MODEL.colour, alpha=0.35, linewidth=5)
-    (nation,) = left.plot([], [], **SYNTHETIC.curve(linestyle=":"), label="the nation")
-    (direct,) = left.plot([], [], **DIRECT.points(), label="direct")
-    (true,) = left.plot([], [], **TRUTH.curve(), label="truth")
-    (model,) = left.plot([], [], **MODEL.curve(linewidth=2.5), label="model, with 95% intervals")
-    label_axes(left, "Year", "Unemployment (%)", "Real rates, and a simulated survey")
+    (nation,) = left.plot([], [], **SYNTHETIC.curve(linestyle=":"), label=tr("the nation"))
+    (direct,) = left.plot([], [], **DIRECT.points(), label=tr("direct"))
+    (true,) = left.plot([], [], **TRUTH.curve(), label=tr("truth"))
+    (model,) = left.plot(
+        [], [], **MODEL.curve(linewidth=2.5), label=tr("model, with 95% intervals")
+    )
+    label_axes(left, tr("Year"), tr("Unemployment (%)"), tr("Real rates, and a simulated survey"))
     left.set(xlim=(1986.5, 1996.5), ylim=(0, 14))
     right.plot(rhos, rmse, **MODEL.curve(marker=MODEL.marker, markersize=4))
     cursor = right.axvline(0, color="black", linewidth=1)
-    label_axes(right, "Persistence, ρ", "RMSE (points)", "All states and years", ylim=(0, 1.2))
+    label_axes(
+        right, tr("Persistence, ρ"), tr("RMSE (points)"), tr("All states and years"), ylim=(0, 1.2)
+    )
     legend_below(figure)
 
     def update(rho: float, state: str) -> str:
@@ -62,20 +67,24 @@ def persistence() -> Explorer:
         model.set_data(years, fit.estimate[d])
         cursor.set_xdata([rho, rho])
         inside = np.sum(np.abs(fit.estimate[d] - truth.iloc[d]) <= margin)
-        return (
-            f"Over all the states, the RMSE is {rmse[i]:.2f} points. In {state}, {inside} of the "
-            f"{len(years)} intervals hold the truth."
-        )
+        return tr(
+            "Over all the states, the RMSE is {rmse:.2f} points. In {state}, {inside} of the "
+            "{count} intervals hold the truth.",
+            rmse=rmse[i], state=state, inside=inside, count=len(years),
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "rho": steps("Persistence, ρ", 0, rhos),
-            "state": menu("State", ["Massachusetts", "Louisiana", "Nebraska", "California"]),
+            "rho": steps(tr("Persistence, ρ"), 0, rhos),
+            "state": menu(tr("State"), ["Massachusetts", "Louisiana", "Nebraska", "California"]),
         },
         update,
         [bars, nation, direct, true, model, cursor],
-        "One state's direct, model and true rates over ten years, and all states' RMSE against ρ.",
+        tr(
+            "One state's direct, model and true rates over ten years, and all states' RMSE "
+            "against ρ."
+        ),
         stops={"rho": [0.9]},
     )
 
@@ -86,13 +95,13 @@ def overlapping_samples() -> Explorer:
     level, change = np.eye(T)[-1], np.eye(T)[-1] - np.eye(T)[-2]
     figure, panels = canvas(2, sharey=True)
     looks = {
-        "direct": DIRECT.curve(),
+        tr("direct"): DIRECT.curve(),
         "Rao-Yu": MODEL.curve(linewidth=3),
-        "Rao-Yu, told that the samples are independent": PURPLE.curve(),
+        tr("Rao-Yu, told that the samples are independent"): PURPLE.curve(),
     }
     curves, cursors = [], []
     for panel, title in zip(
-        panels, ["The latest year's level", "Its change from the year before"], strict=True
+        panels, [tr("The latest year's level"), tr("Its change from the year before")], strict=True
     ):
         names = looks if panel is panels[0] else [None] * len(looks)
         curves.append(
@@ -102,9 +111,9 @@ def overlapping_samples() -> Explorer:
             ]
         )
         cursors.append(panel.axvline(0, color="black", linewidth=1))
-        label_axes(panel, "Correlation of the sampling errors", "", title)
+        label_axes(panel, tr("Correlation of the sampling errors"), "", title)
         panel.set(xlim=(-0.03, 0.93), ylim=(0, 1.8))
-    panels[0].set_ylabel("RMSE (points)")
+    panels[0].set_ylabel(tr("RMSE (points)"))
     legend_below(figure)
 
     def errors(correlation: float, rho: float) -> FloatArray:
@@ -124,19 +133,20 @@ def overlapping_samples() -> Explorer:
             for j, curve in enumerate(curves[k]):
                 curve.set_data(correlations, found[:, k, j])
         levels, changes = errors(correlation, rho)
-        return (
-            f"RMSE of the level: direct {levels[0]:.2f}, Rao-Yu {levels[1]:.2f}. RMSE of the "
-            f"change: direct {changes[0]:.2f}, Rao-Yu {changes[1]:.2f}."
-        )
+        return tr(
+            "RMSE of the level: direct {level:.2f}, Rao-Yu {model_level:.2f}. RMSE of the "
+            "change: direct {change:.2f}, Rao-Yu {model_change:.2f}.",
+            level=levels[0], model_level=levels[1], change=changes[0], model_change=changes[1],
+        )  # fmt: skip
 
     return Explorer(
         figure,
         {
-            "correlation": slider("Correlation of the sampling errors", 0, 0, 0.9, 0.1),
-            "rho": steps("Persistence of the truth, ρ", 0.9, [0.3, 0.5, 0.7, 0.9]),
+            "correlation": slider(tr("Correlation of the sampling errors"), 0, 0, 0.9, 0.1),
+            "rho": steps(tr("Persistence of the truth, ρ"), 0.9, [0.3, 0.5, 0.7, 0.9]),
         },
         update,
         [*curves[0], *curves[1], *cursors],
-        "The RMSE of a level and of a change, against the correlation of the sampling errors.",
+        tr("The RMSE of a level and of a change, against the correlation of the sampling errors."),
         stops={"correlation": [0.5]},
     )
