@@ -75,7 +75,8 @@ def listing(labels: Iterable[Hashable], most: int = 6) -> str:
 def naming(where: pd.Index, chosen: BoolArray) -> str:
     """Some areas or rows, such as "county Mono, Inyo" or "state/sex Ohio/f"."""
     kind = "/".join(str(name) for name in where.names if name is not None)
-    return f"{kind or tr('row')} {listing(where[chosen])}"
+    codes = listing(where[chosen])
+    return tr("{column} {codes}", column=kind, codes=codes) if kind else f"{tr('row')} {codes}"
 
 
 def suggestion(name: object, options: Iterable[Hashable]) -> str:

@@ -15,7 +15,8 @@ PEAK = """print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[
 
 def run() -> None:
     header("Lesson", "First cell (s)", "Run All (s)", "Peak memory (MB)")
-    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
+    folder = ROOT / "notebooks"
+    for path in [*sorted(folder.glob("*.ipynb")), *sorted(folder.glob("??/*.ipynb"))]:
         notebook = nbformat.read(path, as_version=4)
         notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
         notebook.cells.append(nbformat.v4.new_code_cell(PEAK))
@@ -28,7 +29,7 @@ def run() -> None:
         client.execute(cwd=str(path.parent), stderr=subprocess.DEVNULL)
         peak = float(notebook.cells[-1].outputs[0].text)
         row(
-            path.stem,
+            path.relative_to(folder).with_suffix("").as_posix(),
             f"{starts[1] - starts[0]:.1f}",
             f"{starts[-1] - starts[0]:.1f}",
             f"{peak:.0f}",

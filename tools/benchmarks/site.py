@@ -11,6 +11,7 @@ import numpy as np
 from playwright.sync_api import Page
 
 from benchmarks import header, row, seconds
+from sae_teach._language import speaking
 from sae_teach.course.site.build import build_site
 
 # From the key's own time stamp to the end of the first frame that is drawn with the new picture.
@@ -50,13 +51,23 @@ def _key_presses(page: Page) -> list[float]:
     return delays
 
 
+def _megabytes(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / 1e6
+
+
 def run() -> None:
     header("What", "Measured")
     with TemporaryDirectory() as scratch:
         out = Path(scratch) / "site"
-        row("The build", f"{seconds(build_site, out, None, False, None):.0f} s")
-        size = sum(file.stat().st_size for file in out.rglob("*") if file.is_file())
-        row("The whole site", f"{size / 1e6:.0f} MB, {len(list(out.rglob('*.webp'))):,} frames")
+        with speaking("es"):
+            row(
+                "The build, in both languages",
+                f"{seconds(build_site, out, None, False, None):.0f} s",
+            )
+        spanish = _megabytes(out / "es")
+        row("The English site", f"{_megabytes(out) - spanish:.0f} MB")
+        row("The Spanish site", f"{spanish:.0f} MB")
+        row("Slider pictures in each", f"{len(list(out.glob('_explorers/*/*.webp'))):,}")
         loads, delays = [], []
         with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Quiet, directory=str(out))) as server:
             threading.Thread(target=server.serve_forever, daemon=True).start()

@@ -1,6 +1,7 @@
 """From a slider's new value to the finished picture."""
 
 import io
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ from matplotlib.figure import Figure
 
 from benchmarks import header, row, seconds
 from sae_teach import explore
+from sae_teach._language import languages, speaking
+from sae_teach.lessons.explorer import options_of
 
 MOVES = 60
 
 
 def positions(control: Any) -> list[Any]:
     if hasattr(control, "options"):
-        return list(control.options)
+        return list(options_of(control))
     if not hasattr(control, "min"):
         return [False, True]
     return np.arange(control.min, control.max, control.step).tolist() + [control.max]
@@ -46,7 +49,8 @@ def plain_redraw() -> None:
 def run() -> None:
     plain = 1000 * np.median([seconds(plain_redraw) for _ in range(15)])
     print(f"A plain redraw takes {plain:.0f} ms.\n")
-    header("Explorer", "Median (ms)", "95th percentile (ms)", "Times faster")
-    for name, build in explore.ALL.items():
-        median, high = np.percentile(redraws(build()), [50, 95])
-        row(f"`{name}`", f"{median:.0f}", f"{high:.0f}", f"{plain / high:.1f}")
+    header("Explorer", "Language", "Median (ms)", "95th percentile (ms)", "Times faster")
+    for (name, build), language in product(explore.ALL.items(), languages()):
+        with speaking(language):
+            median, high = np.percentile(redraws(build()), [50, 95])
+        row(f"`{name}`", language, f"{median:.0f}", f"{high:.0f}", f"{plain / high:.1f}")
