@@ -45,7 +45,9 @@ def report_progress(folder: Path, timeout: int) -> None:
     names = [Path(name) for name in course_files(False) if name.startswith("exercises/")]
     copies = {name.stem: _copies(within, name.name) for name in names}
     is_course = within != folder or (folder / "notebooks").is_dir()
-    if within.resolve().name == "notebooks" or not (is_course or any(copies.values())):
+    place = within.resolve()
+    place = place.parent if place.name in languages() else place
+    if place.name == "notebooks" or not (is_course or any(copies.values())):
         raise ValueError(
             tr(
                 "There are no exercise sheets in {folder}. Name the course's folder.",

@@ -18,12 +18,25 @@ def in_edition(name: str, language: str) -> str:
 
 
 def in_english(name: str, language: str) -> str:
-    """The reverse of `in_edition`."""
-    return re.sub(f"^({'|'.join(FOLDERS)})/{re.escape(language)}/", r"\1/", name)
+    """The reverse of `in_edition`, for a page or a notebook. Any other file keeps its name."""
+    folders = "|".join(FOLDERS)
+    return re.sub(rf"^({folders})/{re.escape(language)}/(?=.*\.(md|ipynb)$)", r"\1/", name)
+
+
+def translated_anchor(anchor: str, english: str, translation: str) -> str:
+    """The anchor of the heading in the same place. Nothing, if the pages' headings do not pair."""
+    ours, theirs = _anchors(english), _anchors(translation)
+    return theirs[ours.index(anchor)] if anchor in ours and len(ours) == len(theirs) else ""
+
+
+def _anchors(page: str) -> list[str]:
+    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", page, flags=re.S), re.M)
+    plain = (re.sub(r"\]\(.*?\)|[^\w\- ]", "", heading.lower()) for heading in headings)
+    return [f"#{heading.replace(' ', '-')}" for heading in plain]
 
 
 def missing_edition(folder: Path) -> ValueError:
-    command = f'sae-teach init "{folder}" --language {current_language()}'
+    command = f'sae-teach update "{folder}" --language {current_language()}'
     return ValueError(
         tr("This copy has no lessons in this language. To add them: {command}", command=command)
     )

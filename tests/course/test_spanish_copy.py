@@ -36,7 +36,7 @@ def test_an_english_copy_gets_spanish_only_when_it_is_asked_for(tmp_path, capsys
     assert main(["init", str(tmp_path)]) == 0 and main(["update", str(tmp_path)]) == 0
     assert not list(tmp_path.glob("*/es"))
     assert main(["lab", str(tmp_path), "--language", "es"]) == 1
-    assert "sae-teach init" in capsys.readouterr().err
+    assert "sae-teach update" in capsys.readouterr().err
     assert main(["update", str(tmp_path), "--language", "es"]) == 0
     assert len(list(tmp_path.glob("*/es"))) == 4
 
@@ -55,6 +55,11 @@ def test_progress_finds_the_course_from_a_spanish_notebook(course, monkeypatch):
         monkeypatch.chdir(course / folder)
         progress()
     assert named == [course, course / "exercises"]
+
+
+def test_progress_does_not_take_lessons_for_sheets(course, capsys):
+    assert main(["progress", str(course / "notebooks/es")]) == 1
+    assert "no exercise sheets" in capsys.readouterr().err
 
 
 def test_an_answer_has_the_same_status_and_other_words():

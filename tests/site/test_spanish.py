@@ -1,8 +1,13 @@
 import re
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from sae_teach._language import speaking
+from sae_teach.course._cli import main
+from sae_teach.course.outline import read_outline
+from sae_teach.course.site._contents import choose
 from tests.site.test_pages import BROKEN_WORDS, LESSONS, Parsed, serious
 from tests.site.test_slides import FAULTS, open_deck
 
@@ -55,3 +60,21 @@ def test_on_a_phone(page, address, name):
     page.evaluate("document.fonts.ready.then(() => new Promise(requestAnimationFrame))")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert serious(page) == [] and page.evaluate(BROKEN_WORDS) == []
+
+
+def test_what_is_chosen_from_an_instructors_spanish_copy(tmp_path):
+    assert main(["init", str(tmp_path), "--language", "es"]) == 0
+    (tmp_path / "docs/teaching.md").unlink()
+    (tmp_path / "notebooks/es/datos.csv").write_text("a\n1\n")
+    for name, source in (("notebooks", "[Datos](datos.csv)"), ("exercises", "estimate = 675")):
+        path = tmp_path / name / "es/04_composite.ipynb"
+        notebook = nbformat.read(path, as_version=4)
+        notebook.cells[3 if name == "exercises" else 2].source = source
+        nbformat.write(notebook, path)
+    with speaking("es"):
+        contents = choose(tmp_path, read_outline(tmp_path), solutions=False)
+        assert "(installing.md#en-español)" in contents.text("docs/api.md")
+    assert "notebooks/es/datos.csv" in contents and "docs/teaching.md" not in contents
+    assert not contents.within("solutions")
+    sheet = contents.notebooks["exercises/04_composite.ipynb"]
+    assert sheet.cells[3].source == "estimate = ...  # su respuesta reemplaza los puntos"

@@ -1,21 +1,14 @@
 """Put a catalogue's translations into an English file, and lead its links to the same language."""
 
 import ast
-import re
 
 from nbformat import NotebookNode
 
-from sae_teach.course.editions import in_edition, relinked
+from sae_teach.course.editions import in_edition, relinked, translated_anchor
 from translation import ROOT, Passage, catalogues
 from translation.passages import SLIDE_TEXTS, translated
 
 _NOTE = "Made by tools/translate.py. To change it, edit {}."
-
-
-def _anchors(page: str) -> list[str]:
-    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", page, flags=re.S), re.M)
-    plain = (re.sub(r"\]\(.*?\)|[^\w\- ]", "", heading.lower()) for heading in headings)
-    return [f"#{heading.replace(' ', '-')}" for heading in plain]
 
 
 def _in_words(name: str, language: str) -> NotebookNode | str:
@@ -36,8 +29,8 @@ def edition_of(name: str, language: str) -> NotebookNode | str:
         if not catalogues.catalogue_file(source, language).exists():
             return file, anchor
         if anchor and file.endswith(".md"):
-            place = _anchors((ROOT / file).read_text(encoding="utf-8")).index(anchor)
-            anchor = _anchors(str(_in_words(file, language)))[place]
+            english = (ROOT / file).read_text(encoding="utf-8")
+            anchor = translated_anchor(anchor, english, str(_in_words(file, language)))
         return in_edition(file, language), anchor
 
     def linked(text: str) -> str:

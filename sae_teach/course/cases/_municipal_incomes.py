@@ -43,22 +43,22 @@ The regional offices sent the figures in. `sources` says what each column is.
 """)
 _AREAS, _VISITS = 240, 10
 _COLUMNS = {
-    "secondary": "Adults who finished secondary school",
-    "university": "Adults with a degree",
-    "employed": "Adults in work",
-    "formal_jobs": "Workers with a written contract",
-    "off_farm": "Workers outside farming",
-    "internet": "Homes with internet",
-    "car": "Homes with a car",
-    "washer": "Homes with a washing machine",
-    "drains": "Homes on the sewers",
-    "solid_roof": "Homes with a solid roof",
-    "urban": "People who live in a town",
-    "insured": "People with health insurance",
-    "bank_account": "Adults with a bank account",
-    "paved": "Roads that are paved",
-    "turnout": "Voters who voted",
-    "savers": "Households that have savings",
+    "secondary": phrase("Adults who finished secondary school"),
+    "university": phrase("Adults with a degree"),
+    "employed": phrase("Adults in work"),
+    "formal_jobs": phrase("Workers with a written contract"),
+    "off_farm": phrase("Workers outside farming"),
+    "internet": phrase("Homes with internet"),
+    "car": phrase("Homes with a car"),
+    "washer": phrase("Homes with a washing machine"),
+    "drains": phrase("Homes on the sewers"),
+    "solid_roof": phrase("Homes with a solid roof"),
+    "urban": phrase("People who live in a town"),
+    "insured": phrase("People with health insurance"),
+    "bank_account": phrase("Adults with a bank account"),
+    "paved": phrase("Roads that are paved"),
+    "turnout": phrase("Voters who voted"),
+    "savers": phrase("Households that have savings"),
 }
 _DWELLINGS = {"small": (0.4, 0.75), "medium": (0.4, 1.0), "large": (0.2, 1.75)}  # share, income
 
@@ -91,9 +91,9 @@ def draw(rng: np.random.Generator) -> World:
         weight=(areas["households"].to_numpy() / (len(home) * _VISITS * chance))[d].round(1),
         income=np.where(rng.random(len(d)) < 0.06, np.nan, income.round()),
     )
-    sources = pd.DataFrame({"column": list(_COLUMNS), "meaning": list(_COLUMNS.values())})
+    sources = pd.DataFrame({"column": list(_COLUMNS), "meaning": [*map(tr, _COLUMNS.values())]})
     sources["meaning"] += " (%)"
-    sources["source"] = ["census"] * 11 + ["register"] * 4 + ["census"]
+    sources["source"] = [tr("census")] * 11 + [tr("register")] * 4 + [tr("census")]
     index = pd.Index(areas["municipality"])
     return World.without_troubles(
         pd.Series(truth, index), survey=survey, municipalities=areas, sources=sources
@@ -155,7 +155,7 @@ def _decoy(world: World, rng: np.random.Generator) -> TroubleText:
     for tables in (world.tables, world.mended):
         del tables["municipalities"][spare]
     sources = world.tables["sources"]
-    row = [name, "Households that say they live comfortably (%)", "income survey"]
+    row = [name, tr("Households that say they live comfortably (%)"), tr("income survey")]
     sources.loc[sources["column"] == spare] = row
     return (
         tr(

@@ -13,7 +13,7 @@ from sae_teach._language import tr
 from sae_teach.files import formats, read_table
 from sae_teach.files.delimited import open_text
 
-_HEADINGS = ["student", "name", "full name", "id", "email"]
+_HEADINGS = ["student", "name", "full name", "id", "email", "estudiante", "nombre"]
 _TOP = 5  # rows in which the heading is looked for
 _CANVAS_ROW = "Points Possible"  # stands among the students in its export
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d|late")  # by Windows, and for late work

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
-from sae_teach._language import current_language, tr
+from sae_teach._language import ENGLISH, current_language, tr
 from sae_teach.course._copies import is_edited
 from sae_teach.course._materials import course_files
 from sae_teach.course._sheets import is_case, is_untouched
-from sae_teach.course.editions import in_edition, in_english, relinked
+from sae_teach.course.editions import in_edition, in_english, relinked, translated_anchor
 from sae_teach.course.outline import Outline
 from sae_teach.course.site._lessons import Notebook, read_notebook
 from sae_teach.course.site._markdown import links_in
@@ -40,14 +40,16 @@ class Contents:
 
     def for_page(self, text: str, name: str) -> str:
         """Every language's site has the English site's folders, so its links change."""
-        if self.source(name) == name:
+        if current_language() == ENGLISH:
             return text
-        return relinked(
-            text,
-            self.source(name),
-            name,
-            lambda file, anchor: (in_english(file, current_language()), anchor),
-        )
+        return relinked(text, self.source(name), name, self._moved)
+
+    def _moved(self, file: str, anchor: str) -> tuple[str, str]:
+        """A link to an English page leads to its translation, if there is one."""
+        pages = [self.course / file, self.course / self.source(file)]
+        if anchor and file.endswith(".md") and pages[0] != pages[1] and pages[0].is_file():
+            anchor = translated_anchor(anchor, *(page.read_text("utf-8-sig") for page in pages))
+        return in_english(file, current_language()), anchor
 
     def within(self, folder: str) -> list[Notebook]:
         names = sorted(name for name in self.notebooks if name.startswith(f"{folder}/"))
@@ -62,10 +64,11 @@ def choose(course: Path, outline: Outline, solutions: bool) -> Contents:
     paths = [p for each in patterns for p in course.glob(each) if p.is_file() and p.name[0] != "."]
     offered = {in_english(path.relative_to(course).as_posix(), language) for path in paths}
     ours = course_files(True, language)
+    # Somebody who deletes one of the course's English pages does not want its translation shown.
+    offered = {name for name in offered if name not in ours or (course / name).is_file()}
     lessons = {entry.name for entries in outline.sections.values() for entry in entries}
-    lessons |= _numbered(course, "notebooks/") | _numbered(
-        course, in_edition("notebooks/", language)
-    )
+    for folder in {"notebooks/", in_edition("notebooks/", language)}:
+        lessons |= _numbered(course, folder)
     sheets = {f"{folder}/{lesson}.ipynb" for folder in folders for lesson in lessons}
 
     contents, waiting = Contents(course), sorted(offered & {*ours, *sheets})
