@@ -87,10 +87,12 @@ class Writer:
             return "This is the last lesson."
         text = f"**Next:** {self._link(later[0])}."
         needed = [entry for entry in later if not entry.case_study]
+        named = [later[0]]
         if later[0].case_study and needed:
+            named.append(needed[0])
             text += f" It is a case study, so you can also go straight to {self._link(needed[0])}."
         core = [entry for entry in later if entry.core]
-        if this.core and core and core[0] != later[0]:
+        if this.core and core and core[0] not in named:
             text += f" On the core path, go to {self._link(core[0])}."
         return text
 
