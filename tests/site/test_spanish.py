@@ -31,6 +31,7 @@ def test_binder_and_the_download_are_the_spanish_notebook(site):
 def test_the_switch_leads_to_a_spanish_explorer(page, address):
     page.goto(f"{address}notebooks/04_composite.html")
     page.get_by_role("link", name="Español").click()
+    page.wait_for_url("**/es/notebooks/04_composite.html")
     expect(page.locator("html")).to_have_attribute("lang", "es")
     form = page.locator("form.explorer").first
     form.get_by_role("combobox").first.select_option(label="2 escuelas en la muestra")
