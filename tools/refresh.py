@@ -16,10 +16,10 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from outline import Writer
 
-from sae_teach._language import ENGLISH, languages, speaking
+from sae_teach._language import ENGLISH, speaking
 from sae_teach._writing import write_whole
 from sae_teach.course._sheets import add_grading_metadata, is_untouched, make_sheet
-from sae_teach.course.editions import in_edition
+from sae_teach.course.editions import english_folder, in_edition
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -57,17 +57,13 @@ def write_sheet(solutions: NotebookNode, path: Path) -> None:
     save(make_sheet(solutions), path)
 
 
-def _place(path: Path) -> tuple[Path, str]:
-    """A notebook's folder in the English course, and its language."""
-    folder = path.resolve().parent
-    return (folder.parent, folder.name) if folder.name in languages() else (folder, ENGLISH)
-
-
 def store(notebook: NotebookNode, path: Path) -> None:
     """Save a notebook that has been run, and the sheet of a solution."""
     add_grading_metadata(notebook)
     save(notebook, path)
-    folder, language = _place(path)
+    own = path.resolve().parent
+    folder = english_folder(own)
+    language = ENGLISH if own == folder else own.name
     if folder.name == "solutions":
         with speaking(language):
             write_sheet(notebook, folder.parent / in_edition(f"exercises/{path.name}", language))
@@ -77,11 +73,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("notebooks", nargs="*", type=Path)
     for path in parser.parse_args().notebooks:
-        if _place(path)[0].name not in ("notebooks", "solutions") or not path.is_file():
+        folder = path.resolve().parent
+        if english_folder(folder).name not in ("notebooks", "solutions") or not path.is_file():
             sys.exit(f"{path} is not a notebook in notebooks/ or solutions/.")
         print(f"Running {path}")
         notebook = nbformat.read(path, as_version=4)
-        run(notebook, path.resolve().parent)
+        run(notebook, folder)
         store(notebook, path)
     for path, text in Writer(Path(__file__).resolve().parents[1]).outdated():
         print(f"Renewing {path.name} from the outline")

@@ -12,7 +12,7 @@ from sae_teach._language import current_language, languages, phrase, tr
 from sae_teach.course._check import EXERCISES
 from sae_teach.course._materials import course_files
 from sae_teach.course._results_log import VARIABLE, read_results
-from sae_teach.course.editions import FOLDERS
+from sae_teach.course.editions import english_folder
 
 _GOOD = 85
 _STATUSES = {
@@ -31,9 +31,7 @@ def progress(timeout: int = 60) -> None:
     sheet is changed. `timeout` is the number of seconds that one cell may take.
     """
     if VARIABLE not in os.environ:  # or else this cell is in a sheet that is being counted
-        here = Path.cwd()
-        if here.name in languages() and here.parent.name in FOLDERS:
-            here = here.parent
+        here = english_folder(Path.cwd())
         report_progress(here.parent if here.name in ("notebooks", "solutions") else here, timeout)
 
 
@@ -45,9 +43,8 @@ def report_progress(folder: Path, timeout: int) -> None:
     names = [Path(name) for name in course_files(False) if name.startswith("exercises/")]
     copies = {name.stem: _copies(within, name.name) for name in names}
     is_course = within != folder or (folder / "notebooks").is_dir()
-    place = within.resolve()
-    place = place.parent if place.name in languages() else place
-    if place.name == "notebooks" or not (is_course or any(copies.values())):
+    has_lessons = english_folder(within.resolve()).name == "notebooks"
+    if has_lessons or not (is_course or any(copies.values())):
         raise ValueError(
             tr(
                 "There are no exercise sheets in {folder}. Name the course's folder.",

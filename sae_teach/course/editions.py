@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from sae_teach._language import ENGLISH, current_language, tr
+from sae_teach._language import ENGLISH, current_language, languages, tr
 
 FOLDERS = ("notebooks", "exercises", "solutions", "docs")
 _LINK = re.compile(r"\]\((?P<file>(?!\w+:)[^)\s#]*\.[a-z]+|(?=#))(?P<anchor>#[^)\s]*)?\)")
@@ -21,6 +21,11 @@ def in_english(name: str, language: str) -> str:
     """The reverse of `in_edition`, for a page or a notebook. Any other file keeps its name."""
     folders = "|".join(FOLDERS)
     return re.sub(rf"^({folders})/{re.escape(language)}/(?=.*\.(md|ipynb)$)", r"\1/", name)
+
+
+def english_folder(folder: Path) -> Path:
+    """For an edition's folder, such as notebooks/es, the one that holds it. Any other stays."""
+    return folder.parent if folder.name in languages() and folder.parent.name in FOLDERS else folder
 
 
 def translated_anchor(anchor: str, english: str, translation: str) -> str:

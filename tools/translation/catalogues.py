@@ -55,14 +55,14 @@ def write(catalogue: Catalog, name: str, language: str) -> None:
     write_whole(catalogue_file(name, language), content.getvalue().strip() + b"\n", overwrite=True)
 
 
-def renewed(name: str, language: str, guess: bool = True) -> Catalog:
+def renewed(name: str, language: str) -> Catalog:
     """With an entry for each English passage. An edited one keeps its translation as fuzzy."""
     template, catalogue = Catalog(), read(name, language)
     for text, kind, file in wanted(name):
         remarks = ["Translate only its comments, and the strings that a reader sees as words."]
         places = [(file, 0)] if file else []
         template.add(text, locations=places, auto_comments=remarks if kind == "code" else [])
-    catalogue.update(template, no_fuzzy_matching=not guess)
+    catalogue.update(template)
     catalogue.obsolete.clear()
     return catalogue
 
