@@ -103,7 +103,7 @@ class Explorer:
         checks.one_of("control", name, list(self.controls))
         control = self.controls[name]
         if hasattr(control, "options"):
-            if value not in (values := list(options_of(control))):
+            if value not in (values := control._options_values):
                 raise ValueError(f"{name} must be one of: {checks.listing(values, 20)}.")
         elif hasattr(control, "min"):
             if not (checks.is_number(value) and control.min <= value <= control.max):
@@ -175,8 +175,7 @@ class Explorer:
 
 def options_of(control: widgets.ValueWidget) -> dict[Any, str]:
     """Each value of a menu or of a slider with steps, and the words that it shows."""
-    pairs = (each if isinstance(each, tuple) else (each, each) for each in control.options)
-    return {value: str(label) for label, value in pairs}
+    return dict(zip(control._options_values, control._options_labels, strict=True))
 
 
 def _shown(control: widgets.ValueWidget) -> str:

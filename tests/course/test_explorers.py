@@ -58,6 +58,14 @@ def test_an_explorer_with_a_range_slider_can_be_shown():
     assert "image/png" in explorer._repr_mimebundle_()[0]
 
 
+@pytest.mark.parametrize("options", [[(1, 2, 3), (4, 5, 6)], [[1], [2]]])
+def test_a_menus_options_may_be_tuples_or_lists(options):
+    controls = {"x": ipywidgets.Dropdown(options=options)}
+    explorer = explore.Explorer(Figure(figsize=(1, 1)), controls, lambda x: str(x), [], "A toy.")
+    explorer.set(x=options[1])
+    assert explorer.readout == str(options[1])
+
+
 def test_a_failure_shows_in_the_widget_and_set_raises_it():
     explorer = toy(lambda x: f"<b>{1 / (x - 5)}")
     assert "&lt;b&gt;" in explorer.widget.children[-1].value
